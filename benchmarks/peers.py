@@ -1,6 +1,8 @@
 """The same sums as an engineer would script them in SciPy or OpenSeesPy. SI units, one core."""
 
 import numpy as np
+from scipy.interpolate import CubicHermiteSpline
+from scipy.linalg import eigh
 from scipy.signal import lfilter
 
 
@@ -62,4 +64,41 @@ def opensees_acceleration(span, mass, frequency, damping, axles, speed, elements
     for _ in heads:
         ops.analyze(1, step)
         peak = max(peak, abs(ops.nodeAccel(elements // 2, 2)))
+    return peak
+
+
+def continuous_beam_modes(spans, mass, stiffness, count, per_span=16):
+    """Frequencies in Hz, and a spline of the shapes of unit modal mass, from Hermite elements."""
+    nodes = np.unique(
+        np.round(
+            [np.linspace(end - span, end, per_span + 1) for span, end in zip(spans, np.cumsum(spans), strict=True)], 9
+        )
+    )
+    rigidity, inertia = np.zeros((2, 2 * len(nodes), 2 * len(nodes)))
+    for index, h in enumerate(np.diff(nodes)):
+        scale, block = np.outer([1, h, 1, h], [1, h, 1, h]), np.s_[2 * index : 2 * index + 4, 2 * index : 2 * index + 4]
+        rigidity[block] += stiffness / h**3 * scale * [[12, 6, -12, 6], [6, 4, -6, 2], [-12, -6, 12, -6], [6, 2, -6, 4]]
+        inertia[block] += (
+            mass * h / 420 * scale * [[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]
+        )
+    free = np.setdiff1d(np.arange(len(inertia)), 2 * per_span * np.arange(len(spans) + 1))
+    shapes = np.zeros((len(inertia), count))
+    squares, shapes[free] = eigh(
+        rigidity[np.ix_(free, free)], inertia[np.ix_(free, free)], subset_by_index=[0, count - 1]
+    )
+    return np.sqrt(squares) / (2 * np.pi), CubicHermiteSpline(nodes, shapes[::2], shapes[1::2])
+
+
+def scipy_deck_acceleration(frequencies, shapes, damping, axles, speeds):
+    """The peak over the speeds and every second metre of the deck, at ten samples to the shortest period."""
+    length, step = shapes.x[-1], min(speeds) / (10 * frequencies[-1])
+    heads = np.arange(0, axles.positions[-1] + length + 3 * max(speeds) / frequencies[0], step)
+    forces = along_path(lambda x: shapes(x).T, length, axles, heads)
+    kicks, read = np.diff(forces, 2, prepend=np.zeros((len(forces), 2))), shapes(np.arange(1, length, 2))
+    peak, along = 0.0, np.empty((len(read), len(heads)))
+    for speed in speeds:
+        turns = 2 * np.pi * frequencies * step / speed
+        modal = [modal_acceleration(kick, turn, damping) for kick, turn in zip(kicks, turns, strict=True)]
+        np.matmul(read, modal, out=along)
+        peak = max(peak, along.max(), -along.min())
     return peak

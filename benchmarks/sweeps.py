@@ -7,6 +7,7 @@ import numpy as np
 from harness import cold_and_warm, report, spread, timed
 from peers import opensees_acceleration, scipy_acceleration
 
+from explorer.devices import rows
 from explorer.dynamics import envelope, kernel
 from explorer.model.preview import previewed
 from explorer.study.study import load_study
@@ -23,15 +24,15 @@ SCATTERED = [
 ]
 
 
-def scipy_seconds(rows):
-    """The script's time for all the rows, from twelve of them."""
+def scipy_seconds(designs):
+    """The script's time for all the designs, from twelve of them."""
     start = time.perf_counter()
-    for row in spread(rows, 12, "frequency_hz"):
+    for row in spread(designs, 12, "frequency_hz"):
         span = float(row["bridge.span_m"])
         bridge = span, float(row["total_mass_kg"]) / span, float(row["frequency_hz"]), float(row["damping_pct"]) / 100
         peak = max(scipy_acceleration(*bridge, axles, SPEEDS) for _, axles in HSLM_A)
         assert 0.99 < float(row["acceleration_ms2"]) / peak < 1.1, row  # whole km/h steps miss a little
-    return (time.perf_counter() - start) * len(rows) / 12
+    return (time.perf_counter() - start) * len(designs) / 12
 
 
 def one_crossing():
@@ -46,13 +47,12 @@ def one_crossing():
     preview = previewed(
         load_study({"defaults": [{"bridge": "erri-20m"}, {"traffic": "hslm-a-250"}]}, overrides), {}
     ).traffic
+    cases, spacing = rows(preview, (slice(None), 0))
     wavelengths, zeros = np.linspace(144, 300, 1280) / 3.6 / 4, np.zeros(1280, int)
     samples, trains = envelope.Samples(zeros, zeros, wavelengths), side_by_side(HSLM_A[:1])
     for name, level in (("coarse", kernel.COARSE), ("fine", kernel.FINE)):
-        tile, seconds = timed(
-            lambda level=level: envelope.scan(preview.crossing, trains, samples, preview.spacing, level)
-        )
-        peak = tile.value[:, 0].max() * preview.scales[0, 0]
+        tile, seconds = timed(lambda level=level: envelope.scan(cases.crossing, trains, samples, spacing, level))
+        peak = tile.value[:, 0].max() * cases.scales[0, 0]
         print(f"kernel, {name} pass: {1e6 * seconds / 1280:.1f} µs a crossing, peak {peak:.2f} m/s²")
     peak, seconds = timed(lambda: scipy_acceleration(*bridge, axles, SPEEDS))
     print(f"SciPy: {1e6 * seconds / len(SPEEDS):.0f} µs a crossing, peak {peak:.2f} m/s²")

@@ -15,6 +15,7 @@ from jax import lax
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
+_NUMBERS_AT_ONCE = 2**22
 
 
 class Tuning(NamedTuple):
@@ -63,6 +64,12 @@ def in_parallel(work: Callable[[Job], Outcome], jobs: Sequence[Job]) -> Iterator
         yield from pool.map(on_an_idle_device, jobs)
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def at_once(items: Any, most: int) -> int:
+    """How many of a pytree's rows to take in one call: `most`, or a power of two fewer if they are large."""
+    numbers = sum(leaf[0].size for leaf in jax.tree.leaves(items))
+    return min(most, 2 ** max(int(np.log2(_NUMBERS_AT_ONCE / max(numbers, 1))), 0))
 
 
 def rows(tree: Any, index: Any) -> Any:

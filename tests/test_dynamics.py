@@ -9,6 +9,7 @@ from reference import brute_force, closed_form
 
 import explorer
 from explorer.dynamics import envelope, exact, stepping
+from explorer.dynamics.loading import loading
 from explorer.numerics import sin_pi
 from explorer.structure.modes import Modes
 from explorer.structure.simple_span import SineForm
@@ -47,9 +48,7 @@ def test_stepping_converges_at_second_order():
 
     def error(step):
         heads = step * jnp.arange(int(200 / step), dtype=float)
-        rises, kicks = stepping.rises_and_kicks(
-            jnp.zeros((3, 2)), stepping.loading(modes.form, A1, heads[0], heads, at)[0]
-        )
+        rises, kicks = stepping.rises_and_kicks(jnp.zeros((3, 2)), loading(modes.form, A1, heads[0], heads, at)[0])
         ringing = stepping.oscillator(2 * np.pi * step * modes.form.ratios / 11, modes.form.damping, float)
 
         def advance(state, now):
@@ -57,7 +56,7 @@ def test_stepping_converges_at_second_order():
             return state, jnp.stack([state[0], ringing.dynamic_force(*state, now[1])])
 
         _, stepped = jax.lax.scan(advance, (jnp.zeros(3), jnp.zeros(3)), (kicks.T, rises.T))
-        return jnp.std(stepped - jax.vmap(lambda head: exact.modal_response(unit, A1, head))(heads))
+        return jnp.std(stepped - jax.vmap(lambda head: exact.modal_response(unit, A1, head)[:2])(heads))
 
     coarse, fine = (jax.jit(error, static_argnums=0)(step) for step in (0.0731, 0.0731 / 16))
     assert np.log(coarse / fine) / np.log(16) == pytest.approx(2, abs=0.3)

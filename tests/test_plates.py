@@ -123,7 +123,9 @@ def test_a_short_plate_tends_to_none_and_to_a_full_one():
 
 def test_gradients_stay_finite_when_two_frequencies_meet():
     def response(change):
-        softness, shapes = vibration_modes(jnp.diag(jnp.array([2.0, 2.0, 1.0])), jnp.diag(jnp.array([1 + change] * 3)))
+        softness, shapes = vibration_modes(
+            jnp.diag(jnp.array([2.0, 2.0, 1.0])), jnp.diag(jnp.array([1 + change] * 3)), 3
+        )
         return jnp.sum(softness * shapes**2)  # the trace of the flexibility, whatever the mass
 
     assert jax.grad(response)(0.0) == pytest.approx(0, abs=1e-12)

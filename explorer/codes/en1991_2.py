@@ -1,5 +1,7 @@
 """EN 1991-2:2003: dynamic effects of rail traffic."""
 
+from typing import Any, NamedTuple
+
 import jax.numpy as jnp
 from jax import Array
 
@@ -7,6 +9,8 @@ HSLM_A_SHORTEST_SPAN = 7.0  # m, Table 6.4; shorter simple spans take HSLM-B
 TRACK_DEFECT_FULL_SPEED = 22.0  # m/s, Annex C: below it φ″ falls in proportion to the speed
 TRACK_DEFECT_SHARE = {"perfect": 0.0, "careful": 0.5, "standard": 1.0}  # of φ″, 6.4.6.4 and Annex C
 
+LOWEST_SPEED, OVER_LINE_SPEED = 40.0, 1.2  # m/s, and a factor: the range of a dynamic analysis, 6.4.6.2
+CONVENTIONAL_SPEED = 200 / 3.6  # m/s, Figure 6.9
 FATIGUE_FACTOR_FASTEST = 200 / 3.6  # m/s, Annex D
 
 # Table 6.6: per cent from 20 m up, and the rise for each metre less.
@@ -23,6 +27,65 @@ def lowest_damping(deck: str, span: Array) -> Array:
     """Table 6.6: the lower bound of the damping ratio."""
     long_span, per_metre = _DAMPING[deck]
     return (long_span + per_metre * jnp.maximum(20 - span, 0)) / 100
+
+
+def additional_damping(span: Array) -> Array:
+    """Δζ of 6.4.6.4, which stands for the vehicles' suspensions on a span under 30 m.
+
+    >>> round(100 * float(additional_damping(jnp.array(15.0))), 3)
+    0.653
+    """
+    held = jnp.minimum(span, 30.0)
+    percent = (0.0187 * held - 0.00064 * held**2) / (1 - 0.0441 * held - 0.0044 * held**2 + 0.000255 * held**3)
+    return jnp.maximum(percent, 0.0) / 100
+
+
+def spread_of_spans(spans: Array) -> Array:
+    """k times the mean span, of Table 6.2."""
+    return spans.mean() * (1.0 if len(spans) == 1 else 1 + min(len(spans), 5) / 10)
+
+
+def determinant_length(spans: Array) -> Array:
+    """Table 6.2, for a main girder. It is never less than the longest span."""
+    return spans[0] if len(spans) == 1 else jnp.maximum(spread_of_spans(spans), spans.max())
+
+
+def frequency_band(span: Array) -> tuple[Array, Array]:
+    """Figure 6.10: the lowest and the highest first frequency for which Φ was derived, from 4 to 100 m."""
+    return jnp.where(span <= 20, 80 / span, 23.58 * span**-0.592), 94.76 * span**-0.748
+
+
+_ROUTES = (
+    "no: a continuous bridge at up to 200 km/h, provided that it meets the limits of EN 1990 A2",
+    "no: the first frequency lies within the limits of Figure 6.10, at up to 200 km/h",
+    "no: a simple span of 40 m or more, whose first frequency lies within the limits of Figure 6.10",
+    "yes, with torsional modes: over 200 km/h, and not a simple span on rigid supports",
+    "yes, with torsional modes: {why}, and the first torsional frequency is at most 1.2 times the first in bending",
+    "yes: {why}; the torsional frequency is unknown, so torsional modes may be needed",
+    "yes, and bending modes suffice: {why}",
+)
+_WHY = ("over 200 km/h on a span under 40 m", "the first frequency is outside the limits of Figure 6.10")
+ROUTE_NAMES = (*_ROUTES[:4], *(route.format(why=why) for why in _WHY for route in _ROUTES[4:]))
+
+
+class Route(NamedTuple):
+    index: Array  # into ROUTE_NAMES
+    dynamic: Array
+    torsion: Array  # whether torsional modes are, or may be, needed
+
+
+def route(spans: Array, frequency: Array, speed: Array, *, simple: bool, torsion_ratio: Any = None) -> Route:
+    """The way through Figure 6.9. Annex F is not applied, so it never spares a dynamic analysis."""
+    span, slow = spans.max(), speed <= CONVENTIONAL_SPEED * (1 + 1e-9)
+    lowest, highest = frequency_band(span)
+    in_band = (frequency >= lowest * (1 - 1e-9)) & (frequency <= highest) & (span >= 4) & (span <= 100)
+    modes = 1 if torsion_ratio is None else jnp.where(torsion_ratio > 1.2, 2, 0)
+    index = jnp.select(
+        [slow & (len(spans) > 1), slow & in_band, ~slow & (not simple), ~slow & (span < 40), in_band],
+        [0, 1, 3, 4 + modes, 2],
+        7 + modes,
+    )
+    return Route(index, index >= 3, (index == 3) | ((index > 3) & (modes != 2)))
 
 
 def track_defect_increment(length: Array, frequency: Array) -> Array:

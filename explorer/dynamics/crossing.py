@@ -3,12 +3,16 @@
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 
-from explorer.structure.modes import Form
+from explorer.structure.geometry import faces
+from explorer.structure.modes import AT_SUPPORTS, Form
+from explorer.traffic.spreading import Spreading, spread
+from explorer.traffic.trains import Axles
 
 RING_PERIODS = 3  # of the first mode, followed after the last axle has left
+
+Reading = tuple[slice | Array, Array]  # some of a form's effects, and the places at which they are read
 
 
 class Allowance(NamedTuple):
@@ -29,16 +33,32 @@ class Crossing(NamedTuple):
     allowance: Allowance
     shortest: Any
     longest: Any
+    running: Any = None  # whether each train applies to this structure; None if all do
+    spreading: Spreading | None = None
 
-    def places(self, per_half_wave: int) -> Array:
-        """The positions to read: the chosen one, or evenly spaced ones along the deck."""
-        if self.place is not None:
-            return (self.place * self.form.length)[None]
-        return self.form.length * np.linspace(0, 1, self.intervals(per_half_wave) + 1)[1:-1]
+    def axles(self, trains: Axles, train: Any) -> Axles:
+        """One of the trains, as it loads this deck."""
+        axles = Axles(*(jnp.asarray(array)[train] for array in trains))
+        if self.running is not None:
+            axles = Axles(*(array * self.running[train] for array in axles))
+        return axles if self.spreading is None else spread(axles, self.spreading)
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether so many places are read that it pays to refine one effect at a time."""
+        return self.place is None and not self.form.is_closed_form
 
     def intervals(self, per_half_wave: int) -> int:
         # The static moment needs several places, however few modes are kept.
-        return per_half_wave * max(self.form.half_waves, 3)
+        return per_half_wave * max(self.form.half_waves, 3 * (len(self.form.supports) - 1))
+
+    def readings(self, per_half_wave: int) -> list[Reading]:
+        """Groups of effects, each with the positions at which to read it. The first is the acceleration."""
+        form, count = self.form, len(self.form.effects)
+        at = form.places(self.intervals(per_half_wave)) if self.place is None else (self.place * form.length)[None]
+        on_deck = sum(effect not in AT_SUPPORTS for effect in form.effects)
+        at_supports = [(slice(on_deck, count), faces(form.supports))] if on_deck < count else []
+        return [(slice(0, 1), at), (slice(1, on_deck), at), *at_supports]
 
 
 class Peaks(NamedTuple):

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
 from explorer import devices
@@ -27,25 +28,32 @@ class Samples(NamedTuple):
     curve: Values
     train: Values
     wavelength: Values
+    effect: Values = None  # the one effect that each sample is for, if not all
 
 
 @cache
-def tile_runner(places_per_half_wave: int, tuning: Tuning) -> Batched:
+def tile_runner(places_per_half_wave: int, size: int, tuning: Tuning) -> Batched:
     def one_tile(shared: tuple[Axles, Any], item: Any) -> Tile:
         trains, steps_per_wave = shared
-        crossing, train, wavelengths, spacing = item
+        crossing, train, wavelengths, spacing, only = item
         level = Level(steps_per_wave, places_per_half_wave)
-        return scan_tile(crossing, rows(trains, train), wavelengths, spacing, level, unroll=tuning.unroll)
+        return scan_tile(
+            crossing, crossing.axles(trains, train), wavelengths, spacing, level, only=only, unroll=tuning.unroll
+        )
 
-    return Batched(one_tile, size=tuning.batch, side_by_side=tuning.side_by_side)
+    return Batched(one_tile, size=size, side_by_side=tuning.side_by_side)
 
 
 def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: Values, level: Level = FINE) -> Tile:
     """The kernel's answer at each sample, as arrays [sample, effect]."""
-    tiles = tiled(samples.curve * len(trains.loads) + samples.train, samples.wavelength, LANES)
-    curve, train, _ = rows(samples, tiles.samples[:, 0])
-    items = rows(curves, curve), train, samples.wavelength[tiles.samples], spacing[curve]
-    runner = tile_runner(level.places_per_half_wave if curves.place is None else 1, devices.tuning())
+    group = samples.curve * len(trains.loads) + samples.train
+    if samples.effect is not None:
+        group = group * len(curves.form.effects) + samples.effect
+    tiles = tiled(group, samples.wavelength, LANES)
+    curve, train, _, effect = rows(samples, tiles.samples[:, 0])
+    items = rows(curves, curve), train, samples.wavelength[tiles.samples], spacing[curve], effect
+    size = devices.at_once(curves, devices.tuning().batch)
+    runner = tile_runner(level.places_per_half_wave if curves.place is None else 1, size, devices.tuning())
     return rows(runner((trains, level.steps_per_wave), items), (tiles.tile, slice(None), tiles.lane))
 
 
@@ -69,7 +77,13 @@ def _lowest_cover(count: int, start: Values, stop: Values, values: Values) -> Va
     return lowest
 
 
-def _worth_refining(curves: Crossing, trains: Axles, curve: Values, ends: Values, spacing: Values) -> Samples:
+def _running(curves: Crossing, trains: Axles, curve: Values) -> Values:
+    return np.ones(len(trains.loads), bool) if curves.running is None else curves.running[curve]
+
+
+def _worth_refining(
+    curves: Crossing, trains: Axles, curve: Values, ends: Values, spacing: Values, by_effect: bool
+) -> Samples:
     """The fine samples that could hold the peak of a design, given each design's curve and range."""
     count, fleet = len(spacing), len(trains.loads)
     low, high = np.full(count, np.inf), np.full(count, -np.inf)
@@ -88,33 +102,40 @@ def _worth_refining(curves: Crossing, trains: Axles, curve: Values, ends: Values
     end_cells = first[curve, None] + np.clip(np.floor(along), 0, points[curve, None] - 2).astype(int)
     start, stop = end_cells[:, 0], end_cells[:, 1] + 1
     covered = _lowest_cover(len(owner), start, stop + 1, np.zeros((len(curve), 1))) == 0
-    point, train = np.nonzero(np.repeat(covered, fleet, axis=1))
+    point, train = np.nonzero(covered & _running(curves, trains, owner))
     coarse = scan(curves, trains, Samples(owner[point], train, wavelength(point)), spacing, COARSE)
-    lowest, highest = np.zeros((2, len(owner), fleet, 3))
+    lowest, highest = np.zeros((2, len(owner), fleet, len(curves.form.effects)))
     lowest[point, train], highest[point, train] = coarse.lowest, coarse.highest
 
     inside = first[curve] + np.ceil(along[:, 0] - 1e-6), first[curve] + np.floor(along[:, 1] + 1e-6) + 1
     certain = _largest_in(lowest.max(axis=1), inside[0].astype(int), inside[1].astype(int))
     to_beat = _lowest_cover(len(owner) - 1, start, stop, certain)
-    live = (np.maximum(highest[:-1], highest[1:]) >= to_beat[:, None]).any(axis=2)
+    # An effect that is zero throughout, such as the twist under a central track, has nothing to refine.
+    possible = np.maximum(highest[:-1], highest[1:])
+    live = (possible >= to_beat[:, None]) & ((possible > 0) | (np.arange(possible.shape[2]) == 0))
+    live = (live if by_effect else live.any(axis=2, keepdims=True)) & _running(curves, trains, owner[:-1])[..., None]
 
-    cell, train = (np.repeat(index, SUBDIVISION) for index in np.nonzero(live))
+    cell, train, effect = (np.repeat(index, SUBDIVISION) for index in np.nonzero(live))
     part = np.arange(len(cell)) % SUBDIVISION / SUBDIVISION
-    design, end, end_train = np.nonzero(live[end_cells])
-    return stacked(
-        [Samples(owner[cell], train, wavelength(cell, part)), Samples(curve[design], end_train, ends[design, end])]
-    )
+    design, end, end_train, end_effect = np.nonzero(live[end_cells])
+    within = Samples(owner[cell], train, wavelength(cell, part), effect)
+    samples = stacked([within, Samples(curve[design], end_train, ends[design, end], end_effect)])
+    return samples if by_effect else samples._replace(effect=None)
 
 
 def _peaks_on_curves(curves: Crossing, trains: Axles, curve: Values, ends: Values, spacing: Values) -> Peaks:
     ranged = ends[:, 1] > ends[:, 0] * (1 + 1e-9)
-    design, train = np.nonzero(np.repeat(~ranged[:, None], len(trains.loads), axis=1))
+    design, train = np.nonzero(~ranged[:, None] & _running(curves, trains, curve))
     wanted = [Samples(curve[design], train, ends[design, 0])]
     if ranged.any():
-        wanted.append(_worth_refining(curves, trains, curve[ranged], ends[ranged], spacing))
+        by_effect = bool(curves.is_wide and ranged.all())
+        refined = _worth_refining(curves, trains, curve[ranged], ends[ranged], spacing, by_effect)
+        wanted = [refined] if by_effect else [*wanted, refined]
     samples = stacked(wanted)
-    samples = rows(samples, np.lexsort((samples.train, samples.wavelength, samples.curve)))
-    samples = rows(samples, np.r_[True, np.any([np.diff(column) != 0 for column in samples], axis=0)])
+    samples = rows(
+        samples, np.lexsort([*jax.tree.leaves(samples.effect), samples.train, samples.wavelength, samples.curve])
+    )
+    samples = rows(samples, np.r_[True, np.any([np.diff(column) != 0 for column in jax.tree.leaves(samples)], axis=0)])
     fine = scan(curves, trains, samples, spacing)
 
     # Complex numbers sort by their real part first: here by curve, then by wavelength.
@@ -123,7 +144,7 @@ def _peaks_on_curves(curves: Crossing, trains: Axles, curve: Values, ends: Value
     stop = np.searchsorted(keys, curve + 1j * ends[:, 1], "right")
     ranks = np.asarray(fine.value, np.float32).view(np.int32).astype(np.int64) << 32 | np.arange(len(keys))[:, None]
     best = _largest_in(ranks, start, stop) & 0xFFFFFFFF
-    effect = np.arange(3)
+    effect = np.arange(best.shape[1])
     return Peaks(fine.value[best, effect], samples.train[best], samples.wavelength[best], fine.position[best, effect])
 
 

@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import lax
 from jaxtyping import Array, Complex, Float
 
 from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
+
+_INSIDE = 1e-10
 
 
 class UnitResponse(NamedTuple):
@@ -27,20 +30,22 @@ class UnitResponse(NamedTuple):
 
 def unit_response(form: Form, wavelength: Array) -> UnitResponse:
     nodes = form.nodes
-    values, slopes = (table.T for table in jax.jvp(form.shapes, (nodes,), (jnp.ones_like(nodes),)))
     gaps = jnp.diff(nodes)[:, None]
-    chords = jnp.diff(values, axis=0) / gaps
-    second = (6 * chords - 4 * slopes[:-1] - 2 * slopes[1:]) / gaps
-    third = (6 * (slopes[:-1] + slopes[1:]) - 12 * chords) / gaps**2
+    # Each cubic takes its slopes from just inside its ends, since a shape may have a corner over a support.
+    ends = (nodes[:-1] + gaps[:, 0] * np.array([[_INSIDE], [1 - _INSIDE]])).ravel()
+    values, slopes = (table.T.reshape(2, len(gaps), -1) for table in jax.jvp(form.shapes, (ends,), (1 + 0 * ends,)))
+    chords = (values[1] - values[0]) / gaps
+    second = (6 * chords - 4 * slopes[0] - 2 * slopes[1]) / gaps
+    third = (6 * (slopes[0] + slopes[1]) - 12 * chords) / gaps**2
 
     poles = 2 * jnp.pi * form.ratios / wavelength * lax.complex(-form.damping, jnp.sqrt(1 - form.damping**2))
     quadratic = -third / (2 * poles)
     linear = (2 * quadratic - second) / poles
-    constant = (linear - slopes[:-1]) / poles
+    constant = (linear - slopes[0]) / poles
     nothing = jnp.zeros_like(constant[:1])
     # y is continuous but for the load stepping on and off, so the free part makes up each jump of the polynomial.
-    arriving = jnp.concatenate([values[:1], constant + gaps * (linear + gaps * quadratic)])
-    leaving = jnp.concatenate([constant, values[-1:]])
+    arriving = jnp.concatenate([values[0, :1], constant + gaps * (linear + gaps * quadratic)])
+    leaving = jnp.concatenate([constant, values[1, -1:]])
     turns = jnp.concatenate([nothing, jnp.exp(poles * gaps)])
 
     def past_node(free: Array, node: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -52,32 +57,34 @@ def unit_response(form: Form, wavelength: Array) -> UnitResponse:
     return UnitResponse(nodes, poles, polynomial, free)
 
 
-def modal_response(unit: UnitResponse, axles: Axles, head: Array) -> Float[Array, "2 mode"]:
-    """Each mode's acceleration and dynamic force with the first axle at `head`."""
+def modal_response(unit: UnitResponse, axles: Axles, head: Array) -> Float[Array, "3 mode"]:
+    """Each mode's acceleration, dynamic force and ω·q̇ with the first axle at `head`."""
     load_at = jnp.where(head > axles.positions, head - axles.positions, 0.0)
     node = jnp.searchsorted(unit.nodes, load_at, side="right") - 1
     past = (load_at - unit.nodes[node])[:, None]
     constant, linear, quadratic = jnp.moveaxis(unit.polynomial[node], 1, 0)
     each = constant + past * (linear + past * quadratic) + unit.free[node] * jnp.exp(unit.poles * past)
     total = jnp.sum(jnp.where(load_at > 0, axles.loads, 0.0)[:, None] * each, axis=0)
-    return jnp.stack([(unit.poles * total).imag, (unit.poles.conj() * total).imag]) / unit.poles.imag
+    return (jnp.stack([unit.poles, unit.poles.conj(), jnp.abs(unit.poles)]) * total).imag / unit.poles.imag
 
 
 def effects_at(
-    form: Form, axles: Axles, head: Array, modal: Float[Array, "2 mode"], at: Float[Array, ""]
-) -> Float[Array, "3"]:
-    """Acceleration, deflection and moment at one position, signed and in the form's units."""
+    form: Form, axles: Axles, head: Array, modal: Float[Array, "3 mode"], at: Float[Array, ""]
+) -> Float[Array, " effect"]:
+    """Every effect at one position, signed and in the form's units."""
     load_at = head - axles.positions
     on_deck = (load_at > 0) & (load_at < form.length)
     influence = form.influence(jnp.where(on_deck, load_at, 0.0), at[None])[:, 0]
     static = jnp.sum(influence * jnp.where(on_deck, axles.loads, 0.0), axis=1)
-    dynamic = jnp.sum(form.modal_effects(at[None])[:, 0] * jnp.stack([modal[0], modal[1], modal[1]]), axis=1)
+    dynamic = jnp.sum(form.modal_effects(at[None])[:, 0] * jnp.stack([modal[0], *[modal[1]] * len(static)]), axis=1)
+    if (out_of_phase := form.velocity_effects(at[None])) is not None:
+        dynamic += jnp.sum(out_of_phase[:, 0] * modal[2], axis=1)
     return dynamic + jnp.pad(static, (1, 0))
 
 
 def history(
     form: Form, axles: Axles, wavelength: Array, heads: Float[Array, " instant"], at: Float[Array, ""]
-) -> Float[Array, "instant 3"]:
-    """The three effects at one position as the first axle passes `heads`."""
+) -> Float[Array, "instant effect"]:
+    """Every effect at one position as the first axle passes `heads`."""
     unit = unit_response(form, wavelength)
     return lax.map(lambda head: effects_at(form, axles, head, modal_response(unit, axles, head), at), heads)

@@ -1,4 +1,4 @@
-"""Static effects of axles and of LM71 on piecewise-linear influence lines. All are exact, with no load steps."""
+"""Static effects of axles and of the code's load models on piecewise-linear influence lines, with no load steps."""
 
 from typing import Any, NamedTuple
 
@@ -12,6 +12,8 @@ from explorer.traffic.trains import Axles
 
 # EN 1991-2 Figure 6.1
 _LM71_AXLES, _LM71_AXLE_LOAD, _LM71_LINE_LOAD, _LM71_CLEAR = 1.6 * np.arange(4), 250e3, 80e3, 0.8
+# Table 6.1: the load, the length of each of two blocks, and the gap between them.
+SW_0, SW_2 = (133e3, 15.0, 5.3), (150e3, 25.0, 7.0)
 JUMP = 1e-6  # m, over which a line's step is spread
 
 
@@ -28,6 +30,12 @@ class Line(NamedTuple):
 
 def moment_line(span: Array, at: Array) -> Line:
     return Line(jnp.stack([-JUMP, at, span + JUMP]), at * (span - at) / span * np.array([0.0, 1.0, 0.0]))
+
+
+def sampled_line(positions: Array, effects: Array) -> Line:
+    """A line from samples over a deck, beyond whose ends it is zero."""
+    ends = positions[:1] - 2 * JUMP, positions, positions[-1:] + 2 * JUMP
+    return Line(jnp.concatenate(ends), jnp.pad(effects, [*[(0, 0)] * (effects.ndim - 1), (1, 1)]))
 
 
 def static_history(line: Line, axles: Axles) -> tuple[Float[Array, " corner"], Float[Array, " corner"]]:
@@ -71,6 +79,21 @@ def lm71_effect(line: Line) -> Array:
     points = jnp.maximum(jnp.interp(axles, positions, effects), 0).sum(axis=-1)
     cleared = area_before(axles[..., -1] + _LM71_CLEAR) - area_before(axles[..., 0] - _LM71_CLEAR)
     return jnp.max(_LM71_AXLE_LOAD * points + _LM71_LINE_LOAD * (areas[-1] - cleared))
+
+
+def sw_effect(line: Line, model: tuple[float, float, float]) -> Array:
+    """The largest positive effect of SW/0 or SW/2. Their blocks are never cut short."""
+    (load, block, gap), (positions, effects) = model, line
+    areas = jnp.pad(jnp.cumsum(jnp.diff(positions) * (effects[:-1] + effects[1:]) / 2), (1, 0))
+    edges = np.cumsum([0, block, gap, block])
+    x = jnp.clip(positions[:, None, None] + (edges - edges[:, None]), positions[0], positions[-1])
+    corner = jnp.searchsorted(positions, x, side="right") - 1
+    before = areas[corner] + (effects[corner] + jnp.interp(x, positions, effects)) / 2 * (x - positions[corner])
+    return load * jnp.max(jnp.sum(before * np.array([-1, 1, -1, 1]), axis=-1))
+
+
+def lm71_magnitude(line: Line) -> Array:
+    return jnp.maximum(lm71_effect(line), lm71_effect(line._replace(effects=-line.effects)))
 
 
 def lm71_range(line: Line) -> Array:

@@ -7,8 +7,10 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float
 
-from explorer.dynamics.crossing import RING_PERIODS, Crossing
-from explorer.dynamics.stepping import loading, oscillator, rises_and_kicks
+from explorer.dynamics.crossing import RING_PERIODS, Crossing, Reading
+from explorer.dynamics.loading import Loader, loader
+from explorer.dynamics.stepping import Oscillator, oscillator, rises_and_kicks
+from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
 
 LANES = 64
@@ -26,6 +28,9 @@ class Level(NamedTuple):
 COARSE = Level(steps_per_wave=5.0, places_per_half_wave=4)
 FINE = Level(steps_per_wave=24.0, places_per_half_wave=12)
 _COARSE_SPACING = 2.0  # in half-widths of the sharpest resonance
+# The share of a static effect that may be missed between two steps, and between two places, per unit of their size.
+_STATIC_SLACK = {"acceleration": (0, 0), "deflection": (0.1, 0.2), "moment": (2, 0.5), "twist": (4, 1)}
+_STATIC_SLACK_AT_SUPPORTS = (4, 0)
 
 
 class Tile(NamedTuple):
@@ -74,54 +79,81 @@ def combined(effects: Array, modal: Array) -> Array:
     return sum(terms[1:], terms[0])
 
 
+class _Gauges(NamedTuple):
+    """What turns the modes into effects: for each reading, arrays [effect, place, mode]."""
+
+    in_phase: list[Array]
+    out_of_phase: list[Array]  # empty without a damper
+    load: Loader  # gives the static part of the last readings: all but one that is the acceleration alone
+
+
+def _gauges(form: Form, axles: Axles, readings: list[Reading]) -> _Gauges:
+    lagging = [(form.velocity_effects(at), rows) for rows, at in readings]
+    return _Gauges(
+        [form.modal_effects(at)[rows].astype(jnp.float32) for rows, at in readings],
+        [effects[rows].astype(jnp.float32) for effects, rows in lagging if effects is not None],
+        loader(form, axles, readings[1:] or readings),
+    )
+
+
 def _running_maxima(
-    crossing: Crossing, axles: Axles, turns: Array, step: Array, run: Array, at: Array, locate: bool, unroll: int
-) -> tuple[Array, Array, Array | None]:
-    """Peaks [effect, place, lane], modal amplitudes [mode, lane] and, if asked, the step of each peak."""
-    form, single = crossing.form, jnp.float32
-    modes = oscillator(turns, form.damping[:, None], single)
-    effects = form.modal_effects(at).astype(single)
+    modes: Oscillator, gauges: _Gauges, step: Array, run: Array, *, locate: bool, unroll: int
+) -> tuple[list[Array], Array, list[Array] | None]:
+    """Peaks [effect, place, lane] of each reading, modal amplitudes [mode, lane] and, if asked, each peak's step."""
+    (in_phase, out_of_phase, load), single = gauges, jnp.float32
+    accelerations, others = (in_phase[:1], in_phase[1:]) if len(in_phase) > 1 else ([], in_phase)
     ahead = (step * np.arange(_BLOCK)).astype(single)
-    count, lanes = turns.shape
+    count, lanes = modes.retained.shape
 
     def through_block(block: Array, carried: Any) -> Any:
-        before, state = carried
-        forces, static = loading(form, axles, block * (_BLOCK * step), ahead, at.astype(single))
+        before, earlier, state = carried
+        forces, statics = load(block * (_BLOCK * step), ahead)
         rises, kicks = rises_and_kicks(before, forces)
+        delayed = [jnp.concatenate([old, new[..., :-1]], axis=-1) for old, new in zip(earlier, statics, strict=True)]
 
         def one_step(index: Array, state: Any) -> Any:
             def now(table: Array) -> Array:
                 return lax.dynamic_slice_in_dim(table, index, 1, axis=-1, allow_negative_indices=False)
 
-            acceleration, change, amplitudes, peaks, when = state
-            acceleration, change = modes.advance(acceleration, change, now(kicks))
-            dynamic = modes.dynamic_force(acceleration, change, now(rises))
-            sizes = [
-                _magnitude(combined(effects[:1], acceleration)),
-                _magnitude(now(static) + combined(effects[1:], dynamic)),
-            ]
+            # Effects lag the modes by a step. Read from the new state, XLA would step the modes again for each place.
+            (acceleration, change, dynamic, velocity), amplitudes, peaks, when = state
+            values = [combined(part, acceleration) for part in accelerations]
+            values += [now(fixed) + combined(part, dynamic) for fixed, part in zip(delayed, others, strict=True)]
+            if out_of_phase:
+                values = [value + combined(part, velocity) for value, part in zip(values, out_of_phase, strict=True)]
+            sizes = [_magnitude(value) for value in values]
             if locate:
-                counted = (block * _BLOCK + index).astype(jnp.int32)
+                counted = (block * _BLOCK + index - 1).astype(jnp.int32)
                 when = [
                     lax.max(old, (size > peak) * counted) for size, peak, old in zip(sizes, peaks, when, strict=True)
                 ]
             peaks = [lax.max(peak, size) for peak, size in zip(peaks, sizes, strict=True)]
-            return acceleration, change, lax.max(amplitudes, _magnitude(acceleration)), peaks, when
+            motion = modes.advance(acceleration, change, now(kicks))
+            velocity = modes.velocity(*motion, now(rises)) if out_of_phase else None
+            stepped = *motion, modes.dynamic_force(*motion, now(rises)), velocity
+            return stepped, lax.max(amplitudes, _magnitude(acceleration)), peaks, when
 
-        return forces[:, -2:], lax.fori_loop(0, _BLOCK, one_step, state, unroll=unroll)
+        state = lax.fori_loop(0, _BLOCK, one_step, state, unroll=unroll)
+        return forces[:, -2:], [static[..., -1:] for static in statics], state
 
     still = jnp.zeros((count, lanes), single)
-    none = [jnp.zeros((rows, at.size, lanes), jnp.int32) for rows in (1, 2)]
-    at_rest = still, still, _magnitude(still), none, none if locate else None
+    none = [jnp.zeros((*effects.shape[:2], lanes), jnp.int32) for effects in in_phase]
+    at_rest = (still, still, still, still if out_of_phase else None), _magnitude(still), none, none if locate else None
+    unloaded = jnp.zeros((count, 2), single), [jnp.zeros((*part.shape[:2], 1), single) for part in others]
     blocks = jnp.ceil(run / (_BLOCK * step)).astype(jnp.int32)
-    _, (*_, amplitudes, peaks, when) = lax.fori_loop(
-        jnp.int32(0), blocks, through_block, (jnp.zeros((count, 2), single), at_rest)
-    )
-    return (
-        lax.bitcast_convert_type(jnp.concatenate(peaks), single),
-        lax.bitcast_convert_type(amplitudes, single),
-        jnp.concatenate(when) if locate else None,
-    )
+    *_, (_, amplitudes, peaks, when) = lax.fori_loop(jnp.int32(0), blocks, through_block, (*unloaded, at_rest))
+    *peaks, amplitudes = (lax.bitcast_convert_type(bits, single) for bits in (*peaks, amplitudes))
+    return peaks, amplitudes, when
+
+
+def _reach(crossing: Crossing, readings: list[Reading]) -> Array:
+    """The most that a unit of each mode adds to each effect."""
+
+    def size(at: Array) -> Array:
+        in_phase, out_of_phase = crossing.form.modal_effects(at), crossing.form.velocity_effects(at)
+        return jnp.abs(in_phase) if out_of_phase is None else jnp.hypot(in_phase, out_of_phase)
+
+    return jnp.concatenate([size(at)[rows].max(axis=1) for rows, at in readings])
 
 
 def scan_tile(
@@ -131,38 +163,53 @@ def scan_tile(
     spacing: Array | float,
     level: Level,
     *,
+    only: Array | None = None,
     locate: bool = False,
     unroll: int = 1,
 ) -> Tile:
     """The peaks of one train at each wavelength, in single precision. Not differentiable.
 
     `spacing` is the distance in ln λ to the neighbouring samples, which `Tile.highest` must cover.
+    Given the index of `only` one effect, the others come back as zero, and the work is that much less.
     """
     form = crossing.form
     step = step_length(crossing, wavelengths.min(), level.steps_per_wave)
     passage = axles.positions[-1] + form.length
-    at = crossing.places(level.places_per_half_wave)
+    readings = crossing.readings(level.places_per_half_wave)
     turns = 2 * np.pi * step * form.ratios[:, None] / wavelengths
     run = passage + RING_PERIODS * wavelengths.max()
-    peaks, amplitudes, when = _running_maxima(crossing, axles, turns, step, run, at, locate, unroll)
-    value, best = peaks.max(axis=1), peaks.argmax(axis=1)
+    modes, wanted = oscillator(turns, form.damping[:, None], jnp.float32), np.ones((len(form.effects), 1), bool)
+    if only is not None:
+        readings, wanted = [(only[None], readings[0][1])], (np.arange(len(form.effects)) == only)[:, None]
+        driving = zip((1, 0, 0), modes.force, strict=True)
+        modes = modes._replace(force=tuple(jnp.where(only == 0, *pair) for pair in driving))
+    gauges = _gauges(form, axles, readings)
+    peaks, amplitudes, when = _running_maxima(modes, gauges, step, run, locate=locate, unroll=unroll)
+    value, best = jnp.concatenate([peak.max(axis=1) for peak in peaks]), [peak.argmax(axis=1) for peak in peaks]
+    instant = None
+    if when is not None:
+        steps = [jnp.take_along_axis(one, place[:, None], axis=1)[:, 0] for one, place in zip(when, best, strict=True)]
+        instant = step * jnp.concatenate(steps) * wanted
 
     # Sampling a wave every θ radians loses at most θ²/8 of it, in time, along the deck and in wavelength alike.
     in_time = turns**2 / 8
     widths = resonance_widths(form.ratios[:, None], form.damping[:, None], wavelengths, passage)
     missed = in_time + jnp.minimum((spacing / widths) ** 2 / 4, 1.0)
-    static_missed = np.array([0, 0.1, 2])[:, None] * step / form.length * max(form.half_waves / 3, 1)
+    between_steps, between_places = np.array(
+        [_STATIC_SLACK.get(effect, _STATIC_SLACK_AT_SUPPORTS) for effect in form.effects]
+    ).T[..., None]
+    static_missed = between_steps * step / form.length * max(form.half_waves / 3, 1)
     if crossing.place is None:
         along_deck = (np.pi / level.places_per_half_wave) ** 2 / 8
         missed += along_deck * form.ratios[:, None] / form.ratios.max()
-        static_missed += np.array([0, 0.2, 0.5])[:, None] * along_deck
-    reach = jnp.abs(form.modal_effects(at)).max(axis=1)
+        static_missed += between_places * along_deck
+    reach = _reach(crossing, readings)
     factor = crossing.allowance.factor
     return Tile(
-        value=value * factor(wavelengths),
-        position=at[best],
+        value=wanted * value * factor(wavelengths),
+        position=wanted * jnp.concatenate([at[place] for (_, at), place in zip(readings, best, strict=True)]),
         lowest=(value - combined(reach, amplitudes * in_time) / 2) * factor(wavelengths),
         highest=(value * (1 + static_missed) + combined(reach, amplitudes * missed))
         * factor(wavelengths * (1 + spacing)),
-        instant=None if when is None else step * jnp.take_along_axis(when, best[:, None], axis=1)[:, 0],
+        instant=instant,
     )

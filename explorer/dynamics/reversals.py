@@ -3,6 +3,7 @@
 The history is made a block at a time and never stored. Lanes are wavelengths, as in the peak kernel.
 """
 
+from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -15,9 +16,11 @@ from jaxtyping import Array, Float
 from explorer import devices
 from explorer.devices import Batched, Tuning, rows
 from explorer.dynamics.kernel import LANES, combined
-from explorer.dynamics.stepping import loading, oscillator, rises_and_kicks
+from explorer.dynamics.loading import loading
+from explorer.dynamics.stepping import oscillator, rises_and_kicks
 from explorer.dynamics.tiling import distinct_rows, tiled
 from explorer.numerics import element, with_element
+from explorer.structure.general import GeneralForm
 from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
 
@@ -33,7 +36,7 @@ class Reversals(NamedTuple):
 
 
 def step_length(form: Form, wavelength: Array, dtype: Any) -> Array:
-    wanted = jnp.minimum(wavelength / form.ratios.max(), form.length / 25) / STEPS_PER_WAVE[dtype]
+    wanted = jnp.minimum(wavelength / form.ratios.max(), jnp.diff(form.supports).min() / 25) / STEPS_PER_WAVE[dtype]
     return _GRID / jnp.ceil(_GRID / lax.stop_gradient(wanted))
 
 
@@ -85,6 +88,8 @@ def moment_reversals(
     turns = 2 * np.pi * step * form.ratios[:, None] / wavelengths
     modes = oscillator(turns, form.damping[:, None], dtype)
     per_force = form.modal_effects(at[None])[2, 0].astype(dtype)
+    out_of_phase = form.velocity_effects(at[None])
+    per_velocity = 0 * per_force if out_of_phase is None else out_of_phase[2, 0].astype(dtype)
     ahead, gates = (step * np.arange(_BLOCK)).astype(dtype), gates.astype(dtype)
     count, lanes = turns.shape
 
@@ -96,23 +101,29 @@ def moment_reversals(
         def one_step(motion: tuple[Array, Array], now: Any) -> tuple[tuple[Array, Array], Array]:
             rise, kick, static_moment = now
             motion = modes.advance(*motion, kick[:, None])
-            return motion, static_moment + combined(per_force, modes.dynamic_force(*motion, rise[:, None]))
+            moment = static_moment + combined(per_force, modes.dynamic_force(*motion, rise[:, None]))
+            if out_of_phase is not None:
+                moment += combined(per_velocity, modes.velocity(*motion, rise[:, None]))
+            return motion, moment
 
         motion, moments = lax.scan(one_step, motion, (rises.T, kicks.T, static[1, 0]))
         record = _record(jnp.concatenate([recent, moments]), gates, record)
-        static_peak = jnp.maximum(static_peak, static[1, 0].max())
+        static_peak = jnp.maximum(static_peak, jnp.abs(static[1, 0]).max())
         return start + _BLOCK * step, forces[:, -2:], motion, moments[-2:], record, static_peak
 
     def still_moving(state: Any) -> Array:
         start, _, (acceleration, change), _, (_, counts), _ = state
-        ringing = combined(jnp.abs(per_force), jnp.sqrt(acceleration**2 + (change / turns) ** 2))
+        ringing = combined(
+            jnp.abs(per_force) + jnp.abs(per_velocity), jnp.sqrt(acceleration**2 + (change / turns) ** 2)
+        )
         loaded = start < axles.positions[-1] + form.length + 3 * step
         return loaded | jnp.any((2 * ringing > gates) & (counts < capacity))
 
     def zeros(*shape: int) -> Array:
         return jnp.zeros(shape, dtype)
 
-    start = at - step * jnp.ceil(lax.stop_gradient(at) / step)
+    section = form.kinks(at)[0]
+    start = section - step * jnp.ceil(lax.stop_gradient(section) / step)
     record = zeros(lanes * capacity), jnp.ones(lanes, int)
     at_rest = start, zeros(count, 2), (zeros(count, lanes),) * 2, zeros(2, lanes), record, zeros()
     *_, (points, counts), static_peak = lax.while_loop(still_moving, through_block, at_rest)
@@ -126,16 +137,22 @@ class Passages(NamedTuple):
     at: Any  # [section]
     wavelengths: Any  # [train, speed]
     gates: Any  # [section, train]
+    reverse: Any = None  # [section]: the way that the trains run, unless the form is its own mirror image
+
+
+def facing(form: Form, reverse: Any) -> Form:
+    if reverse is None:
+        return form
+    assert isinstance(form, GeneralForm)
+    return replace(form, reverse=reverse)
 
 
 @cache
-def _tile_runner(capacity: int, tuning: Tuning) -> Batched:
+def _tile_runner(capacity: int, size: int, tuning: Tuning) -> Batched:
     def one_tile(trains: Axles, item: Any) -> Reversals:
         form, train, *rest = item
         return moment_reversals(form, rows(trains, train), *rest, capacity=capacity, dtype=np.float32)
 
-    # A tile's record is large, so a batch holds fewer than for peaks.
-    size = max(tuning.batch * 64 // capacity, 1)
     return Batched(one_tile, size=size, side_by_side=tuning.side_by_side)
 
 
@@ -148,11 +165,13 @@ def shared_reversals(passages: Passages, trains: Axles, capacity: int) -> Revers
     tiles = tiled(np.ravel_multi_index((structure[design], section, train), shape[:3]), wavelengths, LANES)
     lead = tiles.samples[:, 0]
     items = (
-        rows(passages.form, design[lead]),
+        facing(rows(passages.form, design[lead]), rows(passages.reverse, (design[lead], section[lead]))),
         train[lead],
         passages.at[design[lead], section[lead]],
         wavelengths[tiles.samples],
         passages.gates[design, section, train][tiles.samples],
     )
-    found = _tile_runner(capacity, devices.tuning())(trains, items)
+    # A tile's record is large, so a batch holds fewer than for peaks.
+    size = devices.at_once(passages.form, max(devices.tuning().batch * 64 // capacity, 1))
+    found = _tile_runner(capacity, size, devices.tuning())(trains, items)
     return jax.tree.map(lambda array: array[tiles.tile, tiles.lane].reshape(shape + array.shape[2:]), found)

@@ -6,12 +6,9 @@ a″ + 2ζκ·a′ + κ²·a = F″: it rings freely, and is kicked wherever the
 
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
-from jax import lax
 from jaxtyping import Array, Float
-
-from explorer.structure.modes import Form
-from explorer.traffic.trains import Axles
 
 
 class Oscillator(NamedTuple):
@@ -20,9 +17,8 @@ class Oscillator(NamedTuple):
     restoring: Array
     retained: Array
     per_kick: Array
-    force_per_acceleration: Array
-    force_per_change: Array
-    force_per_rise: Array
+    force: tuple[Array, ...]  # per acceleration, change and rise
+    speed: tuple[Array, ...]
 
     def advance(self, acceleration: Array, change: Array, kick: Array) -> tuple[Array, Array]:
         """The next acceleration and its change. Carrying the change keeps single precision accurate."""
@@ -31,7 +27,11 @@ class Oscillator(NamedTuple):
 
     def dynamic_force(self, acceleration: Array, change: Array, rise: Array) -> Array:
         """The mode's spring force less the applied force: what inertia and damping add to the static answer."""
-        return self.force_per_acceleration * acceleration + self.force_per_change * change + self.force_per_rise * rise
+        return self.force[0] * acceleration + self.force[1] * change + self.force[2] * rise
+
+    def velocity(self, acceleration: Array, change: Array, rise: Array) -> Array:
+        """ω·q̇, which has the acceleration's unit."""
+        return self.speed[0] * acceleration + self.speed[1] * change + self.speed[2] * rise
 
 
 def oscillator(turn: Array, damping: Array, dtype: Any) -> Oscillator:
@@ -42,37 +42,15 @@ def oscillator(turn: Array, damping: Array, dtype: Any) -> Oscillator:
     sinc = 2 * half_sine * jnp.sqrt(1 - half_sine**2) / damped
     # Joining samples by straight lines weakens the resonant part of the force by this much; put it back.
     weakening = (2 * half_sine / damped) ** 2
-    viscous = 2 * damping / turn
+    speed = -damping - (1 - decay - 2 * half_sine**2) / (sinc * turn), -decay / (sinc * turn), 1 / turn
     coefficients = Oscillator(
         restoring=(1 - decay) ** 2 + 4 * decay * half_sine**2,
         retained=decay**2,
         per_kick=decay * sinc / weakening,
-        force_per_acceleration=2 * damping**2 - 1 + viscous * (1 - decay - 2 * half_sine**2) / sinc,
-        force_per_change=viscous * decay / sinc,
-        force_per_rise=-viscous,
+        force=(-1 - 2 * damping * speed[0], -2 * damping * speed[1], -2 * damping * speed[2]),
+        speed=speed,
     )
-    return Oscillator(*(coefficient.astype(dtype) for coefficient in coefficients))
-
-
-def loading(
-    form: Form, axles: Axles, start: Array, ahead: Float[Array, " step"], at: Float[Array, " place"]
-) -> tuple[Float[Array, "mode step"], Float[Array, "2 place step"]]:
-    """Modal forces and static effects with the first axle at `start + ahead`, from the axles on the deck alone."""
-    dtype = ahead.dtype
-    length = form.length.astype(dtype)
-    offsets = start - axles.positions
-    gone = jnp.sum(offsets > form.length, dtype=jnp.int32)
-    arrived = jnp.sum((offsets + ahead[-1] >= 0) & (axles.loads > 0), dtype=jnp.int32)
-
-    def add_axle(index: Array, totals: tuple[Array, Array]) -> tuple[Array, Array]:
-        offset, load = (lax.dynamic_index_in_dim(row, index, keepdims=False) for row in (offsets, axles.loads))
-        load_at = offset.astype(dtype) + ahead
-        inside = (load_at > 0) & (load_at < length)
-        on_deck, loads = jnp.where(inside, load_at, 0), jnp.where(inside, load.astype(dtype), 0)
-        return totals[0] + loads * form.shapes(on_deck), totals[1] + loads * form.influence(on_deck, at)
-
-    unloaded = jnp.zeros((form.ratios.size, ahead.size), dtype), jnp.zeros((2, at.size, ahead.size), dtype)
-    return lax.fori_loop(gone, arrived, add_axle, unloaded)
+    return jax.tree.map(lambda coefficient: coefficient.astype(dtype), coefficients)
 
 
 def rises_and_kicks(

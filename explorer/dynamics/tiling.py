@@ -29,5 +29,6 @@ def tiled(group: NDArray[Any], wavelength: NDArray[Any], lanes: int) -> Tiling:
 def distinct_rows(tree: Any) -> tuple[NDArray[Any], NDArray[Any]]:
     """For a pytree of columns: a row of each distinct kind, and each row's kind."""
     table = np.column_stack([leaf.reshape(len(leaf), -1) for leaf in jax.tree.leaves(tree)])
-    _, example, kind = np.unique(table, axis=0, return_index=True, return_inverse=True)
+    as_bytes = np.ascontiguousarray(table).view(np.dtype((np.void, table[0].nbytes))).ravel()
+    _, example, kind = np.unique(as_bytes, return_index=True, return_inverse=True)
     return example, kind

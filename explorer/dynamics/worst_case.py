@@ -11,11 +11,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.devices import rows
 from explorer.dynamics.crossing import Crossing, Peaks
 from explorer.dynamics.exact import UnitResponse, effects_at, modal_response, unit_response
 from explorer.dynamics.kernel import COARSE, FINE, LANES, Tile, coarse_spacing, scan_tile, step_length
 from explorer.numerics import climb, moving_with
+from explorer.structure.geometry import riding_on
+from explorer.structure.modes import AT_SUPPORTS
 from explorer.traffic.trains import Axles
 
 _AROUND = 8  # fine wavelengths around a coarse one
@@ -31,12 +32,13 @@ class Located(NamedTuple):
     instant: Array
 
 
-def _nothing_yet() -> Located:
-    return Located(-jnp.ones(3), jnp.zeros(3, int), jnp.ones(3), jnp.zeros(3), jnp.zeros(3))
+def _nothing_yet(crossing: Crossing) -> Located:
+    zeros = jnp.zeros(len(crossing.form.effects))
+    return Located(zeros - 1, zeros.astype(int), zeros + 1, zeros, zeros)
 
 
 def _better(best: Located, tile: Tile, train: Array, wavelengths: Array) -> Located:
-    lane = np.arange(3), tile.value.argmax(axis=1)
+    lane = np.arange(len(tile.value)), tile.value.argmax(axis=1)
     assert tile.instant is not None
     new = Located(tile.value[lane], train, wavelengths[lane[1]], tile.position[lane], tile.instant[lane])
     return jax.tree.map(lambda fresh, old: jnp.where(new.value > best.value, fresh, old), new, best)
@@ -46,10 +48,10 @@ def _at_one_speed(crossing: Crossing, trains: Axles) -> Located:
     wavelengths = crossing.shortest[None]
 
     def next_train(train: Array, best: Located) -> Located:
-        tile = scan_tile(crossing, rows(trains, train), wavelengths, 0.0, FINE, locate=True)
+        tile = scan_tile(crossing, crossing.axles(trains, train), wavelengths, 0.0, FINE, locate=True)
         return _better(best, tile, train, wavelengths)
 
-    return lax.fori_loop(0, len(trains.loads), next_train, _nothing_yet())
+    return lax.fori_loop(0, len(trains.loads), next_train, _nothing_yet(crossing))
 
 
 def _over_the_range(crossing: Crossing, trains: Axles) -> Located:
@@ -64,31 +66,36 @@ def _over_the_range(crossing: Crossing, trains: Axles) -> Located:
     def next_band(band: Array, best: Located) -> Located:
         # From the fastest band down: high peaks found early spare the slower bands their refinement.
         points = band * LANES + np.arange(LANES)
-        coarse = lax.map(lambda axles: scan_tile(crossing, axles, wavelength(points), spacing, COARSE), trains)
+        coarse = lax.map(
+            lambda train: scan_tile(crossing, crossing.axles(trains, train), wavelength(points), spacing, COARSE),
+            jnp.arange(len(trains.loads)),
+        )
 
         def promise(state: tuple[Located, Array]) -> Array:
             best, waiting = state
             certain = jnp.maximum(best.value, coarse.lowest.max(axis=(0, 2)))
-            return waiting * (coarse.highest / jnp.maximum(certain, 1e-30)[:, None]).max(axis=1)
+            ratios = coarse.highest / jnp.maximum(certain, 1e-30)[:, None]
+            return waiting * (ratios if crossing.is_wide else ratios.max(axis=1, keepdims=True))
 
         def refine(state: tuple[Located, Array]) -> tuple[Located, Array]:
             best, waiting = state
             promising = promise(state)
-            train = promising.max(axis=1).argmax()
-            _, lanes = lax.top_k(promising[train], LANES // _AROUND)
+            train, effect = jnp.unravel_index(promising.max(axis=2).argmax(), waiting.shape[:2])
+            _, lanes = lax.top_k(promising[train, effect], LANES // _AROUND)
             wavelengths = wavelength((points[lanes][:, None] + around).ravel())
-            tile = scan_tile(crossing, rows(trains, train), wavelengths, 0.0, FINE, locate=True)
-            return _better(best, tile, train, wavelengths), waiting.at[train, lanes].set(0.0)
+            axles, only = crossing.axles(trains, train), effect if crossing.is_wide else None
+            tile = scan_tile(crossing, axles, wavelengths, 0.0, FINE, only=only, locate=True)
+            return _better(best, tile, train, wavelengths), waiting.at[train, effect, lanes].set(0.0)
 
-        waiting = jnp.ones((len(trains.loads), LANES))
+        waiting = jnp.ones((len(trains.loads), len(crossing.form.effects) if crossing.is_wide else 1, LANES))
         return lax.while_loop(lambda state: promise(state).max() >= 1, refine, (best, waiting))[0]
 
-    return lax.fori_loop(0, bands, next_band, _nothing_yet())
+    return lax.fori_loop(0, bands, next_band, _nothing_yet(crossing))
 
 
 def _polished(crossing: Crossing, trains: Axles, effect: Array, near: Located, ranged: bool) -> Located:
     """The exact top of the peak that the search came near."""
-    form, axles = crossing.form, rows(trains, near.train)
+    form, axles = crossing.form, crossing.axles(trains, near.train)
     between_places = form.length / crossing.intervals(FINE.places_per_half_wave)
     # Under an axle, the peak moment slides along the deck with the train.
     reach = 6 * step_length(crossing, near.wavelength, FINE.steps_per_wave)
@@ -104,7 +111,8 @@ def _polished(crossing: Crossing, trains: Axles, effect: Array, near: Located, r
             return near.position, size(near.position)
         position, top = climb(size, near.position, 2 * between_places, halvings=12, bounds=(0.0, form.length))
         load_at = head - axles.positions
-        under_axle = jnp.clip(load_at[jnp.argmin(jnp.abs(load_at - position))], 0.0, form.length)
+        nearest = load_at[jnp.argmin(jnp.abs(load_at - form.kinks(position)[0]))]
+        under_axle = form.kinks(jnp.clip(nearest, 0.0, form.length))[0]  # mirroring undoes itself
         on_kink = size(under_axle)
         return jnp.where(on_kink > top, under_axle, position), jnp.maximum(on_kink, top)
 
@@ -128,14 +136,16 @@ def _polished(crossing: Crossing, trains: Axles, effect: Array, near: Located, r
 
 
 def _differentiable(crossing: Crossing, trains: Axles, effect: Array, peak: Located) -> Array:
-    form, axles = crossing.form, rows(trains, peak.train)
+    form, axles = crossing.form, crossing.axles(trains, peak.train)
     limits = jnp.stack([crossing.longest, crossing.shortest, crossing.allowance.full_at])
     on_limit = jnp.abs(peak.wavelength / limits - 1) < np.array([1e-9, 1e-9, 1e-5])
     wavelength = moving_with(peak.wavelength, jnp.where(on_limit.any(), limits[on_limit.argmax()], 0.0))
-    place = lax.stop_gradient(peak.position / form.length) if crossing.place is None else crossing.place
-    at = place * form.length
-    # The response has a kink whenever an axle enters, passes the section or leaves. Follow the nearest.
-    kinks = (axles.positions[:, None] + jnp.stack([0.0, at, form.length])).ravel()
+    at = riding_on(form.supports, peak.position)
+    if crossing.place is not None:
+        at_a_support = jnp.array([name in AT_SUPPORTS for name in form.effects])[effect]
+        at = jnp.where(at_a_support, at, crossing.place * form.length)
+    # The response has a kink whenever an axle passes a support or the section. Follow the nearest.
+    kinks = (axles.positions[:, None] + form.kinks(at)).ravel()
     head = moving_with(peak.instant, kinks[jnp.argmin(jnp.abs(kinks - peak.instant))])
     modal = modal_response(unit_response(form, wavelength), axles, head)
     return jnp.abs(effects_at(form, axles, head, modal, at)[effect]) * crossing.allowance.factor(wavelength)
@@ -146,7 +156,7 @@ def worst_case(crossing: Crossing, trains: Axles, *, ranged: bool) -> Peaks:
     trains = jax.tree.map(jnp.asarray, trains)
     fixed = lax.stop_gradient((crossing, trains))
     near = _over_the_range(*fixed) if ranged else _at_one_speed(*fixed)
-    effects = jnp.arange(3)
+    effects = jnp.arange(len(crossing.form.effects))
     top = lax.map(lambda one: _polished(*fixed, one[0], one[1], ranged), (effects, near))
     value = jax.vmap(lambda effect, peak: _differentiable(crossing, trains, effect, peak))(effects, top)
     return Peaks(value, top.train, top.wavelength, top.position)

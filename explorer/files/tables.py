@@ -4,7 +4,7 @@ import csv
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +19,7 @@ from explorer.units import NO_UNIT, split_unit
 _COMMENT = "# "  # with the blank, so that a row opening with #DIV/0! is not lost
 _WITH_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _WITH_POINT = re.compile(r"[-+]?\d*\.\d+([eE][-+]?\d+)?")
 
 
@@ -45,6 +46,7 @@ class Table:
     keys: list[str]
     lines: list[int]
     cells: list[list[str]]
+    has_header: bool = True
 
     def error(self, row: int | np.integer | None, problem: str) -> StudyError:
         """An error at a data row, or at the header."""
@@ -57,7 +59,7 @@ class Table:
         column = self.keys.index(key)
         return [row[column] for row in self.cells]
 
-    def numbers(self, key: str) -> NDArray[np.float64]:
+    def numbers(self, key: str, blank: float | None = None) -> NDArray[np.float64]:
         """The column in the key's unit, converted from whichever unit of that kind its heading states."""
         stem, unit = split_unit(key)
         found = [given for given in self.keys if split_unit(given)[0] == stem]
@@ -65,9 +67,14 @@ class Table:
             raise self.error(None, f"one column must be {key}, but the headings are {', '.join(self.keys)}.")
         stated = split_unit(found[0])[1]
         if stated.kind != unit.kind:
+            if unit is NO_UNIT:
+                raise self.error(None, f"the column {found[0]} should have no unit. Name it {key}.")
             fault = "states no unit" if stated is NO_UNIT else f"is in {stated.symbol}"
             raise self.error(None, f"the column {found[0]} {fault}. If it is in {unit.symbol}, name it {key}.")
-        numbers = np.array([self._number(text, row, found[0]) for row, text in enumerate(self.texts(found[0]))])
+        texts = enumerate(self.texts(found[0]))
+        numbers = np.array(
+            [self._number(text, row, found[0]) if text or blank is None else blank for row, text in texts]
+        )
         return numbers if stated is unit else numbers * stated.in_si / unit.in_si
 
     @cached_property
@@ -109,18 +116,33 @@ def _header(lines: list[str], expected: set[str]) -> tuple[int, str | None] | No
     return None
 
 
-def read_table(path: Path, expected: Iterable[str]) -> Table:
-    """The table under the first line that names one of the `expected` columns."""
+def _bare_numbers(lines: list[str], columns: int) -> tuple[int, str | None] | None:
+    """If the first line is a row of numbers: the line above it, and its delimiter."""
+    for index, line in enumerate(lines[:100]):
+        if line.strip() and not line.startswith(_COMMENT):
+            for delimiter in [*(mark for mark in "\t;," if mark in line), None]:
+                cells = [cell for cell in _cells(line, delimiter) if cell]
+                if len(cells) == columns and all(_NUMBER.fullmatch(cell) for cell in cells):
+                    return index - 1, delimiter
+            break
+    return None
+
+
+def read_table(path: Path, expected: Iterable[str], without_header: Sequence[str] = ()) -> Table:
+    """The table under the first line that names an `expected` column, or bare numbers as `without_header` names."""
     expected = list(expected)
     lines = read_text(path).split("\n")
     try:
         header = _header(lines, {split_unit(key)[0] for key in expected})
+        has_header = header is not None
+        if without_header and not has_header:
+            header = _bare_numbers(lines, len(without_header))
         if header is None:
             raise StudyError(
                 f"{path}, line 1: no header row was found. Name the columns, as {', '.join(expected[:3])}."
             )
         start, delimiter = header
-        keys = [as_key(cell) for cell in _cells(lines[start], delimiter)]
+        keys = [as_key(cell) for cell in _cells(lines[start], delimiter)] if has_header else list(without_header)
         numbered = [
             (number, _cells(line, delimiter))
             for number, line in enumerate(lines[start + 1 :], start + 2)
@@ -132,7 +154,7 @@ def read_table(path: Path, expected: Iterable[str]) -> Table:
         keys.pop()
     numbered = [(number, cells) for number, cells in numbered if any(cells)]
     padded = [cells + [""] * (len(keys) - len(cells)) for _, cells in numbered]
-    table = Table(path, start + 1, keys, [number for number, _ in numbered], padded)
+    table = Table(path, max(start + 1, 1), keys, [number for number, _ in numbered], padded, has_header)
     if not padded:
         raise table.error(None, "there are no rows under the header. Add at least one.")
     if repeated := [key for key in keys if key and keys.count(key) > 1]:

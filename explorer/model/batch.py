@@ -12,14 +12,18 @@ from explorer import devices
 from explorer.codes import en1990
 from explorer.devices import Batched, rows, stacked
 from explorer.dynamics import envelope
+from explorer.dynamics.crossing import Peaks
 from explorer.dynamics.reversals import shared_reversals
 from explorer.errors import StudyError
-from explorer.model.design import Design, Sizes
+from explorer.model.beams import element_count
+from explorer.model.crossings import case_names
+from explorer.model.design import Design
 from explorer.model.evaluate import Searched, evaluate
 from explorer.model.fatigue import TOO_MANY_REVERSALS
 from explorer.model.findings import Findings
+from explorer.model.inputs import Sizes
 from explorer.model.passages import axles_of, eras
-from explorer.model.preview import WIDTH, Preview, as_columns, describe, previewed
+from explorer.model.preview import BEAMS_IN_A_JOB, WIDTH, Preview, as_columns, describe, previewed
 from explorer.structure.simple_span import modes_below
 from explorer.study.study import Study
 from explorer.traffic.trains import side_by_side
@@ -27,6 +31,7 @@ from explorer.traffic.trains import side_by_side
 MOST_REVERSALS = Sizes().reversals * 4**4  # of one passage: the last size that `_with_room` tries
 _POINTS_IN_A_JOB = 2**21  # bounds the memory of dynamic fatigue
 _DESIGNS_IN_A_JOB = 256
+_NUMBERS_IN_A_PART = 2**23  # bounds the memory of beams, each of which carries its flexibility
 _STARTS_ON_AN_ACCELERATOR = 32
 
 
@@ -53,14 +58,18 @@ def _with_room(attempt: Callable[[Sizes], Findings], sizes: Sizes) -> tuple[Find
     )
 
 
+def _is_light(study: Study) -> bool:
+    """Whether all that is left after the search is a few sums, with no loop of its own length for each design."""
+    return study.structure == "closed_form" and not (study.fatigue or study.spec.bond or study.spectral_method)
+
+
 @lru_cache(maxsize=32)
 def _finisher(study: Study, sizes: Sizes, size: int) -> Batched:
     def finish(_: None, item: Any) -> Findings:
         values, searched = item
         return evaluate(Design(study, values, sizes), searched)
 
-    # Counting cycles is a loop of its own length for each design; all else is a few sums.
-    light = study.fatigue is None and study.spec.bond is None
+    light = _is_light(study)
     return Batched(finish, size=size, side_by_side=light or devices.tuning().side_by_side, light=light)
 
 
@@ -69,7 +78,8 @@ def _finished(
 ) -> Findings:
     fleets = [axles_of(services) for _, services in eras(Design(study, {}, sizes))] if preview.passages else []
     points = sum(era.gates[0].size * era.wavelengths.shape[-1] * sizes.reversals for era in preview.passages)
-    size = min(_DESIGNS_IN_A_JOB, max(_POINTS_IN_A_JOB // max(points, 1), 1)) if study.fatigue else WIDTH
+    size = _DESIGNS_IN_A_JOB if study.structure == "closed_form" else BEAMS_IN_A_JOB
+    size = WIDTH if _is_light(study) else min(size, max(_POINTS_IN_A_JOB // max(points, 1), 1))
     finisher = _finisher(study, sizes, size)
 
     def finish(job: slice) -> Findings:
@@ -85,19 +95,49 @@ def _finished(
     return stacked(parts)
 
 
+def _searched(study: Study, preview: Preview, progress: Callable[[float], None]) -> Peaks | None:
+    """Peaks [design, case, effect]. A spectral method is quick enough to be left to each design."""
+    if preview.traffic is None or study.spectral_method:
+        return None
+    shape = preview.traffic.spacing.shape
+    crossings = jax.tree.map(lambda array: array.reshape(-1, *array.shape[2:]), preview.traffic.cases.crossing)
+    peaks = envelope.worst_cases(
+        crossings, side_by_side(study.trains), preview.traffic.spacing.ravel(), lambda done: progress(done / shape[1])
+    )
+    return jax.tree.map(lambda array: array.reshape(*shape, -1), peaks)
+
+
+def _part_size(study: Study, sizes: Sizes) -> int:
+    freedoms = 2 * element_count(Design(study, study.values, sizes))
+    return max(_NUMBERS_IN_A_PART // (freedoms**2 * (len(case_names(study)) if study.trains else 1)), BEAMS_IN_A_JOB)
+
+
 def evaluate_many(
     study: Study, varied: Mapping[str, Any], progress: Callable[[float], None] = lambda designs: None
 ) -> Findings:
     """Findings as NumPy columns, from the shared single-precision searches."""
-    preview, peaks = previewed(study, varied), None
-    searching = 0.0 if not study.trains else 0.5 if study.fatigue else 1.0  # its share of the progress bar
-    if traffic := preview.traffic:
-        trains = side_by_side(study.trains)
-        peaks = envelope.worst_cases(traffic.crossing, trains, traffic.spacing, lambda done: progress(searching * done))
-    attempt = partial(
-        _finished, study, as_columns(study, varied), peaks, preview, lambda done: progress((1 - searching) * done)
-    )
-    return _checked(_with_room(attempt, preview.sizes)[0], varied)
+    searching = 0.0 if not study.trains or study.spectral_method else 0.5 if study.fatigue else 1.0  # of the bar
+    varied, count = dict(varied), len(next(iter(as_columns(study, varied).values())))
+    parts, done, sizes = [], 0, None
+    if study.structure == "elements" and count > 1:
+        sizes = previewed(study, rows(varied, np.linspace(0, count - 1, min(count, BEAMS_IN_A_JOB)).astype(int))).sizes
+    while done < count:
+        size = count if sizes is None or study.structure != "elements" else _part_size(study, sizes)
+        part = rows(varied, slice(done, done + size))
+        preview = previewed(study, part, sizes)
+        peaks = _searched(study, preview, lambda designs: progress(searching * designs))
+        attempt = partial(
+            _finished,
+            study,
+            as_columns(study, part),
+            peaks,
+            preview,
+            lambda designs: progress((1 - searching) * designs),
+        )
+        found, sizes = _with_room(attempt, preview.sizes)
+        parts.append(_checked(found, part))
+        done += size
+    return stacked(parts)
 
 
 def findings_of(study: Study, sizes: Sizes, values: Mapping[str, Any]) -> Findings:
@@ -133,7 +173,7 @@ def evaluate_exactly(
 
     Passing the sizes of an earlier call spares a compilation.
     """
-    values, sizes = as_columns(study, varied), previewed(study, varied).sizes
+    values, sizes = as_columns(study, varied), previewed(study, varied, at_least).sizes
     count, slopes = len(next(iter(values.values()))), {}
 
     def attempt(sizes: Sizes) -> Findings:
@@ -143,7 +183,7 @@ def evaluate_exactly(
         slopes.update(derivatives)
         return found
 
-    found, sizes = _with_room(attempt, Sizes(*map(max, sizes, at_least or sizes)))
+    found, sizes = _with_room(attempt, sizes)
     for name, derivatives in slopes.items():
         for row, index in np.argwhere(~np.isfinite(derivatives)):
             raise StudyError(
@@ -158,5 +198,8 @@ def roomy_sizes(study: Study) -> Sizes:
     modes = preview.sizes.modes
     if study.is_dynamic and "analysis.modes" not in study.values:
         softer = jnp.asarray(preview.frequency[0] / 2)
-        modes = max(modes, int(modes_below(en1990.cutoff_frequency(softer), softer)))
+        if study.structure == "closed_form":
+            modes = max(modes, int(modes_below(en1990.cutoff_frequency(softer), softer)))
+        elif study.structure == "elements":
+            modes += 1 + modes // 4
     return Sizes(modes, 4 * preview.sizes.reversals)

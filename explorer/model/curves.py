@@ -1,6 +1,7 @@
 """The curves behind one design's peaks, for figures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -9,49 +10,92 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.devices import compiled, rows
-from explorer.dynamics import envelope, exact, influence
-from explorer.dynamics.crossing import RING_PERIODS
+from explorer.dynamics import envelope, exact, influence, spectral
+from explorer.dynamics.crossing import RING_PERIODS, Crossing
+from explorer.dynamics.reversals import facing
 from explorer.model import detail, fatigue, passages
 from explorer.model.batch import evaluate_exactly
+from explorer.model.crossings import case_names
 from explorer.model.design import Design
-from explorer.model.preview import previewed
+from explorer.model.preview import TrafficPreview, previewed
 from explorer.study.study import Study
-from explorer.traffic.trains import side_by_side
+from explorer.traffic.trains import Axles, side_by_side
 
 _SPEEDS = 512
-_history = jax.jit(exact.history)
 
 
-def peaks_against_speed(
-    study: Study, varied: Mapping[str, float], through_kmh: float
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Speeds in km/h over the design's range, one being `through_kmh`, and SI peaks [train, speed, effect]."""
+def _case(study: Study, varied: Mapping[str, float], case: str | None) -> TrafficPreview:
     preview = previewed(study, varied).traffic
     assert preview is not None
-    crossing, frequency = preview.crossing, preview.frequency[0]
-    spread = 1.0 if crossing.longest[0] > crossing.shortest[0] else 1.2  # show a lone speed's surroundings
-    wavelengths = np.geomspace(crossing.shortest[0] / spread, crossing.longest[0] * spread, _SPEEDS - 1)
-    wavelengths = np.sort(np.append(wavelengths, through_kmh / 3.6 / frequency))
-    train, point = np.indices((len(study.trains), _SPEEDS)).reshape(2, -1)
-    samples = envelope.Samples(np.zeros_like(train), train, wavelengths[point])
-    peaks = envelope.scan(crossing, side_by_side(study.trains), samples, preview.spacing).value
-    return wavelengths * frequency * 3.6, peaks.reshape(-1, _SPEEDS, 3) * preview.scales[0]
+    return rows(preview, (0, case_names(study).index(case or "")))
+
+
+class SpeedCurves(NamedTuple):
+    speeds_kmh: Any
+    accelerations: dict[str, Any]  # by method: [train, speed]
+    running: Any  # the trains that apply
+
+
+def accelerations_against_speed(
+    study: Study, varied: Mapping[str, float], through_kmh: float, case: str | None, methods: Sequence[str]
+) -> SpeedCurves:
+    """Over the design's range of speeds, one of which is `through_kmh`."""
+    cases, spacing = _case(study, varied, case)
+    crossing, trains = cases.crossing, side_by_side(study.trains)
+    spread = 1.0 if crossing.longest > crossing.shortest else 1.2  # show a lone speed's surroundings
+    wavelengths = np.geomspace(crossing.shortest / spread, crossing.longest * spread, _SPEEDS - 1)
+    wavelengths = np.sort(np.append(wavelengths, through_kmh / 3.6 / cases.frequency))
+    running = np.arange(len(study.trains)) if crossing.running is None else np.flatnonzero(crossing.running)
+
+    def by(method: str) -> Any:
+        if method != "time_history":
+            return _estimates(method, crossing, trains, running, wavelengths)
+        train, point = np.indices((len(running), _SPEEDS)).reshape(2, -1)
+        samples = envelope.Samples(np.zeros_like(train), running[train], wavelengths[point])
+        curves = jax.tree.map(lambda leaf: np.asarray(leaf)[None], crossing)
+        return envelope.scan(curves, trains, samples, spacing[None]).value[:, 0].reshape(-1, _SPEEDS)
+
+    accelerations = {method: np.asarray(by(method)) * cases.scales[0] for method in methods}
+    return SpeedCurves(wavelengths * cases.frequency * 3.6, accelerations, running)
+
+
+@partial(jax.jit, static_argnums=0)
+def _estimates(method: str, crossing: Crossing, trains: Axles, running: Any, wavelengths: Any) -> Any:
+    return jax.lax.map(
+        lambda train: spectral.estimates(method, crossing, crossing.axles(trains, train), wavelengths)[0], running
+    )
+
+
+@jax.jit
+def _history(crossing: Crossing, trains: Axles, train: Any, wavelength: Any, heads: Any, at: Any) -> Any:
+    effects = exact.history(crossing.form, crossing.axles(trains, train), wavelength, heads, at)
+    return effects * crossing.allowance.factor(wavelength)
 
 
 def time_history(
-    study: Study, varied: Mapping[str, float], vehicle: str, speed_kmh: float, position: float
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Times in s, and the SI effects [instant, effect] with their allowance for track defects."""
-    preview = previewed(study, varied).traffic
-    assert preview is not None
-    design = rows(preview, 0)
-    form, wavelength = design.crossing.form, speed_kmh / 3.6 / design.frequency
-    axles = next(train.axles for train in study.trains if train.name == vehicle)
-    run = axles.positions[-1] + form.length + RING_PERIODS * wavelength
-    count = np.clip(20 * run * np.max(form.ratios) / wavelength, 2000, 100_000)
-    heads = np.linspace(0, run, int(count))
-    effects = np.asarray(_history(form, axles, wavelength, heads, np.float64(position)))
-    return heads / (speed_kmh / 3.6), effects * design.scales * float(design.crossing.allowance.factor(wavelength))
+    study: Study, varied: Mapping[str, float], vehicle: str, speed_kmh: float, position: float, case: str | None
+) -> tuple[NDArray[Any], dict[str, NDArray[Any]]]:
+    """Times in s, and up to three SI effects with their allowance for track defects."""
+    cases, _ = _case(study, varied, case)
+    form, wavelength = cases.crossing.form, speed_kmh / 3.6 / cases.frequency
+    train = [train.name for train in study.trains].index(vehicle)
+    run = study.trains[train].axles.positions[-1] + form.length + RING_PERIODS * wavelength
+    heads = np.linspace(0, run, int(np.clip(20 * run * np.max(form.ratios) / wavelength, 2000, 100_000)))
+    at = np.float64(position - (study.imported.positions[0] if study.imported else 0))
+    effects = np.asarray(_history(cases.crossing, side_by_side(study.trains), train, wavelength, heads, at))
+    return heads / (speed_kmh / 3.6), dict(zip(form.effects[:3], (effects * cases.scales).T, strict=False))
+
+
+def mode_shapes(study: Study, varied: Mapping[str, float], most: int) -> tuple[Any, Any, Any]:
+    """Positions, and the frequency and vertical ordinates of each of the lowest modes along the track."""
+    sizes = previewed(study, varied).sizes
+
+    def shapes(values: Mapping[str, float]) -> tuple[Any, Any, Any]:
+        design = Design(study, values, sizes)
+        body, at = design.solved.body, design.length * np.linspace(0, 1, 400)
+        return at + design.origin, (design.solved.frequency * body.ratios)[:most], body.shapes(at)[:most]
+
+    return jax.device_get(compiled(shapes, light=True)({**study.values, **varied}))
 
 
 class FatigueCurves(NamedTuple):
@@ -78,11 +122,11 @@ def _passage(design: Design, train: int, factor: Any) -> tuple[Any, Any]:
             line.mirrored() if spec.direction == "reverse" else line, service.train.axles
         )
         return heads - heads[0], scale * effects
-    modes = design.modes(midspan_only=False)
+    modes = design.modes(for_fatigue=True)
     wavelength = passages.nominal_speeds(design, [service])[0] / modes.frequency
-    heads = jnp.linspace(0, service.train.axles.positions[-1] + design.span + 10 * wavelength, 20_000)
-    at = passages.read_at(design, detail.site_positions(design))[0]
-    return heads, scale * exact.history(modes.form, service.train.axles, wavelength, heads, at)[:, 2]
+    heads = jnp.linspace(0, service.train.axles.positions[-1] + design.length + 10 * wavelength, 20_000)
+    at, reverse = rows(passages.sections_read(design), 0)
+    return heads, scale * exact.history(facing(modes.form, reverse), service.train.axles, wavelength, heads, at)[:, 2]
 
 
 def fatigue_curves(study: Study, varied: Mapping[str, float], train: int) -> FatigueCurves:

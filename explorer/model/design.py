@@ -1,131 +1,132 @@
-"""One design's inputs as physical objects in SI units. Each is built when first asked for."""
+"""One design as a structure: its frequency, damping, modes and influence lines. Each is built when first asked for."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 
 from explorer.codes import en1990, en1991_2
+from explorer.dynamics.influence import JUMP, Line, moment_line, sampled_line
+from explorer.model.beams import solved_beam
+from explorer.model.inputs import Inputs
+from explorer.model.sections import CrossSection, cross_section, with_plate
 from explorer.structure import simple_span
-from explorer.structure.modes import Modes
+from explorer.structure.beam import BeamBody
+from explorer.structure.damper import Damper, den_hartog, with_damper
+from explorer.structure.general import Body, GeneralForm, Solved
+from explorer.structure.geometry import spaced
+from explorer.structure.imported import imported
+from explorer.structure.modes import EFFECTS, Modes
 from explorer.structure.plated_span import Plating, span_modes
-from explorer.structure.section import Plate, Section, strengthened
-from explorer.study.study import Study
-from explorer.units import split_unit
+from explorer.structure.section import Section
 
-
-class Sizes(NamedTuple):
-    """Array sizes, which must be known before tracing."""
-
-    modes: int = en1990.FEWEST_MODES
-    reversals: int = 384
+MOST_DAMPING = 0.9  # the kernel steps modes that ring
+_RETROFITS = ("frp.", "patch.", "damper.", "bridge.added_")
+_LINE_POINTS = 32  # to a span, or to a half wave of imported modes
 
 
 @dataclass(frozen=True)
-class Design:
-    study: Study
-    values: Mapping[str, Any]
-    sizes: Sizes
-
-    def __contains__(self, key: str) -> bool:
-        return key in self.values
-
-    def __getitem__(self, key: str) -> Array:
-        return jnp.asarray(self.values[key], float) * split_unit(key)[1].in_si
-
-    def get(self, key: str, otherwise: Any = None) -> Any:
-        return self[key] if key in self.values else otherwise
-
-    @property
-    def span(self) -> Array:
-        return self["bridge.span_m"]
-
-    @property
-    def load_share(self) -> Any:
-        return self.get("bridge.load_share", 1.0)
-
+class Design(Inputs):
     @cached_property
     def before_retrofit(self) -> "Design":
-        kept = {
-            key: value for key, value in self.values.items() if not key.startswith(("frp.", "patch.", "bridge.added_"))
-        }
-        return replace(self, values=kept)
-
-    @cached_property
-    def bare_section(self) -> Section:
-        """`needs` has asked for whichever of its properties the study goes on to use."""
-        return Section(
-            *(self.get(f"bridge.section.{key}") for key in ("modulus_gpa", "area_m2", "inertia_m4", "bottom_m"))
+        return replace(
+            self, values={key: value for key, value in self.values.items() if not key.startswith(_RETROFITS)}
         )
 
-    @cached_property
-    def section(self) -> Section:
-        return self.bare_section if self.plate is None else strengthened(self.bare_section, self.plate)
-
-    @cached_property
-    def plate(self) -> Plate | None:
-        if "frp.thickness_mm" not in self:
-            return None
-        return Plate(*(self[f"frp.{key}"] for key in ("modulus_gpa", "width_mm", "thickness_mm", "adhesive_mm")))
+    @property
+    def is_closed_form(self) -> bool:
+        return self.study.structure == "closed_form"
 
     @cached_property
-    def plate_mass_per_length(self) -> Array:
-        return jnp.zeros(()) if self.plate is None else self.plate.area * self["frp.density_kg_m3"]
+    def at_midspan(self) -> CrossSection:
+        return cross_section(self, self.midspan)
 
-    @property
-    def deck_mass(self) -> Array:
-        """Per length, with any ballast added to it but without the plate."""
-        return self["bridge.mass_kg_m"] + self.get("bridge.added_mass_kg_m", 0.0)
-
-    @property
-    def plate_length(self) -> Array:
-        return self.get("frp.length_m", self.span)
-
-    @property
-    def plate_end(self) -> Array:
-        return (self.span - self.plate_length) / 2
+    def bare_section(self, at: Array) -> Section:
+        return cross_section(self, at).section
 
     @cached_property
     def stiffness(self) -> Array | None:
         """EI at midspan."""
-        return self.section.stiffness if "bridge.section.inertia_m4" in self else self.get("bridge.stiffness_knm2")
+        bare = self.at_midspan.section
+        if bare.inertia is None:
+            return self.get("bridge.stiffness_knm2")
+        if "frp.length_m" in self and (self.is_continuous or "frp.centre_m" in self):
+            return jnp.where(self.is_plated(self.midspan), with_plate(self, bare).stiffness, bare.stiffness)
+        return with_plate(self, bare).stiffness
 
     @cached_property
     def uniform(self) -> tuple[Array, Array, Plating | None]:
-        """The first frequency and mass per length of the uniform beam, and what a short plate then adds to it."""
-        mass, stiffness, plating = self.deck_mass, self.stiffness, None
+        """For a closed-form span: its first frequency and mass per length, and what a short plate adds to it."""
+        mass, stiffness, plating = self.at_midspan.mass, self.stiffness, None
         if stiffness is None:
             return self["bridge.frequency_hz"], mass, None
         if "frp.length_m" in self:
-            bare = self.bare_section.stiffness
-            plating = Plating(self.plate_length / self.span, stiffness / bare, 1 + self.plate_mass_per_length / mass)
+            bare = self.at_midspan.section.stiffness
+            plating = Plating(self.plate_length / self.length, stiffness / bare, 1 + self.plate_mass_per_length / mass)
             stiffness = bare
         else:
             mass += self.plate_mass_per_length
-        return simple_span.first_frequency(self.span, stiffness, mass), mass, plating
+        return simple_span.first_frequency(self.length, stiffness, mass), mass, plating
+
+    @cached_property
+    def solved(self) -> Solved:
+        """For any other structure."""
+        if table := self.study.imported:
+            return imported(table, self.sizes.modes, ("moment",) * table.has_moments)
+        return solved_beam(self)
 
     @cached_property
     def frequency(self) -> Array | None:
-        if self.stiffness is None or "bridge.mass_kg_m" not in self:
+        """Of the first mode in bending, without any damper."""
+        if self.study.imported:
+            return jnp.asarray(self.solved.frequency)
+        if self.at_midspan.mass is None or (self.stiffness is None and "bridge.frequency_hz" not in self):
             return self.get("bridge.frequency_hz")
+        if not self.is_closed_form:
+            return self.solved.frequency
         frequency, mass, plating = self.uniform
-        return span_modes(self.span, frequency, mass, 0.0, plating, 1, (1,)).frequency
+        return span_modes(self.length, frequency, mass, 0.0, plating, 1, (1,)).frequency
+
+    @cached_property
+    def determinant_length(self) -> Array:
+        return self.get("eurocode.determinant_length_m", en1991_2.determinant_length(self.spans))
+
+    def damping_of(self, ratios: Array) -> Array:
+        """Of the modes with these frequencies over the first."""
+        bridge, table = self.study.spec.bridge, self.study.imported
+        assert bridge and self.frequency is not None
+        frequencies, damping = ratios * self.frequency, self.get("bridge.damping_pct")
+        if bridge.damping_pct == "code" and bridge.deck:
+            damping = en1991_2.lowest_damping(bridge.deck, self.spans.max())
+        if table and table.damping is not None:
+            damping = table.damping[: len(ratios)]
+        if "bridge.rayleigh.mass_per_s" in self:
+            omega = 2 * np.pi * frequencies
+            damping = (self["bridge.rayleigh.mass_per_s"] / omega + self["bridge.rayleigh.stiffness_s"] * omega) / 2
+        elif bridge.rayleigh:
+            first, second = self["bridge.rayleigh.first_hz"], self["bridge.rayleigh.second_hz"]
+            damping *= (first * second / frequencies + frequencies) / (first + second)
+        if bridge.additional_damping:
+            damping = damping + en1991_2.additional_damping(self.spans).min()
+        return jnp.minimum(jnp.broadcast_to(damping, ratios.shape), MOST_DAMPING)
 
     @cached_property
     def damping(self) -> Array:
-        if "bridge.damping_pct" in self:
-            return self["bridge.damping_pct"]
-        assert self.study.spec.bridge and self.study.spec.bridge.deck
-        return en1991_2.lowest_damping(self.study.spec.bridge.deck, self.span)
+        """Of the first mode."""
+        return self.damping_of(jnp.ones(1))[0]
 
     @cached_property
     def modes_by_code(self) -> Array:
         assert self.frequency is not None
-        below = simple_span.modes_below(en1990.cutoff_frequency(self.frequency), self.frequency)
-        return jnp.maximum(below, en1990.FEWEST_MODES)
+        cutoff = en1990.cutoff_frequency(self.frequency)
+        if self.is_closed_form:
+            return jnp.maximum(simple_span.modes_below(cutoff, self.frequency), en1990.FEWEST_MODES)
+        ratios = jnp.asarray(self.solved.every_ratio)
+        highest = jnp.maximum(cutoff / self.frequency, ratios[: en1990.FEWEST_MODES][-1])
+        return jnp.sum(ratios <= highest * (1 + 1e-9)).astype(float)
 
     @cached_property
     def modes_wanted(self) -> Array:
@@ -138,7 +139,56 @@ class Design:
     def orders(self, *, midspan_only: bool) -> tuple[int, ...]:
         return simple_span.mode_orders(self.sizes.modes, midspan_only=midspan_only)
 
-    def modes(self, *, midspan_only: bool) -> Modes:
-        frequency, mass, plating = self.uniform
-        orders = self.orders(midspan_only=midspan_only)
-        return span_modes(self.span, frequency, mass, self.damping, plating, self.modes_kept, orders)
+    @cached_property
+    def damper(self) -> Damper | None:
+        """In the form's units. An optimal one is tuned to the first mode of the nominal bridge."""
+        if "damper.mass_kg" not in self:
+            return None
+        at, solved = self.position("damper.position_m"), self.solved
+        nominal = solved if isinstance(self.mass_change, float) else replace(self, mass_change=0.0).solved
+        first = jnp.argmin(jnp.abs(jnp.asarray(nominal.body.ratios) - 1))
+        ordinate = nominal.body.modal_effects(at[None])[0, 0, first]
+        ratio, damping = den_hartog(self["damper.mass_kg"] * ordinate**2 / nominal.modal_mass)
+        tuning = self.get("damper.frequency_hz", ratio * nominal.frequency) / solved.frequency
+        return Damper(self["damper.mass_kg"] / solved.modal_mass, tuning, self.get("damper.damping_pct", damping), at)
+
+    @cached_property
+    def counted_body(self) -> Body:
+        """The body whose third and last effect is what fatigue counts: the moment, or an imported stress."""
+        if table := self.study.imported:
+            return imported(table, self.sizes.modes, ("stress",)).body
+        assert isinstance(self.solved.body, BeamBody)
+        return replace(self.solved.body, effects=EFFECTS)
+
+    def modes(self, *, midspan_only: bool = False, for_fatigue: bool = False, damped: bool = True) -> Modes:
+        """`damped` includes any damper."""
+        if self.is_closed_form:
+            frequency, mass, plating = self.uniform
+            orders = self.orders(midspan_only=midspan_only)
+            modes = span_modes(self.length, frequency, mass, 0.0, plating, self.modes_kept, orders)
+            form: Any = modes.form
+            return modes._replace(form=replace(form, damping=self.damping_of(form.ratios)))
+        body = self.counted_body if for_fatigue else self.solved.body
+        kept = np.arange(len(body.ratios)) < self.modes_kept
+        ratios = jnp.where(kept, body.ratios, 1.0)
+        form = GeneralForm(body, kept.astype(float), ratios, jnp.where(kept, self.damping_of(ratios), self.damping))
+        if damped and self.damper:
+            form = with_damper(form, self.damper)
+        return Modes(form, jnp.asarray(self.solved.frequency), jnp.asarray(self.solved.modal_mass))
+
+    def line(self, at: Array, *, shear: bool = False, body: Body | None = None) -> Line:
+        """The influence line of the third effect of `body`, by default what fatigue counts; or of a beam's shear."""
+        if self.is_closed_form and not shear:
+            return moment_line(self.length, at)
+        body = body or self.counted_body
+        supports = jnp.asarray(body.supports)
+        points, _ = spaced(supports, _LINE_POINTS * (body.half_waves if self.study.imported else len(supports) - 1))
+        # The nearest inner point gives way to a pair that holds the line's corner or step.
+        at = jnp.clip(at, 4 * JUMP, self.length - 4 * JUMP)
+        nearest, index = 1 + jnp.argmin(jnp.abs(points[1:-1] - at)), np.arange(len(points) + 1)
+        points = points[jnp.where(index > nearest, index - 1, index)]
+        points = jnp.where(index == nearest, at - JUMP, jnp.where(index == nearest + 1, at + JUMP, points))
+        if shear:
+            assert isinstance(body, BeamBody)
+            return sampled_line(points, body.moment_and_shear(points, at[None])[1, 0])
+        return sampled_line(points, body.influence(points, at[None])[1, 0])

@@ -4,6 +4,9 @@ Site 0 is the study's detail. A plate shorter than the span adds the bare steel 
 Era 0 is today, and era 1 is the past, before any retrofit.
 """
 
+from typing import Any
+
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -11,6 +14,7 @@ from jax import Array, lax
 from explorer.codes import en1993_1_9, en1993_2
 from explorer.fatigue.curves import RIVETED_MEAN_STRESS, Curve, riveted_range
 from explorer.model.design import Design
+from explorer.model.sections import cross_section, with_plate
 from explorer.numerics import ratio_or
 from explorer.structure.section import compression_from_prestress, patch_factor
 from explorer.study.schema.fatigue import Fatigue
@@ -32,16 +36,28 @@ def has_plate_ends(design: Design) -> bool:
 
 
 def site_positions(design: Design) -> Array:
-    ends = [design.plate_end, design.span - design.plate_end] if has_plate_ends(design) else []
-    return jnp.stack([design.get("fatigue.position_m", design.span / 2), *ends])
+    table = design.study.imported
+    if (
+        table
+        and is_on_the_beam(design)
+        and "fatigue.position_m" not in design
+        and np.count_nonzero(known := table.known_at("stress")) == 1
+    ):
+        return jnp.asarray(table.positions[known] - design.origin)
+    return jnp.stack([design.position("fatigue.position_m"), *design.plate_ends * has_plate_ends(design)])
 
 
-def _at_the_detail(design: Design, detail: Array, plate_ends: Array) -> Array:
-    return jnp.stack([detail, *([plate_ends] * 2 if has_plate_ends(design) else [])])
+def _at_the_detail(design: Design, detail: Any, plate_ends: Any) -> Array:
+    return jnp.array([detail, *([plate_ends] * 2 if has_plate_ends(design) else [])])
 
 
 def _is_plated(design: Design) -> Array:
-    return jnp.abs(site_positions(design)[0] - design.span / 2) < design.plate_length / 2
+    return design.is_plated(site_positions(design)[0])
+
+
+def _bare_stress_per_moment(design: Design) -> Array:
+    heights = _at_the_detail(design, design.get("fatigue.above_soffit_mm", 0.0), 0.0)
+    return design.bare_section(site_positions(design)).stress_per_moment(heights)
 
 
 def _patch_factor(design: Design) -> Array:
@@ -59,28 +75,50 @@ def stress_scales(design: Design, era: int) -> Array:
     patch = 1.0 if era else _patch_factor(design)
     if not is_on_the_beam(design):
         return jnp.ones(1) * patch
-    if "bridge.section.bottom_m" not in design:  # λ₁ is a ratio of stresses, so it needs no section
+    if design.study.imported:
+        return design.load_share * jnp.ones(1) * patch
+    if design.at_midspan.section.bottom is None:  # λ₁ is a ratio of stresses, so it needs no section
         return jnp.ones(1) * patch
-    height = design.get("fatigue.above_soffit_mm", 0.0)
-    detail = design.bare_section.stress_per_moment(height)
+    scales = _bare_stress_per_moment(design)
     if design.plate is not None and not era:
-        detail = jnp.where(_is_plated(design), design.section.stress_per_moment(height), detail)
-    return design.load_share * _at_the_detail(design, detail * patch, design.bare_section.stress_per_moment(0.0))
+        plated = with_plate(design, design.bare_section(site_positions(design)[0]))
+        detail = jnp.where(
+            _is_plated(design), plated.stress_per_moment(design.get("fatigue.above_soffit_mm", 0.0)), scales[0]
+        )
+        scales = scales.at[0].set(detail)
+    return design.load_share * scales * _at_the_detail(design, patch, 1.0)
+
+
+def _permanent_moments(design: Design) -> tuple[Array, Array]:
+    """At each site: under the weight of the bridge as it was built, and under a unit line load."""
+    built, sites = design.before_retrofit, site_positions(design)
+
+    def moments(at: Array) -> Array:
+        positions, effects = built.line(at)
+        mass = cross_section(built, positions).mass
+        return jnp.trapezoid(
+            effects * jnp.stack(jnp.broadcast_arrays(GRAVITY * (1.0 if mass is None else mass), positions**0)),
+            positions,
+        )
+
+    own, unit = jax.vmap(moments)(sites).T
+    return own, unit
 
 
 def resting_stresses(design: Design, era: int) -> Array:
     """Stress at each site with no train. The load that was there at bonding stays in the steel alone."""
     given = design.get("fatigue.permanent_stress_mpa")
-    if not is_on_the_beam(design):
+    if not is_on_the_beam(design) or design.study.imported:
         return given[None]
-    at, height, bare = site_positions(design), design.get("fatigue.above_soffit_mm", 0.0), design.bare_section
-    per_load = at * (design.span - at) / 2 * _at_the_detail(design, *map(bare.stress_per_moment, (height, 0.0)))
-    line_load = GRAVITY * design["bridge.mass_kg_m"] if given is None else given / per_load[0]
-    line_load += 0.0 if era else GRAVITY * design.get("bridge.added_mass_kg_m", 0.0)
+    own, unit = (moments * _bare_stress_per_moment(design) for moments in _permanent_moments(design))
+    if given is not None:
+        own = _at_the_detail(design, given, 0.0) + _at_the_detail(design, 0.0, given / own[0]) * own
+    own += 0.0 if era else GRAVITY * design.get("bridge.added_mass_kg_m", 0.0) * unit
     if design.plate is None or "frp.prestress_mpa" not in design or era:
-        return line_load * per_load
+        return own
+    bare, height = design.bare_section(site_positions(design)[0]), design.get("fatigue.above_soffit_mm", 0.0)
     relief = compression_from_prestress(bare, design.plate, design["frp.prestress_mpa"], height)
-    return line_load * per_load - _at_the_detail(design, relief * _is_plated(design), jnp.zeros(()))
+    return own - _at_the_detail(design, relief * _is_plated(design), 0.0)
 
 
 def categories(design: Design) -> Array:

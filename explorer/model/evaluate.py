@@ -6,15 +6,16 @@ import jax.numpy as jnp
 
 from explorer.dynamics.crossing import Peaks
 from explorer.dynamics.reversals import Reversals
-from explorer.dynamics.worst_case import worst_case
 from explorer.model import detail, retrofit
 from explorer.model.code_factors import add_dynamic_factors
+from explorer.model.crossings import cases_of, loaded_trains, searched_exactly
 from explorer.model.design import Design
+from explorer.model.eurocode import add_eurocode
 from explorer.model.fatigue import add_fatigue, amplifications
 from explorer.model.findings import Choice, Findings
 from explorer.model.passages import axles_of
-from explorer.model.response import add_response, is_ranged, modes_and_crossing
-from explorer.traffic.trains import side_by_side
+from explorer.model.response import add_response
+from explorer.model.structure import add_structure
 
 _HEAVIEST_LIKELY_AXLE = 2e6  # N
 
@@ -29,28 +30,9 @@ class Searched(NamedTuple):
 _NOTHING_SEARCHED = Searched()
 
 
-def _add_structure(found: Findings, design: Design) -> None:
-    if design.frequency is not None:
-        found.add("frequency_hz", design.frequency)
-    if design.stiffness is not None:
-        found.add("stiffness_knm2", design.stiffness)
-    if "bridge.mass_kg_m" in design:
-        plate_mass = design.plate_mass_per_length * design.plate_length
-        found.add("total_mass_kg", design.deck_mass * design.span + plate_mass)
-    if "bridge.added_mass_kg_m" in design:
-        found.add("added_mass_kg", design["bridge.added_mass_kg_m"] * design.span)
-    retrofit.add_quantities(found, design)
-    if design.study.is_dynamic:
-        modes = design.modes(midspan_only=False)
-        found.add("damping_pct", design.damping)
-        found.add_cause("modes", design.modes_kept)
-        found.add_cause("highest_mode_hz", modes.frequency * modes.form.ratios.max())
-        found.warn("fewer modes than the code's cut-off asks for", design.modes_kept < design.modes_by_code)
-
-
 def _add_doubts(found: Findings, design: Design) -> None:
     if "bridge.damping_pct" in design:
-        doubtful = (design.damping > 0) & (design.damping < 0.001)
+        doubtful = (design["bridge.damping_pct"] > 0) & (design["bridge.damping_pct"] < 0.001)
         found.warn("bridge.damping_pct is under 0.1: is it a ratio, not a percentage?", doubtful)
     mix = design.study.fatigue.today if design.study.fatigue else []
     for name, axles in [*design.study.trains, *(service.train for service in mix)]:
@@ -69,18 +51,17 @@ def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings
     """Everything that the study has blocks for."""
     study, found = design.study, Findings()
     services = []
-    _add_structure(found, design)
+    add_structure(found, design)
     if study.trains:
-        peaks = searched.peaks
-        if peaks is None:
-            _, crossing = modes_and_crossing(design)
-            peaks = worst_case(crossing, side_by_side(study.trains), ranged=is_ranged(design))
-        add_response(found, design, peaks)
+        cases = cases_of(design)
+        add_response(found, design, cases, searched.peaks or searched_exactly(design, cases))
         if study.spec.bond:
-            at = design.get("analysis.location", design.span / 2)
-            services.append(retrofit.amplified_traffic(design, 1e3 * found.columns["moment_knm"], at))
+            peak_moment = 1e3 * found.columns["moment_knm"]
+            services.append(retrofit.amplified_traffic(design, loaded_trains(design, cases), peak_moment))
         if study.factor == "dynamic":
-            add_dynamic_factors(found, design)
+            add_dynamic_factors(found, design, loaded_trains(design, cases))
+    if study.spec.eurocode:
+        add_eurocode(found, design)
     if study.fatigue:
         counted = add_fatigue(found, design, searched.reversals)
         if study.spec.bond and detail.is_on_the_beam(design):

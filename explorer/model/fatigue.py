@@ -8,7 +8,7 @@ import numpy as np
 from jax import Array
 
 from explorer.codes import en1991_2, en1993_1_9, en1993_2
-from explorer.dynamics.influence import Line, lm71_range, moment_line
+from explorer.dynamics.influence import Line, lm71_range
 from explorer.dynamics.reversals import Reversals
 from explorer.fatigue.curves import HIGHEST_RATIO
 from explorer.fatigue.life import DAYS_A_YEAR, damage_in, years_to_use
@@ -119,7 +119,7 @@ def _add_life(found: Findings, design: Design, yearly: Array, past: Array) -> No
 
 def amplifications(counted: Counted) -> Array:
     """Each train's highest moment at the detail, with its factor, over the static one."""
-    peaks = (counted.cycles.high[0].max(axis=-1) * counted.factors).max(axis=-1)
+    peaks = (jnp.maximum(counted.cycles.high[0], -counted.cycles.low[0]).max(axis=-1) * counted.factors).max(axis=-1)
     return ratio_or(peaks, counted.static_peak[0], 1.0).max(axis=0)
 
 
@@ -150,7 +150,7 @@ def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_t
 def detail_line(design: Design) -> Line:
     """The influence line of what is counted at the detail."""
     assert design.study.fatigue
-    return design.study.fatigue.line or moment_line(design.span, detail.site_positions(design)[0])
+    return design.study.fatigue.line or design.line(detail.site_positions(design)[0])
 
 
 def _add_lambda_method(found: Findings, design: Design, mix: str) -> None:
@@ -175,6 +175,8 @@ def _add_lambda_method(found: Findings, design: Design, mix: str) -> None:
     found.warn(
         "λ₁ is tabulated from 0.5 to 100 m only", (length < en1993_2.LENGTHS[0]) | (length > en1993_2.LENGTHS[-1])
     )
+    if design.is_continuous and "fatigue.determinant_length_m" not in design:
+        found.note("λ₁ is read at the determinant length of the continuous beam, not at the code's critical length.")
     if mix == "heavy":
         found.note("λ₁ for the heavy mix is unconfirmed, and probably too high near 15 m.")
 
@@ -237,7 +239,7 @@ def add_fatigue(found: Findings, design: Design, reversals: Sequence[Reversals] 
     found.add("stress_range_mpa", cycles.stress_range[0].max())
     now, before = (jnp.abs(detail.stress_scales(design, era)[0]) for era in (0, 1))
     found.add("stress_factor", ratio_or(now, before, 1.0))
-    if detail.is_on_the_beam(design):
+    if detail.is_on_the_beam(design) and not design.study.imported:
         found.add("static_moment_knm", design.load_share * counted[0].static_peak[0].max())
     if "fatigue.yield_mpa" in design:
         limit = en1993_1_9.largest_range(design["fatigue.yield_mpa"], shear=spec.curve == "shear")

@@ -57,14 +57,17 @@ class Findings:
             self.columns[column] = value_si
         else:
             self.add(column, lax.stop_gradient(value_si))
-        self.causes += (column,)
+        self.causes += (column,) * (column not in self.causes)
 
-    def add_check(self, name: str, value_si: Any, limit_si: Any, *, unit: str, clause: str) -> None:
-        """The criterion value ≤ limit. `unit` is a key's ending, such as "mpa"."""
+    def add_check(
+        self, name: str, value_si: Any, limit_si: Any, *, unit: str, clause: str, at_least: bool = False
+    ) -> None:
+        """The criterion value ≤ limit, or ≥ if `at_least`. `unit` is a key's ending, such as "mpa"."""
         shown = split_unit(f"{name}_{unit}")[1]
         value, limit = (jnp.asarray(number, float) / shown.in_si for number in (value_si, limit_si))
-        self.checks[name] = Check(value, limit, value / limit, shown.symbol, clause)
-        self.columns[f"{name}_utilisation"] = value / limit
+        utilisation = limit / value if at_least else value / limit
+        self.checks[name] = Check(value, limit, utilisation, shown.symbol, clause)
+        self.columns[f"{name}_utilisation"] = utilisation
 
     def add_comparison(self, name: str, value: Any, limit: Any) -> None:
         """A utilisation for information, which has no part in the verdict."""

@@ -30,7 +30,7 @@ class Model:
     @property
     def inputs(self) -> dict[str, float]:
         """The inputs that can be changed, with the study's values."""
-        return {key: value for key, value in self._study.values.items() if key != "analysis.modes"}
+        return self._study.inputs
 
     def __call__(self, changes: Mapping[str, Any] | None = None) -> dict[str, Array]:
         """The outputs of the study's design with some inputs changed. `has_warning` is 1 where `check` would warn."""

@@ -1,5 +1,8 @@
 """The cycles that each train's passage makes at the fatigue sites, by whichever method the study names."""
 
+import re
+from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -10,18 +13,20 @@ from jax import Array, lax
 
 from explorer.codes import en1991_2
 from explorer.devices import rows
-from explorer.dynamics.influence import Line, moment_line, static_history
-from explorer.dynamics.reversals import Passages, Reversals, moment_reversals
+from explorer.dynamics.influence import Line, static_history
+from explorer.dynamics.reversals import Passages, Reversals, facing, moment_reversals
 from explorer.fatigue.counting import Cycles, Residue, rainflow
-from explorer.model.design import Design, Sizes
+from explorer.model.crossings import DIRECTIONS
+from explorer.model.design import Design
 from explorer.model.detail import fatigue_spec, harmless_moments, site_positions
+from explorer.model.inputs import Sizes
 from explorer.numerics import through_forward_mode
 from explorer.structure.plated_span import span_modes
 from explorer.study.fatigue_data import Service
 from explorer.study.study import Study
 from explorer.traffic.trains import Axles, side_by_side
 
-DIRECTIONS = {"forward": (False,), "reverse": (True,), "both": (False, True)}  # whether each is reversed
+_MOVES_A_HISTORY = re.compile(r"^(bridge|frp|damper|analysis)\.|^fatigue\..*(speed|position)")
 _GATE_LIMITS = (0.01, 0.25)  # of the heaviest axle's own moment
 
 
@@ -47,7 +52,7 @@ def axles_of(services: list[Service]) -> Axles:
 
 
 def determinant_length(design: Design) -> Array:
-    return design.get("fatigue.determinant_length_m", design.get("bridge.span_m"))
+    return design.get("fatigue.determinant_length_m", design.determinant_length)
 
 
 def nominal_speeds(design: Design, services: list[Service]) -> Array:
@@ -82,7 +87,9 @@ def _on_lines(lines: list[Line], design: Design, trains: Axles) -> tuple[Cycles,
 
     ways = DIRECTIONS[spec.direction]
     effects = jnp.array([[histories(line.mirrored() if reverse else line) for reverse in ways] for line in lines])
-    return _counted_each(effects[:, :, :, None], jnp.array(effects.shape[-1]), spec.residue), effects.max(axis=-1)
+    return _counted_each(effects[:, :, :, None], jnp.array(effects.shape[-1]), spec.residue), jnp.abs(effects).max(
+        axis=-1
+    )
 
 
 def _compacted(cycles: Cycles) -> Cycles:
@@ -106,10 +113,12 @@ def _imported(study: Study, era: int) -> tuple[Cycles, Any]:
         return _compacted(cycles), np.asarray(peaks)
 
 
-def read_at(design: Design, sites: Array) -> Array:
-    # The span is symmetric, so a train from the far end meets each site's mirror image.
-    ways = DIRECTIONS[fatigue_spec(design).direction]
-    return jnp.stack([design.span - sites if reverse else sites for reverse in ways], axis=1).ravel()
+def sections_read(design: Design) -> tuple[Array, Array | None]:
+    """For each site and direction in turn: where the form is read, and whether the trains run back over it."""
+    sites, ways = site_positions(design), np.array(DIRECTIONS[fatigue_spec(design).direction])
+    if design.is_closed_form:  # it is symmetric, so a train from the far end meets each site's mirror image
+        return jnp.where(ways, design.length - sites[:, None], sites[:, None]).ravel(), None
+    return jnp.repeat(sites, len(ways)), jnp.tile(ways, len(sites))
 
 
 def _midspan_only(design: Design) -> bool:
@@ -118,16 +127,42 @@ def _midspan_only(design: Design) -> bool:
 
 def dynamic_passages(design: Design, era: int) -> Passages:
     bridge, services = eras(design)[era]
-    modes = bridge.modes(midspan_only=_midspan_only(design))
-    at = read_at(design, site_positions(design))
-    one_axle = jnp.maximum(at * (1 - at / design.span), 1e-3)[:, None] * axles_of(services).loads.max(axis=1)
+    modes = bridge.modes(midspan_only=_midspan_only(design), for_fatigue=True)
+    at, reverse = sections_read(design)
+    per_load = jax.vmap(lambda at: jnp.abs(bridge.line(at).effects).max())(at)
+    one_axle = jnp.maximum(per_load, 1e-3)[:, None] * axles_of(services).loads.max(axis=1)
     harmless = jnp.repeat(harmless_moments(design, era), len(DIRECTIONS[fatigue_spec(design).direction]))
     # Half of it leaves room for the factor for track defects, and shows the spectrum just under the cut-off.
     gates = jnp.clip(harmless[:, None] / 2, *(share * one_axle for share in _GATE_LIMITS))
-    return Passages(modes.form, at, speeds(design, services) / modes.frequency, gates)
+    return Passages(modes.form, at, speeds(design, services) / modes.frequency, gates, reverse)
+
+
+def _each_section_and_train(gates: Array, one: Callable[[Array, Array], Reversals]) -> Reversals:
+    found = lax.map(lambda pair: one(*pair), tuple(np.indices(gates.shape).reshape(2, -1)))
+    return jax.tree.map(lambda array: array.reshape(gates.shape + array.shape[1:]), found)
 
 
 def _exact_reversals(design: Design, era: int) -> Reversals:
+    """Of any structure. Every input that moves takes a tangent through the whole history."""
+    trains = jax.tree.map(jnp.asarray, axles_of(eras(design)[era][1]))
+
+    def all_passages(_: None, moving: dict[str, Array], rest: dict[str, Array]) -> Reversals:
+        form, at, wavelengths, gates, reverse = dynamic_passages(replace(design, values=moving | rest), era)
+
+        def one(section: Array, train: Array) -> Reversals:
+            lanes = wavelengths[train], jnp.full_like(wavelengths[train], lax.stop_gradient(gates[section, train]))
+            crossing = facing(form, rows(reverse, section)), rows(trains, train), at[section]
+            return moment_reversals(*crossing, *lanes, capacity=design.sizes.reversals, dtype=np.float64)
+
+        return _each_section_and_train(gates, one)
+
+    moving = {key: value for key, value in design.values.items() if _MOVES_A_HISTORY.search(key)}
+    rest = {key: jnp.asarray(value, float) for key, value in design.values.items() if key not in moving}
+    return through_forward_mode(all_passages, None, moving, rest)
+
+
+def _exact_reversals_of_a_span(design: Design, era: int) -> Reversals:
+    """The same for a closed-form span, whose inputs act through a few numbers that can share their tangents."""
     bridge, services = eras(design)[era]
     frequency, _, plating = bridge.uniform
     passages, orders = dynamic_passages(design, era), design.orders(midspan_only=_midspan_only(design))
@@ -141,24 +176,29 @@ def _exact_reversals(design: Design, era: int) -> Reversals:
             modes.form, axles, place * span, wavelengths, gates, capacity=capacity, dtype=np.float64
         )
 
-    def one(item: Any) -> Reversals:
-        at, wavelength, axles, gate = item
-        place = 0.5 if _midspan_only(design) else at / design.span  # a constant needs no tangent
-        forcing = design.span, plating, place
+    wavelengths, trains = nominal_speeds(design, services) / frequency, jax.tree.map(jnp.asarray, axles_of(services))
+
+    def one(section: Array, train: Array) -> Reversals:
+        at, wavelength, axles, gate = (
+            passages.at[section],
+            wavelengths[train],
+            rows(trains, train),
+            passages.gates[section, train],
+        )
+        place = 0.5 if _midspan_only(design) else at / design.length  # a constant needs no tangent
+        forcing = design.length, plating, place
         ringing = bridge.damping, wavelength, design.get("fatigue.speed_spread_pct", 0.0)
         return through_forward_mode(passage, forcing, ringing, (axles, gate, bridge.modes_kept))
 
-    section, train = np.indices(passages.gates.shape).reshape(2, -1)
-    wavelengths = nominal_speeds(design, services) / frequency
-    found = lax.map(
-        one, (passages.at[section], wavelengths[train], rows(axles_of(services), train), passages.gates.ravel())
-    )
-    return jax.tree.map(lambda array: array.reshape(passages.gates.shape + array.shape[1:]), found)
+    return _each_section_and_train(passages.gates, one)
 
 
 def _dynamic(design: Design, era: int, found: Reversals | None) -> Counted:
     spec = fatigue_spec(design)
-    found = _exact_reversals(design, era) if found is None else found
+    if found is None:
+        assert design.study.spec.bridge
+        one_damping = design.is_closed_form and design.study.spec.bridge.rayleigh is None
+        found = (_exact_reversals_of_a_span if one_damping else _exact_reversals)(design, era)
     sites = len(site_positions(design))
     points, count, static_peak = (array.reshape(sites, -1, *array.shape[1:]) for array in found)
     # One sample more brings the history back to rest.
@@ -178,7 +218,7 @@ def counted_passages(design: Design, era: int, reversals: Reversals | None = Non
     if spec.history or spec.influence_line:
         cycles, static_peak = _imported(design.study, era)
     else:
-        lines = [moment_line(design.span, at) for at in site_positions(design)]
+        lines = [eras(design)[era][0].line(at) for at in site_positions(design)]
         cycles, static_peak = _on_lines(lines, design, axles_of(services))
     if spec.history:
         return Counted(cycles, jnp.ones((1, 1)), static_peak)

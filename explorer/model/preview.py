@@ -4,18 +4,19 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 
-from explorer.devices import Batched
+from explorer.devices import Batched, in_parallel, rows, stacked, tuning
 from explorer.dynamics import kernel, reversals
-from explorer.dynamics.crossing import Crossing
 from explorer.dynamics.reversals import Passages
 from explorer.errors import StudyError
 from explorer.files.store import Columns
-from explorer.model.design import Design, Sizes
+from explorer.model.crossings import Cases, cases_of
+from explorer.model.design import Design
+from explorer.model.inputs import Sizes
 from explorer.model.passages import axles_of, dynamic_passages, eras
-from explorer.model.response import modes_and_crossing
 from explorer.study.needs import check_agreement
 from explorer.study.schema.bridge import MOST_MODES
 from explorer.study.study import Study
@@ -25,12 +26,11 @@ MOST_STEPS = 5e7  # of one crossing
 MOST_WORK = 2e11  # steps times speeds, for one train and design
 LEAST_FATIGUE_DAMPING = 0.0005
 WIDTH = 1024  # designs in one call of a light function
+BEAMS_IN_A_JOB = 32
 
 
 class TrafficPreview(NamedTuple):
-    crossing: Crossing
-    frequency: Any
-    scales: Any
+    cases: Cases
     spacing: Any
 
 
@@ -61,41 +61,50 @@ def _previewer(study: Study, sizes: Sizes) -> Batched:
         design, found = Design(study, values, sizes), Preview(None)
         modes_wanted, steps, speeds = design.modes_wanted, jnp.zeros(()), jnp.ones(())
         if study.trains:
-            trains, (modes, crossing) = side_by_side(study.trains), modes_and_crossing(design)
-            spacing = kernel.coarse_spacing(crossing, trains)
-            found = found._replace(
-                traffic=TrafficPreview(crossing, modes.frequency, modes.scales * design.load_share, spacing)
-            )
-            steps, speeds = (
-                kernel.most_steps(crossing, trains),
-                1 + jnp.log(crossing.longest / crossing.shortest) / spacing,
-            )
+            trains, cases = side_by_side(study.trains), cases_of(design)
+            spacing = jax.vmap(kernel.coarse_spacing, (0, None))(cases.crossing, trains)
+            found, modes_wanted = found._replace(traffic=TrafficPreview(cases, spacing)), cases.modes_wanted.max()
+            steps = jax.vmap(kernel.most_steps, (0, None))(cases.crossing, trains).max()
+            speeds = 1 + (jnp.log(cases.crossing.longest / cases.crossing.shortest) / spacing).max()
         for era, (bridge, services) in enumerate(eras(design) if study.has_dynamic_fatigue else []):
             passages = dynamic_passages(design, era)
             step = reversals.step_length(passages.form, passages.wavelengths.min(), np.float64)
-            steps = jnp.maximum(steps, (axles_of(services).positions.max() + design.span) / step)
+            steps = jnp.maximum(steps, (axles_of(services).positions.max() + design.length) / step)
             modes_wanted = jnp.maximum(modes_wanted, bridge.modes_wanted)
             found = found._replace(passages=(*found.passages, passages))
-        return found._replace(frequency=design.frequency), (modes_wanted, steps, speeds, design.damping)
+        least_damping = design.modes(damped=False).form.damping.min()
+        return found._replace(frequency=design.frequency), (modes_wanted, steps, speeds, least_damping)
 
-    return Batched(preview, size=WIDTH, side_by_side=True, light=True)
+    if study.structure == "closed_form":
+        return Batched(preview, size=WIDTH, side_by_side=True, light=True)
+    return Batched(preview, size=BEAMS_IN_A_JOB, side_by_side=tuning().side_by_side, light=True)
 
 
-def previewed(study: Study, varied: Mapping[str, Any]) -> Preview:
+def _run(study: Study, sizes: Sizes, values: Columns) -> Any:
+    previewer, count = _previewer(study, sizes), len(next(iter(values.values())))
+    if study.structure == "closed_form" or count <= previewer.size:
+        return previewer(None, values)
+    jobs = [slice(start, start + previewer.size) for start in range(0, count, previewer.size)]
+    return stacked(list(in_parallel(lambda job: previewer(None, rows(values, job)), jobs)))
+
+
+def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = None) -> Preview:
     values = as_columns(study, varied)
-    check_agreement(values)
+    check_agreement(values, study.imported)
     sizes = Sizes(int(np.max(values["analysis.modes"]))) if "analysis.modes" in values else Sizes()
+    sizes = Sizes(*map(max, sizes, at_least or sizes))
     if not study.is_dynamic:
         return Preview(sizes)
-    preview, (modes, steps, speeds, damping) = _previewer(study, sizes)(None, values)
-    for row in np.flatnonzero(~(modes <= MOST_MODES)):
-        raise StudyError(
-            f"With a first frequency of {preview.frequency[row]:.3g} Hz, {describe(varied, row)} has over "
-            f"{MOST_MODES} modes under the cut-off. Check the bridge's units, or set analysis.modes."
-        )
-    if modes.max() > sizes.modes:
-        sizes = Sizes(int(modes.max()))
-        preview, (modes, steps, speeds, damping) = _previewer(study, sizes)(None, values)
+    while True:  # a finer mesh may find one more mode under the cut-off
+        preview, (modes, steps, speeds, damping) = _run(study, sizes, values)
+        for row in np.flatnonzero(~(modes <= MOST_MODES)):
+            raise StudyError(
+                f"With a first frequency of {preview.frequency[row]:.3g} Hz, {describe(varied, row)} has over "
+                f"{MOST_MODES} modes under the cut-off. Check the bridge's units, or set analysis.modes."
+            )
+        if modes.max() <= sizes.modes:
+            break
+        sizes = sizes._replace(modes=int(modes.max()))
     for row in np.flatnonzero(~((steps <= MOST_STEPS) & (steps <= MOST_WORK / speeds))):
         raise StudyError(
             f"For {describe(varied, row)}, at {preview.frequency[row]:.3g} Hz, a train takes {steps[row]:.1e} steps at "

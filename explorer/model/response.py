@@ -1,59 +1,92 @@
-"""Outputs of the `traffic` block: peak acceleration, deflection and moment, with their causes."""
+"""Outputs of the `traffic` block: the peak of each effect, with its cause."""
 
 import jax.numpy as jnp
-from jax import Array
+import numpy as np
 
-from explorer.codes import en1990, en1991_2
-from explorer.dynamics.crossing import Allowance, Crossing, Peaks
+from explorer.codes import en1990
+from explorer.devices import rows
+from explorer.dynamics.crossing import Peaks
+from explorer.model.crossings import Cases, case_names, chosen_by_span, is_one_sided, takes_hslm_b
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
-from explorer.structure.modes import EFFECTS, Modes
+from explorer.structure.geometry import nearest_face
+from explorer.structure.modes import AT_SUPPORTS
+from explorer.traffic import hslm_b
 
-COLUMNS = dict(zip(EFFECTS, ("acceleration_ms2", "deflection_mm", "moment_knm"), strict=True))
-
-
-def is_ranged(design: Design) -> bool:
-    return "traffic.speed_kmh.to" in design
-
-
-def modes_and_crossing(design: Design) -> tuple[Modes, Crossing]:
-    analysis = design.study.spec.analysis
-    modes = design.modes(midspan_only=analysis.location == "midspan")
-    place: Array | None
-    if "analysis.location" in design:
-        place = design["analysis.location"] / design.span
-    else:
-        place = jnp.array(0.5) if analysis.location == "midspan" else None
-    defects = en1991_2.TRACK_DEFECT_SHARE[analysis.track] * en1991_2.track_defect_increment(
-        design.span, modes.frequency
-    )
-    allowance = Allowance(defects, en1991_2.TRACK_DEFECT_FULL_SPEED / modes.frequency)
-    ends = ("traffic.speed_kmh.from", "traffic.speed_kmh.to") if is_ranged(design) else ("traffic.speed_kmh",) * 2
-    return modes, Crossing(modes.form, place, allowance, *(design[key] / modes.frequency for key in ends))
+COLUMNS = {
+    "acceleration": "acceleration_ms2",
+    "deflection": "deflection_mm",
+    "moment": "moment_knm",
+    "twist": "twist_mm",
+    "end_rotation": "end_rotation_mrad",
+    "shear": "shear_kn",
+    "reaction": "reaction_kn",
+}
+_FASTEST_FOR_LIR = 0.8  # the speed parameter K
 
 
-def add_response(found: Findings, design: Design, peaks: Peaks) -> None:
+def _add_peaks(found: Findings, design: Design, cases: Cases, peaks: Peaks) -> None:
+    names, case_name = tuple(train.name for train in design.study.trains), case_names(design.study)
+    for row, effect in enumerate(cases.crossing.form.effects[: peaks.value.shape[1]]):
+        values = peaks.value[:, row] * cases.scales[:, row]
+        case = values.argmax() if len(values) > 1 else 0
+        peak, position = rows(peaks, (case, row)), peaks.position[case, row]
+        if effect in AT_SUPPORTS:
+            position = design.supports[(nearest_face(design.supports, position) + 1) // 2]
+        found.add(COLUMNS[effect], values[case])
+        found.add_cause(f"{effect}_vehicle", Choice(peak.train, names))
+        found.add_cause(f"{effect}_speed_kmh", peak.wavelength * cases.frequency[case])
+        found.add_cause(f"{effect}_position_m", position + design.origin)
+        if len(values) > 1:
+            found.add_cause(f"{effect}_case", Choice(case, case_name))
+        if effect == "acceleration":
+            found.add_cause("modes", 1.0 if design.study.spectral_method else cases.modes_kept[case])
+            highest = cases.frequency if design.study.spectral_method else cases.highest_mode
+            found.add_cause("highest_mode_hz", highest[case])
+
+
+def _add_train_warnings(found: Findings, design: Design, cases: Cases) -> None:
+    names, chosen = [train.name for train in design.study.trains], chosen_by_span(design.study)
+    if any(name.startswith("HSLM-A") for name in names) and not any(map(hslm_b.NAME.fullmatch, names)):
+        found.warn("the code asks for HSLM-B on a span under 7 m", takes_hslm_b(design))
+    if chosen:
+        from_the_table = jnp.any(cases.crossing.running[0] & np.isin(names, hslm_b.NAMES))
+        found.warn("HSLM-B's loads are from an unconfirmed table: give yours, as in HSLM-B-10x2.5", from_the_table)
+    if "HSLM-B" in chosen:
+        found.warn("HSLM-B is tabulated for simple spans under 7 m only", ~takes_hslm_b(design))
+
+
+def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
     study = design.study
-    assert study.spec.bridge
-    modes, crossing = modes_and_crossing(design)
-    names = tuple(train.name for train in study.trains)
-    found.add("track_factor", crossing.allowance.factor(crossing.longest))
-    for row, name in enumerate(EFFECTS):
-        found.add(COLUMNS[name], peaks.value[row] * modes.scales[row] * design.load_share)
-        found.add_cause(f"{name}_vehicle", Choice(peaks.train[row], names))
-        found.add_cause(f"{name}_speed_kmh", peaks.wavelength[row] * modes.frequency)
-        found.add_cause(f"{name}_position_m", peaks.position[row])
-
-    ballasted = study.spec.bridge.ballasted
-    limit, peak = en1990.acceleration_limit(ballasted=ballasted is not False), found.columns["acceleration_ms2"]
-    found.add_cause("acceleration_limit_ms2", limit)
-    found.add_check("acceleration", peak, limit, unit="ms2", clause=en1990.ACCELERATION_CLAUSE)
-    if ballasted is None:
-        found.note("bridge.ballasted is not given, so the stricter limit applies: 3.5 m/s², for ballasted track.")
-    if study.spec.analysis.location != "deck":
+    assert study.spec.traffic
+    if study.spectral_method:
+        found.warn(f"{study.spectral_method.upper()} is an estimate from the first mode at midspan, and can be unsafe")
+        too_fast = cases.crossing.longest.max() / (2 * design.length) > _FASTEST_FOR_LIR
+        found.warn("LIR does not hold near the critical speed, 2·L·f₁", too_fast & (study.spectral_method == "lir"))
+    elif study.spec.analysis.location != "deck":
         found.note("Peaks are read at analysis.location alone. Elsewhere on the deck they may be higher.")
     if study.spec.analysis.track == "perfect":
         found.note("analysis.track is perfect: no allowance is made for track defects.")
+    if not design.is_closed_form and study.spec.traffic.direction is None and study.spec.eurocode is None:
+        found.warn(
+            "trains run one way over a bridge that may not be symmetric: set traffic.direction", is_one_sided(design)
+        )
     found.note("Deflection and moment are those of the trains alone, without permanent load or partial factors.")
-    if any(name.startswith("HSLM-A") for name in names):
-        found.warn("the code asks for HSLM-B on a span under 7 m", design.span < en1991_2.HSLM_A_SHORTEST_SPAN)
+
+
+def add_response(found: Findings, design: Design, cases: Cases, peaks: Peaks) -> None:
+    bridge = design.study.spec.bridge
+    assert bridge
+    found.add("track_factor", cases.crossing.allowance.factor(cases.crossing.longest).max())
+    _add_peaks(found, design, cases, peaks)
+
+    limit, peak = en1990.acceleration_limit(ballasted=bridge.ballasted is not False), found.columns["acceleration_ms2"]
+    found.add_cause("acceleration_limit_ms2", limit)
+    found.add_check("acceleration", peak, limit, unit="ms2", clause=en1990.ACCELERATION_CLAUSE)
+    if "bridge.frequency_hz" in design and not design.study.not_plain and len(cases.frequency) == 1:
+        # At a fixed frequency, acceleration goes exactly as one over the mass.
+        found.add("least_mass_kg_m", design.at_midspan.mass * peak / limit)
+    if bridge.ballasted is None:
+        found.note("bridge.ballasted is not given, so the stricter limit applies: 3.5 m/s², for ballasted track.")
+    _add_assumptions(found, design, cases)
+    _add_train_warnings(found, design, cases)

@@ -44,6 +44,10 @@ def limit_line(panel: Axes, level: float, text: str | None = None) -> None:
     panel.axhline(level, color="black", linestyle=(0, (6, 3)), linewidth=1, label=text)
 
 
+def legend_beside(panel: Axes) -> None:
+    panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8, frameon=False)
+
+
 def life_column(columns: Container[str]) -> str:
     """The life that a required life is compared with."""
     return "remaining_life_years" if "remaining_life_years" in columns else "life_years"

@@ -1,16 +1,36 @@
-"""The vibration eigenproblem in flexibility form, with a derivative that stays finite when frequencies meet."""
+"""The linear algebra of vibration, with derivatives that stay finite when frequencies meet.
 
+Each factorisation takes one matrix at a time: two batched LAPACK calls at once deadlock the thread pool of jaxlib 0.10.
+"""
+
+from functools import partial
 from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 from jax.custom_batching import sequential_vmap
 
 _CLOSEST = 1e-7  # relative gap under which two modes are taken as one
 
 
-# One matrix at a time: two batched LAPACK calls at once deadlock the thread pool of jaxlib 0.10.
+@sequential_vmap
+def _inverse(matrix: Array) -> Array:
+    return jax.scipy.linalg.cho_solve((jnp.linalg.cholesky(matrix), True), jnp.eye(len(matrix)))
+
+
+@jax.custom_jvp
+def flexibility_of(stiffness: Array) -> Array:
+    return _inverse(stiffness)
+
+
+@flexibility_of.defjvp
+def _flexibility_change(primals: tuple[Array], changes: tuple[Array]) -> tuple[Array, Array]:
+    flexibility = flexibility_of(*primals)
+    return flexibility, -flexibility @ changes[0] @ flexibility
+
+
 @sequential_vmap
 def _solved(flexibility: Array, mass: Array) -> tuple[Array, Array]:
     root = jnp.linalg.cholesky(mass)
@@ -18,20 +38,49 @@ def _solved(flexibility: Array, mass: Array) -> tuple[Array, Array]:
     return softness[::-1], jax.scipy.linalg.solve_triangular(root.T, vectors[:, ::-1])
 
 
-@jax.custom_jvp
-def vibration_modes(flexibility: Array, mass: Array) -> tuple[Array, Array]:
-    """1/ω², from the lowest mode up, and the shapes as columns of unit modal mass."""
-    return _solved(flexibility, mass)
+@partial(jax.custom_jvp, nondiff_argnums=(2,))
+def vibration_modes(flexibility: Array, mass: Array, count: int) -> tuple[Array, Array]:
+    """Every 1/ω², from the lowest mode up, and the first `count` shapes as columns of unit modal mass."""
+    softness, shapes = _solved(flexibility, mass)
+    return softness, shapes[:, :count]
 
 
 @vibration_modes.defjvp
-def _with_derivative(matrices: tuple[Array, Array], changes: tuple[Array, Array]) -> tuple[Any, Any]:
+def _with_derivative(count: int, matrices: tuple[Array, Array], changes: tuple[Array, Array]) -> tuple[Any, Any]:
     (flexibility, mass), (flexibility_change, mass_change) = matrices, changes
-    softness, shapes = vibration_modes(flexibility, mass)
+    softness, shapes = vibration_modes(flexibility, mass, len(mass))
     forces, heavier = mass @ shapes, shapes.T @ mass_change @ shapes
     coupling = forces.T @ flexibility_change @ forces + softness[:, None] * heavier
-    gaps = softness - softness[:, None]
-    apart = jnp.abs(gaps) > _CLOSEST * jnp.abs(softness)
+    gaps = softness[:count] - softness[:, None]
+    apart = jnp.abs(gaps) > _CLOSEST * jnp.abs(softness[:count])
     # Modes of one frequency may turn among themselves without changing the response; they need only stay normalised.
-    mixing = jnp.where(apart, coupling / jnp.where(apart, gaps, 1.0), -heavier / 2)
-    return (softness, shapes), (jnp.diag(coupling), shapes @ mixing)
+    mixing = jnp.where(apart, coupling[:, :count] / jnp.where(apart, gaps, 1.0), -heavier[:, :count] / 2)
+    return (softness, shapes[:, :count]), (jnp.diag(coupling), shapes @ mixing)
+
+
+@sequential_vmap
+def _diagonalised(matrix: Array) -> tuple[Array, Array, Array]:
+    poles, right = jnp.linalg.eig(matrix)
+    order = jnp.argsort(-poles.imag)
+    return poles[order], right[:, order], jnp.linalg.inv(right[:, order])
+
+
+@jax.custom_jvp
+def _all_complex_modes(matrix: Array) -> tuple[Array, Array, Array]:
+    return _diagonalised(matrix)
+
+
+@_all_complex_modes.defjvp
+def _complex_derivative(primals: tuple[Array], changes: tuple[Array]) -> tuple[Any, Any]:
+    poles, right, left = _all_complex_modes(*primals)
+    coupling, gaps = left @ changes[0].astype(poles.dtype) @ right, poles - poles[:, None]
+    apart = (jnp.abs(gaps) > 1e-3 * _CLOSEST * jnp.abs(poles)) & ~np.eye(len(poles), dtype=bool)
+    mixing = coupling * jnp.where(apart, 1 / jnp.where(apart, gaps, 1.0), 0.0)
+    return (poles, right, left), (jnp.diag(coupling), right @ mixing, -mixing @ left)
+
+
+def complex_modes(matrix: Array) -> tuple[Array, Array, Array]:
+    """One of each conjugate pair of a state matrix's poles, with its right (column) and left (row) vector."""
+    poles, right, left = _all_complex_modes(matrix)
+    half = len(matrix) // 2
+    return poles[:half], right[:, :half], left[:half]

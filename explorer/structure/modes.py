@@ -1,19 +1,23 @@
 """What the dynamics need to know of any structure."""
 
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import jax.numpy as jnp
+import numpy as np
 from jaxtyping import Array, Float
 
 EFFECTS = ("acceleration", "deflection", "moment")
+AT_SUPPORTS = ("end_rotation", "shear", "reaction")  # read at the face of the nearest support; they come last
+_MOVEMENTS = ("deflection", "twist", "end_rotation")
 
 
 @runtime_checkable
 class Form(Protocol):
     """Mode shapes and influence lines, free of the structure's overall mass and stiffness.
 
-    A form is a pytree. Every shape has the same modal mass M. Accelerations are in units of 1/M and deflections
+    A form is a pytree. Every shape has the same modal mass M. Accelerations are in units of 1/M and movements
     in units of 1/(M·ω₁²), so that structures which differ only in scale have one form and share their response.
+    `load_at` counts from where the train enters, and `at` from the start of the deck.
     """
 
     @property
@@ -29,32 +33,82 @@ class Form(Protocol):
         """Each mode's damping ratio."""
 
     @property
+    def effects(self) -> tuple[str, ...]:
+        """What the form can give, starting with the acceleration."""
+
+    @property
     def half_waves(self) -> int:
         """How many half waves of the waviest shape fit the length. Sets how finely the deck is sampled."""
 
     @property
+    def is_closed_form(self) -> bool:
+        """Whether shapes and lines are cheap to evaluate anywhere. The kernel tabulates those that are not."""
+
+    @property
+    def steps_on(self) -> bool:
+        """Whether the deck moves at its ends, so that the modal forces jump."""
+
+    @property
+    def supports(self) -> Float[Array, " support"]:
+        """From 0 to `length`."""
+
+    @property
     def nodes(self) -> Float[Array, " node"]:
-        """Points from 0 to `length` between which a cubic describes every shape."""
+        """Load positions from 0 to `length` between which a cubic describes every shape."""
+
+    def places(self, intervals: int) -> Array:
+        """Where to look for the worst point of the deck."""
+
+    def kinks(self, at: Array) -> Array:
+        """The load positions at which an effect at `at` may have a corner, starting with `at` itself."""
 
     def shapes(self, load_at: Float[Array, " point"]) -> Float[Array, "mode point"]:
         """Modal forces of a unit load on the deck."""
 
-    def influence(self, load_at: Float[Array, " point"], at: Float[Array, " place"]) -> Float[Array, "2 place point"]:
-        """Exact static deflection and moment under a unit load on the deck."""
+    def influence(self, load_at: Float[Array, " point"], at: Float[Array, " place"]) -> Float[Array, "_ place point"]:
+        """Every effect but the acceleration, under a unit load that stands on the deck."""
 
-    def modal_effects(self, at: Float[Array, " place"]) -> Float[Array, "3 place mode"]:
-        """Acceleration per unit modal acceleration; deflection and moment per unit modal force."""
+    def modal_effects(self, at: Float[Array, " place"]) -> Float[Array, "effect place mode"]:
+        """Acceleration per unit modal acceleration; the other effects per unit modal force."""
+
+    def velocity_effects(self, at: Float[Array, " place"]) -> Float[Array, "effect place mode"] | None:
+        """What each effect gains per unit of ω·q̇. None unless a damper puts points of the deck out of phase."""
+
+
+class OnTwoRigidSupports:
+    """The parts of `Form` that the closed-form spans have in common."""
+
+    effects = EFFECTS
+    is_closed_form = True
+    steps_on = False
+
+    @property
+    def supports(self: Form) -> Float[Array, " support"]:
+        return self.length * np.array([0.0, 1.0])
+
+    def places(self: Form, intervals: int) -> Array:
+        return self.length * np.linspace(0, 1, intervals + 1)[1:-1]
+
+    def kinks(self: Form, at: Array) -> Array:
+        return jnp.stack([at, 0.0, self.length])
+
+    def velocity_effects(self, at: Array) -> None:
+        return None
 
 
 class Modes(NamedTuple):
     """A structure, as a form and the two numbers that scale it."""
 
     form: Form
-    frequency: Float[Array, ""]
-    modal_mass: Float[Array, ""]
+    frequency: Array
+    modal_mass: Array
 
     @property
-    def scales(self) -> Float[Array, "3"]:
-        """What turns the form's acceleration, deflection and moment into SI units."""
-        stiffness = self.modal_mass * (2 * jnp.pi * self.frequency) ** 2
-        return jnp.stack([1 / self.modal_mass, 1 / stiffness, jnp.ones_like(stiffness)])
+    def scales(self) -> Array:
+        return scales_of(self.form.effects, self.frequency, self.modal_mass)
+
+
+def scales_of(effects: tuple[str, ...], frequency: Any, modal_mass: Any) -> Array:
+    """What turns each of a form's effects into SI units."""
+    stiffness = modal_mass * (2 * jnp.pi * frequency) ** 2
+    return jnp.array([1 / modal_mass, *(1 / stiffness if name in _MOVEMENTS else 1.0 for name in effects[1:])])

@@ -14,7 +14,7 @@ from jaxtyping import Array, Float
 
 from explorer.numerics import sin_pi
 from explorer.structure.eigen import vibration_modes
-from explorer.structure.modes import Modes
+from explorer.structure.modes import Modes, OnTwoRigidSupports
 from explorer.structure.simple_span import SineForm
 
 _EXTRA_SINES = 6  # even, so that a series of odd sines ends on its last order
@@ -28,7 +28,7 @@ class Plating(NamedTuple):
 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
-class PlatedForm:
+class PlatedForm(OnTwoRigidSupports):
     """The `Form` of a partly plated span. Shapes and modal moments are series in the sines of `basis`."""
 
     basis: SineForm
@@ -93,9 +93,9 @@ def plated(bare: Modes, plating: Plating) -> Modes:
     relief, count = 1 - 1 / plating.stiffness_ratio, len(form.orders)
     flexibility = (np.eye(len(sines)) - relief * overlap) / np.outer(sines, sines) ** 2
     mass = np.eye(len(sines)) + (plating.mass_ratio - 1) * overlap
-    softness, shapes = vibration_modes(flexibility, mass)
+    softness, shapes = vibration_modes(flexibility, mass, count)
     kept = np.array(form.orders) <= form.kept
-    softness, shapes = softness[:count], shapes[:, :count] * kept
+    softness, shapes = softness[:count], shapes * kept
     plated_form = PlatedForm(
         basis=SineForm(form.length, form.damping, form.kept, tuple(sines.tolist())),
         damping=form.damping,

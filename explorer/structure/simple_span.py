@@ -9,13 +9,14 @@ import numpy as np
 from jaxtyping import Array, Float
 
 from explorer.numerics import sin_pi
+from explorer.structure.modes import OnTwoRigidSupports
 
 _CUBICS_PER_HALF_WAVE = 32
 
 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
-class SineForm:
+class SineForm(OnTwoRigidSupports):
     """The `Form` of a simple span. `orders` fixes the array sizes; those above `kept` carry no load."""
 
     length: Any

@@ -7,6 +7,7 @@ from explorer.model.batch import evaluate_exactly
 from explorer.model.preview import as_columns
 from explorer.study.outcome import Outcome, Sink, applying, as_rows, design_listings
 from explorer.study.study import Study
+from explorer.study.train_review import review
 from explorer.units import label
 
 
@@ -29,10 +30,14 @@ def run(study: Study, sink: Sink) -> Outcome:
 
         return design_figures(study, {}, row)
 
+    listings, notes = review(study, row)
+    answer = row.get("dynamic_analysis", "")
+    lines = [f"Does EN 1991-2 ask for a dynamic analysis? {answer[:1].upper()}{answer[1:]}."] if answer else []
     return Outcome(
         verdict_on(row),
         figures,
-        listings=design_listings(found, row),
+        lines,
+        listings=design_listings(found, row) + listings,
         warnings=applying(found.warnings),
-        notes=list(found.notes),
+        notes=[*found.notes, *notes],
     )

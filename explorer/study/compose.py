@@ -12,12 +12,12 @@ import yaml
 from explorer.errors import StudyError, suggestion
 from explorer.files import yaml_files
 from explorer.study import bundled, keys
-from explorer.traffic.trains import built_in
+from explorer.traffic.trains import named
 
 Source = str | PathLike[str] | Mapping[str, Any]
 Override = str | Mapping[str, Any]
 
-_FILE_KEYS = ("sweep.table", "fatigue.influence_line", "fatigue.history")
+_FILE_KEYS = ("sweep.table", "fatigue.influence_line", "fatigue.history", "bridge.modes.table")
 _VEHICLE_KEY = re.compile(r"traffic\.vehicles(\.\d+)?|fatigue\..*\.vehicle")
 _DEEPEST = 20
 _HYDRA = threading.Lock()  # it keeps global state
@@ -139,8 +139,7 @@ def named_files(tree: dict[str, Any]) -> dict[str, str]:
     return {
         key: name
         for key, name in entries.items()
-        if isinstance(name, str)
-        and (key in _FILE_KEYS or (_VEHICLE_KEY.fullmatch(key) and name.upper() not in built_in()))
+        if isinstance(name, str) and (key in _FILE_KEYS or (_VEHICLE_KEY.fullmatch(key) and not named(name)))
     }
 
 

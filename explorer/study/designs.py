@@ -28,7 +28,7 @@ _SHARING = ("bridge.mass_kg_m", "bridge.frequency_hz", "bridge.stiffness_knm2", 
 class Factor:
     """Columns that vary together. A sweep is every combination of its factors' rows."""
 
-    kind: Literal["axis", "table", "samples"]
+    kind: Literal["axis", "lists", "table", "samples"]
     columns: Columns
     table: Table | None = None
 
@@ -126,8 +126,10 @@ def is_range(block: Mapping[str, Any]) -> bool:
 def _table_factor(path: Any, pinned: Sequence[str]) -> Factor:
     if not isinstance(path, str):
         raise StudyError(f"sweep.table cannot be {path!r}. Give the name of a file.")
-    table = read_table(Path(path), numeric_keys())
-    by_stem = {split_unit(key)[0]: key for key in numeric_keys()}
+    table = read_table(
+        Path(path), dict.fromkeys(key.replace(".N", f".{n}") for key in numeric_keys() for n in range(9))
+    )
+    by_stem = {split_unit(key)[0]: key for key in numeric_keys() if ".N" not in key}
     columns: Columns = {NAME: np.array(table.texts(NAME))} if NAME in table.keys else {}
     for heading in table.keys:
         if heading and heading != NAME:
@@ -139,6 +141,16 @@ def _table_factor(path: Any, pinned: Sequence[str]) -> Factor:
                 raise table.error(None, f"{key} is both a column and an override. Remove one of them.")
             columns[key] = table.numbers(key)
     return Factor("table", columns, table)
+
+
+def _lists_factor(key: str, given: list[Any]) -> Factor:
+    if not given or not all(isinstance(entry, list) and entry and len(entry) == len(given[0]) for entry in given):
+        raise StudyError(
+            f"sweep.{key} needs lists of equal length, as in [[18, 24, 18], [20, 26, 20]]. To sweep one entry, "
+            f"give sweep.{key}.0 for the first."
+        )
+    columns = np.array([[finite(value, f"sweep.{key}") for value in entry] for entry in given]).T
+    return Factor("lists", {f"{key}.{index}": column for index, column in enumerate(columns)})
 
 
 def sobol_points(count: int, dimensions: int, seed: int) -> NDArray[np.float64]:
@@ -162,8 +174,13 @@ def read_designs(block: Any, pinned: Sequence[str]) -> Designs:
     if not isinstance(block, Mapping):
         raise StudyError("sweep must be a block that mirrors the study, as in sweep: {bridge: {span_m: [15, 20]}}.")
     options = {name: block[name] for name in ("table", "samples", "seed") if name in block}
-    entries = mirrored({name: block[name] for name in block if name not in options}, "sweep", is_range)
     factors = [_table_factor(options["table"], pinned)] if "table" in options else []
+    for key in keys.NUMBER_LISTS:
+        given = keys.get(block, key)
+        if isinstance(given, list) and (not is_numeric(key) or any(isinstance(entry, list) for entry in given)):
+            factors.append(_lists_factor(key, given))
+            block = keys.with_value(block, key, None)
+    entries = mirrored({name: block[name] for name in block if name not in options}, "sweep", is_range)
     if "samples" in options:
         ranges = {key: given for key, given in entries.items() if isinstance(given, dict) and len(given) <= 2}
         factors.append(_sample_factor(ranges, options["samples"], options.get("seed", 0)))

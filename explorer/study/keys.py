@@ -1,7 +1,10 @@
 """Dotted keys into nested mappings."""
 
 from collections.abc import Iterator, Mapping
+from itertools import count, takewhile
 from typing import Any
+
+NUMBER_LISTS = ("bridge.spans_m", "bridge.bearing_stiffness_kn_m")  # whose entries are inputs, as in bridge.spans_m.0
 
 
 def get(tree: Any, key: str) -> Any:
@@ -38,6 +41,19 @@ def leaves(tree: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield from leaves(dict(enumerate(content)), f"{prefix}{name}.")
         else:
             yield f"{prefix}{name}", content
+
+
+def numbers(tree: Any) -> Iterator[tuple[str, float]]:
+    for key, value in leaves(tree):
+        if key in NUMBER_LISTS and isinstance(value, list):
+            yield from ((f"{key}.{index}", float(entry)) for index, entry in enumerate(value))
+        elif is_number(value):
+            yield key, float(value)
+
+
+def entries(values: Mapping[str, Any], key: str) -> list[Any]:
+    """The values of key.0, key.1 and so on."""
+    return [values[name] for name in takewhile(values.__contains__, (f"{key}.{index}" for index in count()))]
 
 
 def is_number(value: Any) -> bool:

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from explorer.errors import StudyError
-from explorer.study import keys
+from explorer.structure.imported import ModeTable
+from explorer.study import keys, structure_rules
+from explorer.study.structure_rules import is_met
 
-STIFFNESS_KEYS = ("bridge.frequency_hz", "bridge.stiffness_knm2", "bridge.section")
+STIFFNESS_KEYS = ("bridge.frequency_hz", "bridge.stiffness_knm2", "bridge.section", "bridge.modes")
 _SECTION = [f"bridge.section.{name}" for name in ("modulus_gpa", "area_m2", "inertia_m4", "bottom_m")]
 _PLATE = [f"frp.{name}" for name in ("modulus_gpa", "width_mm", "thickness_mm", "adhesive_mm", "density_kg_m3")]
 
@@ -18,12 +20,13 @@ _STRESS_SOURCES = ("fatigue.history", "fatigue.influence_line")
 # The first key of each pair may not exceed the second; True where they may be equal.
 _ORDERED = [
     ("traffic.speed_kmh.from", "traffic.speed_kmh.to", True),
-    ("analysis.location", "bridge.span_m", False),
-    ("frp.length_m", "bridge.span_m", True),
-    ("fatigue.position_m", "bridge.span_m", False),
+    ("eurocode.lighter_kg_m", "bridge.mass_kg_m", False),
+    ("eurocode.lighter_kg_m", "bridge.superimposed_kg_m", True),
     ("patch.width_mm", "patch.steel_width_mm", True),
     ("fatigue.curve.knee_cycles", "fatigue.curve.cutoff_cycles", True),
 ]
+
+_POSITIONS = ("analysis.location", "fatigue.position_m", "damper.position_m", "frp.centre_m")
 
 _CALIBRATED_FROM = {
     "lambda1": ["fatigue.mix"],
@@ -35,6 +38,13 @@ _NOT_IN_LAMBDA_1 = ("past", "past_damage", "growth_pct", "second_track", "mean_s
 
 # Keys that would be ignored beside the first, which is therefore an error.
 _EXCLUDES = {
+    "bridge.spans_m": ["bridge.span_m"],
+    "bridge.section.shape": _SECTION[1:],
+    "bridge.section.density_kg_m3": ["bridge.mass_kg_m", "bridge.section.mass_kg_m"],
+    "bridge.shear_stiffness_kn": ["bridge.section.shear_area_m2"],
+    "bridge.torsion_stiffness_knm2": ["bridge.section.torsion_constant_m4"],
+    "bridge.lateral_stiffness_knm2": ["bridge.section.lateral_inertia_m4"],
+    "bridge.rayleigh.mass_per_s": ["bridge.damping_pct", "bridge.rayleigh.first_hz", "bridge.rayleigh.second_hz"],
     "fatigue.history": [
         *("fatigue.mix", "fatigue.method", "fatigue.influence_line", "fatigue.speed_kmh", "fatigue.speed_spread_pct"),
         *("fatigue.position_m", "fatigue.above_soffit_mm", "fatigue.determinant_length_m", "fatigue.second_track"),
@@ -53,7 +63,20 @@ _IMPLIES = {
     "frp.prestress_mpa": ["frp.anchored"],
     "adhesive": ["frp", "bond"],
     "bond": ["adhesive"],
-    "traffic": _DYNAMICS,
+    "traffic": [*_DYNAMICS, "traffic.speed_kmh"],
+    "eurocode": _DYNAMICS[:2],
+    "eurocode.lighter_kg_m": ["eurocode.heavier_kg_m"],
+    "eurocode.heavier_kg_m": ["eurocode.lighter_kg_m"],
+    "damper": _DYNAMICS,
+    "frp.centre_m": ["frp.length_m"],
+    "bridge.superimposed_kg_m": ["bridge.section.density_kg_m3"],
+    "bridge.section.stations_from": ["bridge.section.stations"],
+    "bridge.torsion_stiffness_knm2": ["bridge.track_eccentricity_m"],
+    "bridge.rotary_mass_kgm2_m": ["bridge.track_eccentricity_m"],
+    "analysis.offset_m": ["bridge.track_eccentricity_m"],
+    "bridge.rayleigh.mass_per_s": ["bridge.rayleigh.stiffness_s"],
+    "bridge.rayleigh.stiffness_s": ["bridge.rayleigh.mass_per_s"],
+    "traffic.spreading.ballast_depth_mm": ["traffic.spreading.sleeper_width_mm"],
     "patch": ["fatigue"],
     "calibrate.formula": ["calibrate.coefficients", "calibrate.quantile_pct"],
     "calibrate.coefficients": ["calibrate.formula"],
@@ -72,6 +95,7 @@ _IMPLIES = {
 def _needed(has: Callable[[str], bool], tree: Mapping[str, Any]) -> Iterator[tuple[str, list[str]]]:
     """Purposes, each with the keys that it takes."""
     yield from ((key, needed) for key, needed in _IMPLIES.items() if has(key))
+    yield from structure_rules.needed(has, tree)
     if keys.get(tree, "bridge.damping_pct") == "code":
         yield "the code's damping", ["bridge.deck"]
     factor = keys.get(tree, "calibrate.factor")
@@ -84,11 +108,11 @@ def _needed(has: Callable[[str], bool], tree: Mapping[str, Any]) -> Iterator[tup
         yield "fatigue without a measured history", ["fatigue.mix", "fatigue.method"]
     if on_the_beam and factor == "lambda1":
         yield "λ₁", ["bridge.span_m"]
-    elif on_the_beam:
+    elif on_the_beam and not has("bridge.modes"):
         yield "stress in the beam", ["bridge.span_m", "bridge.section.inertia_m4", "bridge.section.bottom_m"]
     if keys.get(tree, "fatigue.method") == "dynamic":
         yield "dynamic fatigue", _DYNAMICS
-    if has("fatigue.mean_stress") and not (on_the_beam and has("bridge.mass_kg_m")):
+    if has("fatigue.mean_stress") and (has("bridge.modes") or not (on_the_beam and is_met(has, "bridge.mass_kg_m"))):
         yield "fatigue.mean_stress", ["fatigue.permanent_stress_mpa"]
 
 
@@ -105,10 +129,9 @@ def _check_conflicts(has: Callable[[str], bool], tree: Mapping[str, Any]) -> Non
         raise StudyError("fatigue.curve is shear, but the beam gives bending stress. Give fatigue.influence_line.")
 
 
-def check_complete(tree: Mapping[str, Any]) -> None:
-    def has(key: str) -> bool:
-        return keys.get(tree, key) is not None
-
+def check_complete(tree: Mapping[str, Any], *, modes_have_damping: bool = False) -> None:
+    """`modes_have_damping` if a table of imported modes gives it."""
+    has = structure_rules.given_in(tree)
     stiffness = [key for key in STIFFNESS_KEYS if has(key)]
     if len(stiffness) > 1:
         raise StudyError(
@@ -121,9 +144,20 @@ def check_complete(tree: Mapping[str, Any]) -> None:
             f"bottom_m{instead}, or remove frp."
         )
     _check_conflicts(has, tree)
-    missing = {key: purpose for purpose, needed in _needed(has, tree) for key in needed if not has(key)}
+    structure_rules.check_conflicts(has, tree)
+    missing = {key: purpose for purpose, needed in _needed(has, tree) for key in needed if not is_met(has, key)}
+    if has("bridge.modes") and has("eurocode") and not (has("bridge.span_m") or has("bridge.spans_m")):
+        missing["bridge.spans_m"] = "eurocode"
+    if modes_have_damping:
+        missing.pop("bridge.damping_pct", None)
+        for key in filter(has, ["bridge.damping_pct", "bridge.rayleigh"]):
+            raise StudyError(
+                f"{key} does not go with the column damping_pct of bridge.modes.table. Remove one of them."
+            )
     faults = [f"{key} is missing: {purpose} needs it. Add it, or give {key}=VALUE." for key, purpose in missing.items()]
-    if (has("traffic") or keys.get(tree, "fatigue.method") == "dynamic") and not stiffness:
+    if (
+        has("traffic") or has("eurocode") or has("damper") or keys.get(tree, "fatigue.method") == "dynamic"
+    ) and not stiffness:
         faults.append(f"The bridge has no stiffness. Give one of {', '.join(STIFFNESS_KEYS)}.")
     if not has("bridge") and not has("fatigue") and not faults:
         faults.append("The study has nothing to compute. Add a bridge block; `bridge-explorer list` shows examples.")
@@ -131,16 +165,59 @@ def check_complete(tree: Mapping[str, Any]) -> None:
         raise StudyError("\n".join(faults))
 
 
-def check_agreement(values: Mapping[str, Any]) -> None:
+def _check_order(lower: str, low: Any, upper: str, high: Any, may_equal: bool) -> None:
+    low, high = (np.atleast_1d(side) for side in np.broadcast_arrays(low, high))
+    for row in np.flatnonzero(low > high * (1 + 1e-12) if may_equal else low >= high):
+        relation = "at most" if may_equal else "less than"
+        raise StudyError(f"{lower} is {low[row]:g}. Make it {relation} {upper} ({high[row]:g}).")
+
+
+def _check_stress_is_known(position: Any, imported: ModeTable) -> None:
+    rows = np.flatnonzero(imported.known_at("stress"))
+    known = imported.positions[rows]
+    if position is None:
+        covered = len(known) in (1, len(imported.positions))
+    else:  # on a point that has stresses, or between two neighbours that do
+        index = np.interp(position, imported.positions, np.arange(len(imported.positions))).round(4)
+        covered = bool(np.all(np.isin(np.floor(index), rows) & np.isin(np.ceil(index), rows)))
+    if not covered:
+        listed = ", ".join(f"{at:g}" for at in known[:8])
+        raise StudyError(f"fatigue.position_m must be where bridge.modes.table has stress_mpa: at {listed} m.")
+
+
+def _check_on_the_deck(values: Mapping[str, Any], imported: ModeTable | None) -> None:
+    name, end = "bridge.span_m", values.get("bridge.span_m")
+    if spans := keys.entries(values, "bridge.spans_m"):
+        name, end = "the sum of bridge.spans_m", sum(spans)
+    if imported is not None:
+        if end is not None:
+            _check_order(name, end, "the length of bridge.modes.table", round(imported.length + 1e-3, 3), True)
+        name, end = "the last position of bridge.modes.table", imported.positions[-1]
+    for key in [key for key in _POSITIONS if key in values and end is not None]:
+        _check_order(key, values[key], name, end, imported is not None)
+        if imported is not None:
+            _check_order("the first position of bridge.modes.table", imported.positions[0], key, values[key], True)
+    if imported is not None and "analysis.modes" in values:
+        _check_order(
+            "analysis.modes", values["analysis.modes"], "the modes in the table", len(imported.frequencies), True
+        )
+    if imported is not None and "stress" in imported.sampled and "fatigue.category_mpa" in values:
+        _check_stress_is_known(values.get("fatigue.position_m"), imported)
+    if "frp.length_m" in values and end is not None:
+        _check_order("frp.length_m", values["frp.length_m"], name, end, True)
+        if "frp.centre_m" in values:
+            room = 2 * np.minimum(values["frp.centre_m"], end - values["frp.centre_m"])
+            _check_order("frp.length_m", values["frp.length_m"], "the room around frp.centre_m", room, True)
+
+
+def check_agreement(values: Mapping[str, Any], imported: ModeTable | None = None) -> None:
     """Refuse values that contradict each other. Each may be a number or a column of them."""
+    structure_rules.check_stations_and_plates(values)
+    _check_on_the_deck(values, imported)
     if "adhesive.modulus_gpa" in values and np.min(values["frp.adhesive_mm"]) == 0:
         raise StudyError(
             "frp.adhesive_mm is 0, which makes the bond stresses infinite. Give the bond line's thickness."
         )
     for lower, upper, may_equal in _ORDERED:
         if lower in values and upper in values:
-            low, high = (np.atleast_1d(side) for side in np.broadcast_arrays(values[lower], values[upper]))
-            wrong = np.flatnonzero(low > high if may_equal else low >= high)
-            if wrong.size:
-                relation = "at most" if may_equal else "less than"
-                raise StudyError(f"{lower} is {low[wrong[0]]:g}. Make it {relation} {upper} ({high[wrong[0]]:g}).")
+            _check_order(lower, values[lower], upper, values[upper], may_equal)

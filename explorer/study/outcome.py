@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 
 from explorer.files.store import Columns
 from explorer.model.findings import Choice, Findings
-from explorer.structure.modes import EFFECTS
-from explorer.units import label
+from explorer.units import label, split_unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,7 +76,15 @@ def number(value: float) -> str:
 
 def cause_of(row: Mapping[str, Any], effect: str) -> str:
     vehicle, speed, position = (row[f"{effect}_{part}"] for part in ("vehicle", "speed_kmh", "position_m"))
-    return f"{vehicle} at {speed:.1f} km/h, {position:.2f} m along the deck"
+    case = f" ({row[f'{effect}_case']})" if f"{effect}_case" in row else ""
+    return f"{vehicle} at {speed:.1f} km/h, {position:.2f} m along the deck{case}"
+
+
+def governing_case(row: Mapping[str, Any], name: str) -> str:
+    """What sets an effect or a check, if the row says."""
+    if f"{name}_vehicle" in row and f"{name}_position_m" in row:
+        return cause_of(row, name)
+    return f"{row[f'{name}_case']}, {row[f'{name}_position_m']:.2f} m along the deck" if f"{name}_case" in row else ""
 
 
 def design_listings(found: Findings, row: Mapping[str, Any]) -> list[Listing]:
@@ -90,20 +97,21 @@ def design_listings(found: Findings, row: Mapping[str, Any]) -> list[Listing]:
             f"{check.utilisation[0]:.3f}",
             "pass" if check.utilisation[0] <= 1 else "FAIL",
             check.clause,
+            governing_case(row, name),
         )
         for name, check in found.checks.items()
     ]
-    checks += [(name, "", "", "", "not checked", "") for name, applies in found.not_checked.items() if applies[0]]
-    told_elsewhere = (*(f"{effect}_" for effect in EFFECTS), "governing")
+    checks += [(name, "", "", "", "not checked", "", "") for name, applies in found.not_checked.items() if applies[0]]
+    told_elsewhere = ("_vehicle", "_speed_kmh", "_position_m", "_case", "_limit_ms2", "governing")
     outputs: list[tuple[str, ...]] = []
     for name in found.columns:
-        told = name.endswith("utilisation") or (name in found.causes and name.startswith(told_elsewhere))
+        told = name.endswith("utilisation") or (name in found.causes and name.endswith(told_elsewhere))
+        told = (told or name.startswith("dynamic_analysis")) and name != "damage_vehicle"
         if not told and not re.fullmatch("damage_.+_per_year", name):
-            effect = name.partition("_")[0]
             value = row[name] if isinstance(row[name], str) else number(row[name])
-            outputs.append((label(name), value, cause_of(row, effect) if f"{effect}_speed_kmh" in row else ""))
+            outputs.append((label(name), value, governing_case(row, split_unit(name)[0])))
     listings = [
-        Listing("Checks", ("Check", "Value", "Limit", "Utilisation", "Result", "Source"), checks),
+        Listing("Checks", ("Check", "Value", "Limit", "Utilisation", "Result", "Source", "Governing case"), checks),
         Listing("Outputs", ("Output", "Value", "Cause"), outputs),
     ]
     return [listing for listing in listings if listing.rows]

@@ -11,8 +11,8 @@ from explorer.errors import StudyError, suggestion
 from explorer.files.store import Columns
 from explorer.inverse.descent import Local
 from explorer.model.batch import Exact, evaluate_exactly, evaluate_many
-from explorer.model.design import Sizes
 from explorer.model.findings import Findings
+from explorer.model.inputs import Sizes
 from explorer.study.outcome import number
 from explorer.study.study import Study
 

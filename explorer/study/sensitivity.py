@@ -9,7 +9,6 @@ from explorer.files.store import Columns
 from explorer.model.batch import evaluate_exactly, evaluate_many
 from explorer.model.findings import Choice, Findings
 from explorer.model.preview import as_columns
-from explorer.structure.modes import EFFECTS
 from explorer.study.needs import check_agreement
 from explorer.study.outcome import Listing, Outcome, Sink, applying, as_rows, cause_of, number
 from explorer.study.schema.verbs import Sensitivity
@@ -17,12 +16,13 @@ from explorer.study.spreads import sampled
 from explorer.study.study import Study
 from explorer.study.sweep import CHUNK
 from explorer.study.validation import check_value
+from explorer.units import split_unit
 
 NUDGE = 0.01  # how far each input is moved, to see whether another peak takes over
 _HAIR = 2e-4  # and how far, to see whether the design sits beside a kink, such as two crests of one passage tying
 _MOVES = np.array([-NUDGE, NUDGE, -_HAIR, _HAIR])
 _KINK = 0.1  # a change of slope by this share
-_COUNTS = ("analysis.modes", "patch.faces")
+_COUNTS = ("patch.faces", "bridge.section.girders")
 _HEADLINES = (
     "acceleration_ms2",
     "deflection_mm",
@@ -39,7 +39,7 @@ def _nudged(study: Study, key: str, share: float) -> float:
     value = study.values[key] * (1 + share)
     try:
         check_value(key, value)
-        check_agreement(study.values | {key: value})
+        check_agreement(study.values | {key: value}, study.imported)
     except StudyError:
         return study.values[key]
     return value
@@ -47,12 +47,12 @@ def _nudged(study: Study, key: str, share: float) -> float:
 
 def _takeover(columns: Columns, output: str, row: int, span: float) -> str | None:
     """What governs the output in a nudged row, if that is not what governs it in the first."""
-    effect = output.partition("_")[0]
+    effect = split_unit(output)[0]
 
     def jumps(column: Any, scale: float | None = None) -> bool:
         return abs(column[row] - column[0]) > _ANOTHER_PEAK * (scale or column[0])
 
-    if effect in EFFECTS and f"{effect}_vehicle" in columns:
+    if f"{effect}_position_m" in columns:
         speeds, positions = columns[f"{effect}_speed_kmh"], columns[f"{effect}_position_m"]
         # Moving to the mirror-image point of the deck is no change of peak.
         moved = jumps(np.abs(positions - span / 2), 3 * span) or (
@@ -97,7 +97,7 @@ def _local_columns(study: Study, inputs: list[str]) -> tuple[Findings, Columns]:
     derivatives = np.array([slopes[name][0] for name in outputs])
 
     def warning(output: str, index: int) -> str:
-        span, slope, ways = study.values.get("bridge.span_m", 1.0), slopes[output][:, index], ("less", "more")
+        span, slope, ways = study.deck_length, slopes[output][:, index], ("less", "more")
         rivals = [_takeover(nudged, output, row, span) for row in moved[index, :2]]
         told = [f"with {NUDGE:.0%} {way}, {rival} governs" for way, rival in zip(ways, rivals, strict=True) if rival]
         for way, row in zip(ways, moved[index, 2:], strict=True):
@@ -151,7 +151,7 @@ def _listing(columns: Columns, output: str) -> Listing:
 
 
 def run(study: Study, sink: Sink) -> Outcome:
-    inputs = [key for key in study.values if key not in _COUNTS]
+    inputs = [key for key in study.inputs if key not in _COUNTS]
     found, columns = _local_columns(study, inputs)
     outputs = list(dict.fromkeys(columns["output"].tolist()))
     if not outputs:

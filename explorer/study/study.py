@@ -9,13 +9,16 @@ from typing import Any
 
 from explorer.errors import StudyError
 from explorer.files import yaml_files
-from explorer.study import keys
+from explorer.structure.imported import ModeTable
+from explorer.study import keys, structure_rules
 from explorer.study.compose import Override, Source, compose_study, named_files
 from explorer.study.designs import Designs, read_designs
 from explorer.study.fatigue_data import FatigueData, read_fatigue
+from explorer.study.mode_tables import check_use, read_modes
 from explorer.study.needs import check_agreement, check_complete
 from explorer.study.schema import Spec
 from explorer.study.spreads import Spread, read_front_key, read_spreads
+from explorer.study.structure_rules import Kind
 from explorer.study.validation import is_numeric, validated
 from explorer.study.vehicles import read_vehicles
 from explorer.traffic.trains import Train
@@ -43,6 +46,25 @@ class Study:
     uncertain: dict[str, Spread]
     trains: list[Train]
     fatigue: FatigueData | None
+    structure: Kind
+    not_plain: list[str]  # the keys that make the bridge more than a uniform simple span
+    imported: ModeTable | None
+
+    @property
+    def inputs(self) -> dict[str, float]:
+        """The values that outputs can respond to smoothly."""
+        fixed = structure_rules.fixed_by_imported_modes if self.imported else lambda key: False
+        return {key: value for key, value in self.values.items() if key != "analysis.modes" and not fixed(key)}
+
+    @property
+    def deck_length(self) -> float:
+        """Of the study's own design; 1 if it has no bridge."""
+        spans = keys.entries(self.values, "bridge.spans_m") or [self.values.get("bridge.span_m", 1.0)]
+        return self.imported.length if self.imported else sum(spans)
+
+    @property
+    def spectral_method(self) -> str | None:
+        return None if self.spec.analysis.method == "time_history" else self.spec.analysis.method
 
     @property
     def has_dynamic_fatigue(self) -> bool:
@@ -81,6 +103,9 @@ def _without_pinned(tree: dict[str, Any], pinned: Sequence[str]) -> dict[str, An
 def _one_design(tree: dict[str, Any], designs: Designs, free: dict[str, Spread]) -> dict[str, Any]:
     """The study with a value for every key: the first of a swept key, and a typical one of a free key."""
     tree = keys.with_value(tree, "sweep", None)
+    for factor in designs.factors:
+        if factor.kind == "lists":
+            tree = keys.with_value(tree, next(iter(factor.columns)).removesuffix(".0"), None)
     for key, column in next(designs.chunks(1)).items():
         if key in designs.keys:
             tree = keys.with_value(tree, key, float(column[0]))
@@ -90,6 +115,10 @@ def _one_design(tree: dict[str, Any], designs: Designs, free: dict[str, Spread])
     for key, value in typical.items():
         if keys.get(tree, key) is None:
             tree = keys.with_value(tree, key, value)
+    for key in keys.NUMBER_LISTS:  # a list that only its entries have given
+        given = keys.get(tree, key)
+        if isinstance(given, dict) and set(given) == {str(index) for index in range(len(given))}:
+            tree = keys.with_value(tree, key, [given[str(index)] for index in range(len(given))])
     return tree
 
 
@@ -101,15 +130,23 @@ def load_study(source: Source, overrides: Sequence[Override] = (), verb: str | N
     designs = read_designs(tree.get("sweep", {}), pinned)
     varied = read_spreads(keys.get(tree, "optimise.vary"), "optimise.vary", ranges_only=True)
     uncertain = read_spreads(tree.get("uncertain"), "uncertain")
-    first = _one_design(tree, designs, uncertain | varied | read_front_key(keys.get(tree, "optimise.pareto")))
+    free = uncertain | varied | read_front_key(keys.get(tree, "optimise.pareto"))
+    first = _one_design(tree, designs, free)
     spec = validated(first)
-    check_complete(first)
+    structure_rules.check_imported(first, [*designs.keys, *free])
+    imported = read_modes(spec.bridge.modes) if spec.bridge and spec.bridge.modes else None
+    check_complete(first, modes_have_damping=imported is not None and imported.damping is not None)
     given = spec.model_dump(by_alias=True, exclude_none=True)
-    values = {key: float(value) for key, value in keys.leaves(given) if is_numeric(key) and keys.is_number(value)}
+    values = {key: value for key, value in keys.numbers(given) if is_numeric(key)}
     for key in [key for key in (*varied, *uncertain) if key not in values]:
         raise StudyError(f"{key} is {keys.get(first, key)!r}, so it cannot also vary. Give it a number, or remove it.")
-    check_agreement(values)
+    check_agreement(values, imported)
+    if imported:
+        check_use(imported, spec)
     trains = read_vehicles(spec.traffic.vehicles, "traffic.vehicles") if spec.traffic else []
     fatigue = read_fatigue(spec.fatigue) if spec.fatigue else None
     options = {key: value for key, value in given["analysis"].items() if f"analysis.{key}" not in designs.keys}
-    return Study(name, tree | {"analysis": options}, spec, values, designs, varied, uncertain, trains, fatigue)
+    structure = structure_rules.kind_of(first), structure_rules.not_plain(first), imported
+    return Study(
+        name, tree | {"analysis": options}, spec, values, designs, varied, uncertain, trains, fatigue, *structure
+    )

@@ -10,7 +10,7 @@ from explorer.files.store import Columns
 from explorer.model.batch import evaluate_many
 from explorer.model.findings import Findings
 from explorer.study.designs import NAME
-from explorer.study.outcome import Outcome, Sink, as_rows, cause_of, counted_warnings, number, settings
+from explorer.study.outcome import Outcome, Sink, as_rows, counted_warnings, governing_case, number, settings
 from explorer.study.study import Study
 from explorer.units import label
 
@@ -73,7 +73,7 @@ def _summary(study: Study, tally: Tally) -> tuple[str, list[str]]:
     named = [str(best[NAME])] if NAME in best else []
     inputs = " ".join([*named, settings({key: best[key] for key in study.designs.keys}) or "the study's own design"])
     governing = best["governing"]
-    cause = f": {cause_of(best, governing)}" if f"{governing}_speed_kmh" in best else ""
+    cause = f": {case}" if (case := governing_case(best, governing)) else ""
     mass = f"{number(best[weight])} kg. " if weight else ""
     lines = [f"{title}: {inputs}", f"  {mass}{label(governing)} governs at {best['utilisation']:.3f}{cause}."]
     if tally.failures:

@@ -13,7 +13,10 @@ from explorer.study.schema import Spec
 from explorer.study.schema.fields import Block
 from explorer.units import split_unit
 
-_SETTINGS = ("output.", "fatigue.speed_count", "sensitivity.", "optimise.", "catalogue.", "calibrate.")
+_SETTINGS = (
+    *("output.", "sensitivity.", "optimise.", "catalogue.", "calibrate."),
+    *("fatigue.speed_count", "analysis.elements", "eurocode.tracks", "eurocode.simple_spans"),
+)
 _REMEDIES = {
     "greater_than": "Give a number above {gt:g}.",
     "greater_than_equal": "Give a number of at least {ge:g}.",
@@ -25,6 +28,7 @@ _REMEDIES = {
     "bool_type": "Give true or false.",
     "string_type": "Give a name.",
     "model_type": "Give a block of keys.",
+    "list_type": "Give a list, as in [1, 2].",
     "dict_type": "Give a block of keys.",
     "literal_error": "Give {expected}.",
     "too_short": "Give at least {min_length}.",
@@ -53,7 +57,7 @@ def _keys_of(block: type[Block], prefix: str) -> Iterator[tuple[str, bool]]:
 @cache
 def all_keys() -> dict[str, bool]:
     """Every dotted key, and whether it takes a number. N stands for a place in a list."""
-    return dict(_keys_of(Spec, ""))
+    return dict(_keys_of(Spec, "")) | {f"{key}.N": True for key in keys.NUMBER_LISTS}
 
 
 @cache
@@ -108,7 +112,7 @@ def validated(tree: Mapping[str, Any]) -> Spec:
 
 def check_value(key: str, value: float) -> None:
     """Raise StudyError unless the key may take this value."""
-    key = re.sub(r"\.\d+(?=\.)", ".0", key)
+    key = re.sub(r"\.\d+(?=\.|$)", ".0", key)
     tree: Any = value
     for part in reversed(key.split(".")):
         tree = [tree] if part.isdigit() else {part: tree}

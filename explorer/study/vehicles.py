@@ -8,13 +8,21 @@ import numpy as np
 from explorer.errors import StudyError, suggestion
 from explorer.files.tables import read_table
 from explorer.study.schema.bridge import MOST_AXLES, Vehicle
-from explorer.traffic.trains import Train, built_in, train
+from explorer.traffic.trains import Train, built_in, named, train
+
+_LIGHTEST_IN_NEWTONS = 5.0  # kN. No axle weighs 5,000 kN, so above this the unit is beyond doubt
 
 
 def _from_table(path: Path) -> list[Train]:
     """The train in a file, or several if it has a `train` column."""
-    table = read_table(path, ["position_m", "load_kn"])
+    table = read_table(path, ["position_m", "load_kn"], without_header=["position_m", "load_n"])
     positions, loads = table.numbers("position_m"), table.numbers("load_kn")
+    for row in np.flatnonzero((loads < _LIGHTEST_IN_NEWTONS) & (not table.has_header)):
+        raise table.error(
+            row,
+            f"a file with no header is read as CALDINTAV's, in m and N, but {1e3 * loads[row]:g} N is no axle load. "
+            "Name the columns, as position_m, load_kn.",
+        )
     for row in np.flatnonzero(loads <= 0):
         raise table.error(row, f"the load is {loads[row]:g} kN. Give downward loads above 0.")
     names = np.array(table.texts("train") if "train" in table.keys else [path.stem] * len(loads))
@@ -34,8 +42,8 @@ def _trains_of(vehicle: str | Vehicle, key: str) -> list[Train]:
                 "loads_kn. Give one load for each position, or one for all."
             )
         return [train(vehicle.name, vehicle.positions_m, vehicle.loads_kn)]
-    if vehicle.upper() in built_in():
-        return built_in()[vehicle.upper()]
+    if named(vehicle):
+        return named(vehicle)
     path = Path(vehicle)
     if not path.suffix and not path.is_file():
         raise StudyError(

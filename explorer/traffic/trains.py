@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from explorer.traffic import hslm_b
+
 
 class Axles(NamedTuple):
     """Distances behind the first axle, ascending, in m, and loads in N. A leading axis holds several trains."""
@@ -23,7 +25,7 @@ class Train(NamedTuple):
 
 
 # EN 1991-2:2003, Table 6.3: intermediate coaches, coach length in m, bogie wheelbase in m, axle load in kN.
-_HSLM_A = [
+HSLM_A = [
     (18, 18, 2.0, 170),
     (17, 19, 3.5, 200),
     (16, 20, 2.0, 180),
@@ -62,14 +64,31 @@ def _tabled(file: str) -> list[Train]:
 
 
 @cache
+def _hslm_b(count: int, spacing: float) -> Train:
+    return train(hslm_b.name_of(count, spacing), spacing * np.arange(count), hslm_b.LOAD_KN)
+
+
+def _named_hslm_b(name: str) -> list[Train]:
+    match = hslm_b.NAME.fullmatch(name)
+    return [_hslm_b(int(match[1]), float(match[2]))] if match else []
+
+
+@cache
 def built_in() -> dict[str, list[Train]]:
     """Every built-in name, with the train or the family of trains that it stands for."""
     families = {
-        "HSLM-A": [_hslm_a(f"HSLM-A{number}", *row) for number, row in enumerate(_HSLM_A, 1)],
+        "HSLM-A": [_hslm_a(f"HSLM-A{number}", *row) for number, row in enumerate(HSLM_A, 1)],
         "REAL": _tabled("real_trains.csv"),
         "ANNEX-D": _tabled("fatigue_trains.csv"),
     }
-    return families | {member.name: [member] for family in families.values() for member in family}
+    members = {member.name: [member] for family in families.values() for member in family}
+    short_span = [member for name in dict.fromkeys(hslm_b.NAMES) for member in _named_hslm_b(name)]
+    return {"HSLM": families["HSLM-A"] + short_span, "HSLM-B": short_span} | families | members
+
+
+def named(name: str) -> list[Train]:
+    """The trains that a name stands for; none if it is not built in. HSLM-B-10x2.5 is ten loads, 2.5 m apart."""
+    return built_in().get(name.upper()) or _named_hslm_b(name)
 
 
 def side_by_side(trains: Sequence[Train]) -> Axles:

@@ -4,7 +4,8 @@ from typing import Any
 
 from pydantic import Field
 
-from explorer.study.schema.bridge import Adhesive, Analysis, Bond, Bridge, Frp, Traffic
+from explorer.study.schema.bridge import Adhesive, Analysis, Bond, Bridge, Damper, Frp, Traffic
+from explorer.study.schema.eurocode import Eurocode
 from explorer.study.schema.fatigue import Fatigue, Patch
 from explorer.study.schema.fields import Block, Switch
 from explorer.study.schema.verbs import Calibrate, Catalogue, Optimise, Sensitivity
@@ -22,9 +23,11 @@ class Spec(Block):
     frp: Frp | None = None
     adhesive: Adhesive | None = None
     bond: Bond | None = None
+    damper: Damper | None = None
     patch: Patch | None = None
     fatigue: Fatigue | None = None
     traffic: Traffic | None = None
+    eurocode: Eurocode | None = None
     analysis: Analysis = Field(default_factory=Analysis)
     uncertain: dict[str, Any] | None = None
     sensitivity: Sensitivity | None = None

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from explorer.study.schema.fields import (
     BLOCK,
+    LIST,
     NUMBER,
     ONE_OR_MORE,
     WORD,
@@ -17,16 +18,11 @@ from explorer.study.schema.fields import (
     Whole,
     either,
 )
+from explorer.study.schema.section import Section
 
 MOST_MODES = 50
 MOST_AXLES = 5000
-
-
-class Section(Block):
-    modulus_gpa: Positive | None = None
-    area_m2: Positive | None = None
-    inertia_m4: Positive | None = None
-    bottom_m: Positive | None = None
+MOST_SPANS = 20
 
 
 Damping = Annotated[
@@ -34,8 +30,24 @@ Damping = Annotated[
 ]
 
 
+class ImportedModes(Block):
+    table: str
+    scaling: Literal["unit_modal_mass", "modal_mass"]
+
+
+class Rayleigh(Block):
+    first_hz: Positive | None = None
+    second_hz: Positive | None = None
+    mass_per_s: NotNegative | None = None
+    stiffness_s: NotNegative | None = None
+
+
+Bearings = Annotated[Annotated[Positive, NUMBER] | Annotated[list[Positive], LIST], either(NUMBER, LIST)]
+
+
 class Bridge(Block):
     span_m: Positive | None = None
+    spans_m: Annotated[list[Positive], Field(min_length=1, max_length=MOST_SPANS), ONE_OR_MORE] | None = None
     mass_kg_m: Positive | None = None
     added_mass_kg_m: NotNegative | None = None
     damping_pct: Damping | None = None
@@ -45,6 +57,26 @@ class Bridge(Block):
     frequency_hz: Positive | None = None
     stiffness_knm2: Positive | None = None
     section: Section | None = None
+    modes: ImportedModes | None = None
+    superimposed_kg_m: NotNegative | None = None
+    bearing_stiffness_kn_m: Bearings | None = None
+    shear_stiffness_kn: Positive | None = None
+    lateral_stiffness_knm2: Positive | None = None
+    track_eccentricity_m: Number | None = None
+    torsion_stiffness_knm2: Positive | None = None
+    rotary_mass_kgm2_m: Positive | None = None
+    rayleigh: Rayleigh | None = None
+    additional_damping: Switch | None = None
+
+
+_OPTIMAL = Annotated[Literal["optimal"], WORD]
+
+
+class Damper(Block):
+    mass_kg: NotNegative
+    frequency_hz: Annotated[Annotated[Positive, NUMBER] | _OPTIMAL, either(NUMBER, WORD)]
+    damping_pct: Annotated[Annotated[NotNegative, Field(le=50), NUMBER] | _OPTIMAL, either(NUMBER, WORD)]
+    position_m: Positive | None = None
 
 
 class Frp(Block):
@@ -54,6 +86,7 @@ class Frp(Block):
     adhesive_mm: NotNegative | None = None
     density_kg_m3: NotNegative | None = None
     length_m: NotNegative | None = None
+    centre_m: Positive | None = None
     prestress_mpa: NotNegative | None = None
     anchored: Switch | None = None
     rupture_strain_pct: Positive | None = None
@@ -101,9 +134,19 @@ class SpeedRange(Block):
     highest: Positive = Field(alias="to")
 
 
+class Spreading(Block):
+    sleeper_spacing_mm: Annotated[NotNegative, Field(le=2000)]
+    sleeper_width_mm: Annotated[NotNegative, Field(le=2000)] | None = None
+    ballast_depth_mm: Annotated[NotNegative, Field(le=5000)] | None = None
+
+
 class Traffic(Block):
     vehicles: Vehicles
-    speed_kmh: Annotated[Annotated[Positive, NUMBER] | Annotated[SpeedRange, BLOCK], either(NUMBER, BLOCK)]
+    speed_kmh: Annotated[Annotated[Positive, NUMBER] | Annotated[SpeedRange, BLOCK], either(NUMBER, BLOCK)] | None = (
+        None
+    )
+    direction: Literal["forward", "reverse", "both"] | None = None
+    spreading: Spreading | None = None
 
 
 Location = Annotated[Annotated[Positive, NUMBER] | Annotated[Literal["midspan", "deck"], WORD], either(NUMBER, WORD)]
@@ -113,3 +156,7 @@ class Analysis(Block):
     modes: Annotated[Whole, Field(ge=1, le=MOST_MODES)] | None = None
     location: Location = "deck"
     track: Literal["perfect", "careful", "standard"] = "careful"
+    method: Literal["time_history", "der", "modified_der", "lir"] | None = None
+    effects: Literal["basic", "all"] | None = None
+    elements: Annotated[Whole, Field(ge=2, le=600)] | None = None
+    offset_m: Number | None = None

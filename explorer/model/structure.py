@@ -1,0 +1,97 @@
+"""Outputs of the bridge itself: its frequencies, section and mass, and what the model leaves out."""
+
+from explorer.codes import en1990
+from explorer.model import retrofit
+from explorer.model.beams import element_count, total_along
+from explorer.model.design import MOST_DAMPING, Design
+from explorer.model.findings import Findings
+from explorer.structure.imported import half_waves
+
+_HEAVIEST_LIKELY_DAMPER = 0.3  # of the modal mass
+_FEWEST_ELEMENTS = 4  # to a half wave
+
+
+def _add_masses(found: Findings, design: Design) -> None:
+    if design.at_midspan.mass is not None:
+        carried = design.plate_mass_per_length * design.plate_length + design.get("damper.mass_kg", 0.0)
+        found.add("total_mass_kg", total_along(design, lambda here: here.mass) + carried)
+    if design.at_midspan.girder_mass is not None:
+        found.add("girder_mass_kg", total_along(design, lambda here: here.girder_mass))
+    if "bridge.added_mass_kg_m" in design:
+        found.add("added_mass_kg", design["bridge.added_mass_kg_m"] * design.length)
+    retrofit.add_quantities(found, design)
+
+
+def _add_damper(found: Findings, design: Design) -> None:
+    assert design.damper and design.frequency is not None
+    found.add("damper_mass_kg", design["damper.mass_kg"])
+    found.add("damper_frequency_hz", design.damper.frequency * design.frequency)
+    found.add("damper_damping_pct", design.damper.damping)
+    found.skip("the damper's stroke and fixings", design.damper.mass > 0)
+    found.warn(
+        "the damper weighs over 30 % of the modal mass: check its unit", design.damper.mass > _HEAVIEST_LIKELY_DAMPER
+    )
+    found.note("A damper acts on the kept modes, and only once a resonance has built up. Its weight is left out.")
+
+
+def _add_imported_doubts(found: Findings, design: Design) -> None:
+    table = design.study.imported
+    assert table
+    for doubt in table.doubts:
+        found.warn(doubt)
+    if design.study.is_dynamic:
+        highest, cutoff = table.frequencies[-1], en1990.cutoff_frequency(table.frequencies[0])
+        too_few = (highest < cutoff) | (len(table.frequencies) < en1990.FEWEST_MODES)
+        found.warn(
+            f"the table ends at {highest:.3g} Hz, so it may lack modes that the code's cut-off asks for", too_few
+        )
+    if "bridge.span_m" not in design and "bridge.spans_m.0" not in design:
+        found.note("The code's rules take the whole table as one span. If it is not, give bridge.spans_m.")
+        found.warn("the first mode has a node, so give bridge.spans_m", half_waves(table.ordinates[:, 0]) > 1)
+    found.note("Static effects are sums over the table's modes. Deflection converges quickly; stress does not.")
+
+
+def _add_modes(found: Findings, design: Design) -> None:
+    modes = design.modes(damped=False)
+    found.add("damping_pct", design.damping)
+    found.add_cause("modes", design.modes_kept)
+    found.add_cause("highest_mode_hz", modes.frequency * modes.form.ratios.max())
+    if design.study.has_dynamic_fatigue or not design.study.spectral_method:
+        found.warn("fewer modes than the code's cut-off asks for", design.modes_kept < design.modes_by_code)
+    assert design.study.spec.bridge
+    if design.study.spec.bridge.rayleigh:
+        found.warn("Rayleigh damping is held at 90 % in the highest modes", modes.form.damping.max() >= MOST_DAMPING)
+    if design.study.spec.bridge.additional_damping:
+        found.note("Additional damping is from the 2003 edition of EN 1991-2. The 2023 edition may have withdrawn it.")
+
+
+def add_structure(found: Findings, design: Design) -> None:
+    bridge = design.study.spec.bridge
+    if bridge is None:
+        return retrofit.add_quantities(found, design)
+    if design.frequency is not None:
+        found.add("frequency_hz", design.frequency)
+        if not design.is_closed_form:
+            for order, ratio in enumerate(design.solved.every_ratio[1:4], 2):
+                found.add(f"frequency_{order}_hz", ratio * design.frequency)
+        if "bridge.track_eccentricity_m" in design:
+            found.add("torsion_frequency_hz", design.solved.torsion_ratio * design.frequency)
+            found.note("Torsion is St Venant's alone, without warping, and every support holds the deck against it.")
+            if "bridge.rotary_mass_kgm2_m" not in design:
+                found.note("bridge.rotary_mass_kgm2_m is not given, so all mass is spread as the section's area is.")
+    if design.stiffness is not None:
+        found.add("stiffness_knm2", design.stiffness)
+    if bridge.section and bridge.section.shape:
+        for column, value in zip(("area_m2", "inertia_m4", "bottom_m"), design.at_midspan.section[1:], strict=True):
+            found.add(column, value)
+        found.skip("strength and buckling of the plates")
+    _add_masses(found, design)
+    if design.study.is_dynamic:
+        _add_modes(found, design)
+    if design.damper:
+        _add_damper(found, design)
+    if design.study.imported:
+        _add_imported_doubts(found, design)
+    if design.study.spec.analysis.elements and design.frequency is not None:
+        coarse = element_count(design) < _FEWEST_ELEMENTS * (design.modes_kept + len(design.spans) - 1)
+        found.warn("analysis.elements gives under 4 to a half wave of the highest mode", coarse)

@@ -1,0 +1,113 @@
+"""The form of any structure that is given by tables of shapes: finite elements, or imported modes."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol, runtime_checkable
+
+import jax
+import jax.numpy as jnp
+from jaxtyping import Array, Float
+
+from explorer.structure.geometry import faces, spaced
+
+
+@runtime_checkable
+class Body(Protocol):
+    """Undamped modes and influence lines, as `Form` defines them, with every position from the deck's start."""
+
+    @property
+    def nodes(self) -> Any: ...
+    @property
+    def supports(self) -> Any: ...
+    @property
+    def ratios(self) -> Any: ...
+    @property
+    def effects(self) -> tuple[str, ...]: ...
+    @property
+    def half_waves(self) -> int: ...
+    @property
+    def steps_on(self) -> bool: ...
+    def kinks(self, at: Array) -> Array: ...
+    def shapes(self, load_at: Array) -> Array: ...
+    def influence(self, load_at: Array, at: Array) -> Array: ...
+    def modal_effects(self, at: Array) -> Array: ...
+
+
+class Solved(NamedTuple):
+    body: Body
+    frequency: Any  # of the first bending mode
+    modal_mass: Any
+    every_ratio: Any  # of all modes known, kept or not; the bending modes come first, in order
+    torsion_ratio: Any = None
+
+
+class Mixing(NamedTuple):
+    """How the oscillators of a damped structure stand to the body's modes. Each is [body's mode, oscillator]."""
+
+    forces: Any
+    in_phase: Any  # a pair: for the acceleration, and for the other effects
+    out_of_phase: Any
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class GeneralForm:
+    """A `Form`: a body with its damping, and the way that the train runs over it."""
+
+    body: Body
+    kept: Any  # 1 for each of the body's modes that is in use, else 0
+    ratios: Any
+    damping: Any
+    reverse: Any = False
+    mixing: Mixing | None = None
+
+    is_closed_form = False
+
+    @property
+    def supports(self) -> Float[Array, " support"]:
+        return jnp.asarray(self.body.supports)
+
+    @property
+    def length(self) -> Float[Array, ""]:
+        return self.supports[-1]
+
+    @property
+    def effects(self) -> tuple[str, ...]:
+        return self.body.effects
+
+    @property
+    def half_waves(self) -> int:
+        return self.body.half_waves
+
+    @property
+    def steps_on(self) -> bool:
+        return self.body.steps_on
+
+    @property
+    def nodes(self) -> Float[Array, " node"]:
+        return jnp.where(self.reverse, self.length - self.body.nodes[::-1], self.body.nodes)
+
+    def _from_the_start(self, position: Array) -> Array:
+        return jnp.where(self.reverse, self.length - position, position).astype(float)
+
+    def places(self, intervals: int) -> Array:
+        return jnp.concatenate([spaced(self.supports, intervals)[0][1:-1], faces(self.supports)])
+
+    def kinks(self, at: Array) -> Array:
+        return self._from_the_start(self.body.kinks(at))
+
+    def shapes(self, load_at: Float[Array, " point"]) -> Float[Array, "mode point"]:
+        shapes = self.body.shapes(self._from_the_start(load_at)) * self.kept[:, None]
+        return (shapes if self.mixing is None else self.mixing.forces.T @ shapes).astype(load_at.dtype)
+
+    def influence(self, load_at: Float[Array, " point"], at: Float[Array, " place"]) -> Float[Array, "_ place point"]:
+        return self.body.influence(self._from_the_start(load_at), at.astype(float)).astype(load_at.dtype)
+
+    def _mixed(self, at: Array, pair: Any) -> Array:
+        effects = self.body.modal_effects(at) * self.kept
+        return effects if pair is None else jnp.concatenate([effects[:1] @ pair[0], effects[1:] @ pair[1]])
+
+    def modal_effects(self, at: Float[Array, " place"]) -> Float[Array, "effect place mode"]:
+        return self._mixed(at, self.mixing and self.mixing.in_phase)
+
+    def velocity_effects(self, at: Float[Array, " place"]) -> Float[Array, "effect place mode"] | None:
+        return None if self.mixing is None else self._mixed(at, self.mixing.out_of_phase)
