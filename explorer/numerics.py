@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -29,26 +29,41 @@ def sin_pi(x: Array) -> Array:
     return series * folded
 
 
-def climb(
-    height: Callable[[Array], Array], start: Array, reach: ArrayLike, *, halvings: int, bounds: tuple[Any, Any]
-) -> tuple[Array, Array]:
-    """A local maximum within `reach` of `start`, and its height. It needs no slope, so a kink can be the top.
+class Top(NamedTuple):
+    place: Array
+    height: Array
+    detail: Any  # whatever else the function found there
 
-    >>> top, _ = climb(lambda x: -abs(x - 0.3), jnp.array(0.0), 1.0, halvings=20, bounds=(-1.0, 1.0))
-    >>> round(float(top), 5)
+
+def climb(
+    height: Callable[[Array, Array], tuple[Array, Any]],
+    start: Array,
+    reach: ArrayLike,
+    *,
+    detail: Any = None,
+    halvings: Any,
+    bounds: tuple[Any, Any],
+    last: Callable[[Array], Array] = lambda best: best,
+) -> Top:
+    """A local maximum within `reach` of the start. It needs no slope, so a kink can be the top.
+
+    `height(place, is_last)` also gives something shaped like `detail`. The last trial is at `last(best)`. Having it in the loop
+    keeps `height` from being compiled twice.
+
+    >>> top = climb(lambda x, _: (-abs(x - 0.3), None), jnp.array(0.0), 1.0, halvings=20, bounds=(-1.0, 1.0))
+    >>> round(float(top.place), 5)
     0.3
     """
 
-    def try_next(index: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
-        best, best_height = state
+    def try_next(index: Array, best: Top) -> Top:
         # Trial 0 is the start; then each stride is tried forwards and backwards, and halved.
         stride = jnp.where(index == 0, 0.0, reach * 0.5 ** ((index + 1) // 2) * (2 * (index % 2) - 1))
-        trial = jnp.clip(best + stride, *bounds)
-        trial_height = height(trial)
-        better = trial_height > best_height
-        return jnp.where(better, trial, best), jnp.where(better, trial_height, best_height)
+        is_last = index > 2 * halvings
+        place = jnp.clip(jnp.where(is_last, last(best.place), best.place + stride), *bounds)
+        trial = Top(place, *height(place, is_last))
+        return jax.tree.map(lambda new, old: jnp.where(trial.height > best.height, new, old), trial, best)
 
-    return lax.fori_loop(0, 2 * halvings + 1, try_next, (start, jnp.full_like(start, -jnp.inf)))
+    return lax.fori_loop(0, 2 * halvings + 2, try_next, Top(start, jnp.full_like(start, -jnp.inf), detail))
 
 
 def moving_with(value: Array, anchor: Array) -> Array:

@@ -70,7 +70,7 @@ def label(key: str) -> str:
     >>> label("frp.thickness_mm"), label("bridge.span_m")
     ('FRP thickness (mm)', 'Span (m)')
     """
-    stem, unit = split_unit(key.removeprefix("bridge.").removeprefix("traffic."))
+    stem, unit = split_unit(key.removeprefix("bridge.").removeprefix("traffic.").removeprefix("eurocode."))
     words = stem.replace(".", " ").replace("_", " ").replace("frp", "FRP").replace("lm71", "LM71")
     if words == "lambda1":
         return "λ₁"

@@ -31,7 +31,9 @@ class Beam:
             sprung[self.held, self.held] += bearings
         self.flexibility, self.shapes = np.zeros((size, size)), np.zeros((size, modes))
         self.flexibility[np.ix_(free, free)] = np.linalg.inv(sprung[np.ix_(free, free)])
-        squares, self.shapes[free] = eigh(*(m[np.ix_(free, free)] for m in (sprung, inertia)), subset_by_index=[0, modes - 1])
+        squares, self.shapes[free] = eigh(
+            *(m[np.ix_(free, free)] for m in (sprung, inertia)), subset_by_index=[0, modes - 1]
+        )
         self.omegas, self.rigidity, self.inertia = np.sqrt(squares), rigidity, inertia
         self.frequencies = self.omegas / (2 * np.pi)
 
@@ -44,7 +46,13 @@ class Beam:
         # A load on a support's own node belongs to the span whose face is read.
         span, ends = np.cumsum(reactions, axis=0)[:-1], self.held // 2
         shear = np.r_[span - (arms[ends[:-1]] > 0) @ loads[::2], span - (arms[ends[1:]] >= 0) @ loads[::2]]
-        return {"deflection": moved[::2], "moment": moment, "end_rotation": moved[[1, -1]], "shear": shear, "reaction": reactions}
+        return {
+            "deflection": moved[::2],
+            "moment": moment,
+            "end_rotation": moved[[1, -1]],
+            "shear": shear,
+            "reaction": reactions,
+        }
 
     def along(self, lines, axles, heads, smooth=False):
         """Lines [place, node], summed over the axles as the train advances."""
@@ -93,5 +101,8 @@ class Beam:
             yield found | {"acceleration": self.shapes[:: 2 * every] @ accelerations}
 
     def peaks(self, *arguments, **options):
-        each = [{name: np.abs(values).max() for name, values in one.items()} for one in self.histories(*arguments, **options)]
+        each = [
+            {name: np.abs(values).max() for name, values in one.items()}
+            for one in self.histories(*arguments, **options)
+        ]
         return {name: max(one[name] for one in each) for name in each[0]}

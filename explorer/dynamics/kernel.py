@@ -29,7 +29,7 @@ COARSE = Level(steps_per_wave=5.0, places_per_half_wave=4)
 FINE = Level(steps_per_wave=24.0, places_per_half_wave=12)
 _COARSE_SPACING = 2.0  # in half-widths of the sharpest resonance
 # The share of a static effect that may be missed between two steps, and between two places, per unit of their size.
-_STATIC_SLACK = {"acceleration": (0, 0), "deflection": (0.1, 0.2), "moment": (2, 0.5), "twist": (4, 1)}
+_STATIC_SLACK = {"acceleration": (0, 0), "deflection": (0.1, 0.2), "moment": (2, 0.5), "twist": (2, 0.2)}
 _STATIC_SLACK_AT_SUPPORTS = (4, 0)
 
 

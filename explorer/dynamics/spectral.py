@@ -69,8 +69,8 @@ def _static_deflection(span: Array, axles: Axles) -> Array:
 
     heads = (axles.positions[:, None] + span * np.linspace(0.25, 0.75, 9)).ravel()
     start = heads[jax.vmap(deflection)(heads).argmax()]
-    best, _ = climb(deflection, start, span / 16, halvings=12, bounds=(0.0, np.inf))
-    return deflection(lax.stop_gradient(best))
+    best = climb(lambda head, _: (deflection(head), None), start, span / 16, halvings=12, bounds=(0.0, np.inf))
+    return deflection(lax.stop_gradient(best.place))
 
 
 def estimates(method: str, crossing: Crossing, axles: Axles, wavelengths: Array, static: Array | None = None) -> Array:

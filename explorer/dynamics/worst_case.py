@@ -4,7 +4,7 @@ At a maximum over speed, instant and position, moving those three changes nothin
 therefore held still, unless they sit on a limit or a kink, with which they must move.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -104,35 +104,36 @@ def _polished(crossing: Crossing, trains: Axles, effect: Array, near: Located, r
     def best_position(unit: UnitResponse, head: Array) -> tuple[Array, Array]:
         modal = modal_response(unit, axles, head)
 
-        def size(at: Array) -> Array:
-            return jnp.abs(effects_at(form, axles, head, modal, at)[effect])
+        def size(at: Array, _: Any = None) -> tuple[Array, None]:
+            return jnp.abs(effects_at(form, axles, head, modal, at)[effect]), None
+
+        def under_the_nearest_axle(position: Array) -> Array:
+            load_at = head - axles.positions
+            return form.kinks(load_at[jnp.argmin(jnp.abs(load_at - form.kinks(position)[0]))])[0]  # mirrored and back
 
         if crossing.place is not None:
-            return near.position, size(near.position)
-        position, top = climb(size, near.position, 2 * between_places, halvings=12, bounds=(0.0, form.length))
-        load_at = head - axles.positions
-        nearest = load_at[jnp.argmin(jnp.abs(load_at - form.kinks(position)[0]))]
-        under_axle = form.kinks(jnp.clip(nearest, 0.0, form.length))[0]  # mirroring undoes itself
-        on_kink = size(under_axle)
-        return jnp.where(on_kink > top, under_axle, position), jnp.maximum(on_kink, top)
+            return size(near.position)[0], near.position
+        bounds = 0.0, form.length
+        top = climb(size, near.position, 2 * between_places, halvings=12, bounds=bounds, last=under_the_nearest_axle)
+        return top.height, top.place
 
-    def best_instant(unit: UnitResponse, halvings: int) -> tuple[Array, Array]:
-        def size(head: Array) -> Array:
-            return best_position(unit, head)[1]
+    def best_instant(wavelength: Array, closely: Any) -> tuple[Array, tuple[Array, Array]]:
+        unit, halvings = unit_response(form, wavelength), jnp.where(closely, 26, 12)
+        top = climb(
+            lambda head, _: best_position(unit, head),
+            *(near.instant, reach),
+            detail=near.position,
+            halvings=halvings,
+            bounds=(0.0, np.inf),
+        )
+        return top.height * crossing.allowance.factor(wavelength), (top.detail, top.place)
 
-        return climb(size, near.instant, reach, halvings=halvings, bounds=(0.0, np.inf))
-
-    def best_at(wavelength: Array) -> Array:
-        return best_instant(unit_response(form, wavelength), 12)[1] * crossing.allowance.factor(wavelength)
-
-    wavelength = near.wavelength
-    if ranged:
-        nearby = wavelength * coarse_spacing(crossing, trains) / 2
-        wavelength, _ = climb(best_at, wavelength, nearby, halvings=10, bounds=(crossing.shortest, crossing.longest))
-    unit = unit_response(form, wavelength)
-    instant, value = best_instant(unit, 26)
-    position = near.position if crossing.place is not None else best_position(unit, instant)[0]
-    return Located(value, near.train, wavelength, position, instant)
+    if not ranged:
+        value, where = best_instant(near.wavelength, True)
+        return Located(value, near.train, near.wavelength, *where)
+    nearby, bounds = near.wavelength * coarse_spacing(crossing, trains) / 2, (crossing.shortest, crossing.longest)
+    top = climb(best_instant, near.wavelength, nearby, detail=(near.position, near.instant), halvings=10, bounds=bounds)
+    return Located(top.height, near.train, top.place, *top.detail)
 
 
 def _differentiable(crossing: Crossing, trains: Axles, effect: Array, peak: Located) -> Array:

@@ -31,6 +31,7 @@ from explorer.traffic.trains import side_by_side
 MOST_REVERSALS = Sizes().reversals * 4**4  # of one passage: the last size that `_with_room` tries
 _POINTS_IN_A_JOB = 2**21  # bounds the memory of dynamic fatigue
 _DESIGNS_IN_A_JOB = 256
+_FEW_DESIGNS = 200  # for which optimising the code takes longer than running it
 _NUMBERS_IN_A_PART = 2**23  # bounds the memory of beams, each of which carries its flexibility
 _STARTS_ON_AN_ACCELERATOR = 32
 
@@ -64,13 +65,13 @@ def _is_light(study: Study) -> bool:
 
 
 @lru_cache(maxsize=32)
-def _finisher(study: Study, sizes: Sizes, size: int) -> Batched:
+def _finisher(study: Study, sizes: Sizes, size: int, few: bool) -> Batched:
     def finish(_: None, item: Any) -> Findings:
         values, searched = item
         return evaluate(Design(study, values, sizes), searched)
 
-    light = _is_light(study)
-    return Batched(finish, size=size, side_by_side=light or devices.tuning().side_by_side, light=light)
+    side_by_side = _is_light(study) or devices.tuning().side_by_side
+    return Batched(finish, size=size, side_by_side=side_by_side, light=_is_light(study) or few)
 
 
 def _finished(
@@ -80,14 +81,15 @@ def _finished(
     points = sum(era.gates[0].size * era.wavelengths.shape[-1] * sizes.reversals for era in preview.passages)
     size = _DESIGNS_IN_A_JOB if study.structure == "closed_form" else BEAMS_IN_A_JOB
     size = WIDTH if _is_light(study) else min(size, max(_POINTS_IN_A_JOB // max(points, 1), 1))
-    finisher = _finisher(study, sizes, size)
+    count, parts = len(next(iter(values.values()))), []
+    few = study.structure != "closed_form" and not study.fatigue and len(study.designs) <= _FEW_DESIGNS
+    finisher = _finisher(study, sizes, size, few and not study.uncertain)
 
     def finish(job: slice) -> Findings:
         pairs = zip(rows(preview.passages, job), fleets, strict=True)
         reversals = [shared_reversals(passages, trains, sizes.reversals) for passages, trains in pairs]
         return finisher(None, (rows(values, job), Searched(rows(peaks, job), reversals)))
 
-    count, parts = len(next(iter(values.values()))), []
     share = min(size, -(-count // len(devices.workers())))
     for part in devices.in_parallel(finish, [slice(start, start + share) for start in range(0, count, share)]):
         parts.append(part)

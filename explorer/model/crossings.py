@@ -1,6 +1,5 @@
 """The crossings that a design's `traffic` block asks for: one for each bound of the mass and way of travel."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import jax
@@ -33,6 +32,7 @@ class Cases(NamedTuple):
     modes_kept: Any
     modes_wanted: Any
     highest_mode: Any
+    repeats: Any = False  # whether it is the same as the case before
 
 
 def is_ranged(design: Design) -> bool:
@@ -145,19 +145,16 @@ def _case(design: Design) -> Cases:
 
 
 def cases_of(design: Design) -> Cases:
-    if "eurocode.lighter_kg_m" in design:
-        changes = jnp.stack([-design["eurocode.lighter_kg_m"], design["eurocode.heavier_kg_m"]])
-        cases = jax.vmap(lambda change: _case(replace(design, mass_change=change)))(changes)
-    else:
-        cases = jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], _case(design))
+    cases = design.at_each_mass(_case)
     ways = _directions(design.study)
     if ways == (False,):
         return cases
-    # Where reversing changes nothing, the two cases are made equal, and a sweep runs one of them.
+    # Where reversing changes nothing, the two cases are made equal, and only one of them is run.
     matters = is_one_sided(design) | (design.study.spec.analysis.location != "deck") | (len(ways) == 1)
     reverse = jnp.tile(jnp.array(ways) & matters, len(cases.frequency))
     cases = jax.tree.map(lambda leaf: jnp.repeat(leaf, len(ways), axis=0), cases)
-    return cases._replace(crossing=cases.crossing._replace(form=facing(cases.crossing.form, reverse)))
+    repeats = (np.arange(len(reverse)) % len(ways) == 1) & ~reverse
+    return cases._replace(crossing=cases.crossing._replace(form=facing(cases.crossing.form, reverse)), repeats=repeats)
 
 
 def loaded_trains(design: Design, cases: Cases) -> Axles:
@@ -174,4 +171,11 @@ def searched_exactly(design: Design, cases: Cases) -> Peaks:
             return worst_estimate(method, crossing, trains)
         return worst_case(crossing, trains, ranged=is_ranged(design))
 
-    return rows(search(rows(cases.crossing, 0)), None) if len(cases.frequency) == 1 else lax.map(search, cases.crossing)
+    def next_case(before: Peaks, case: tuple[Crossing, Array]) -> tuple[Peaks, Peaks]:
+        return (lax.cond(case[1], lambda _: before, search, case[0]),) * 2
+
+    if len(cases.frequency) == 1:
+        return rows(search(rows(cases.crossing, 0)), None)
+    search = jax.jit(search)  # so that asking for its shapes does not trace it twice
+    nothing = jax.tree.map(jnp.zeros_like, jax.eval_shape(search, rows(cases.crossing, 0)))
+    return lax.scan(next_case, nothing, (cases.crossing, cases.repeats))[1]

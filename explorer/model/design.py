@@ -1,14 +1,17 @@
 """One design as a structure: its frequency, damping, modes and influence lines. Each is built when first asked for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
 from explorer.codes import en1990, en1991_2
+from explorer.devices import rows
 from explorer.dynamics.influence import JUMP, Line, moment_line, sampled_line
 from explorer.model.beams import solved_beam
 from explorer.model.inputs import Inputs
@@ -28,8 +31,15 @@ _RETROFITS = ("frp.", "patch.", "damper.", "bridge.added_")
 _LINE_POINTS = 32  # to a span, or to a half wave of imported modes
 
 
+class MassBound(NamedTuple):
+    solved: Solved
+    nominal: Solved
+
+
 @dataclass(frozen=True)
 class Design(Inputs):
+    mass_bound: MassBound | None = None
+
     @cached_property
     def before_retrofit(self) -> "Design":
         return replace(
@@ -76,7 +86,27 @@ class Design(Inputs):
         """For any other structure."""
         if table := self.study.imported:
             return imported(table, self.sizes.modes, ("moment",) * table.has_moments)
-        return solved_beam(self)
+        return rows(self._solved_at_each_mass, 0) if self.mass_bound is None else self.mass_bound.solved
+
+    @cached_property
+    def _mass_changes(self) -> Array:
+        if "eurocode.lighter_kg_m" not in self:
+            return jnp.zeros(1)
+        return jnp.stack([0.0, -self["eurocode.lighter_kg_m"], self["eurocode.heavier_kg_m"]])
+
+    @cached_property
+    def _solved_at_each_mass(self) -> Solved:
+        """The nominal mass first. Solving them together compiles the elements once."""
+        return jax.vmap(lambda change: solved_beam(replace(self, mass_change=change)))(self._mass_changes)
+
+    def at_each_mass(self, function: Callable[["Design"], Any]) -> Any:
+        """`function` at the lower and the upper bound of the mass, or else at the nominal one, along a first axis."""
+        if len(self._mass_changes) == 1:
+            return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], function(self))
+        nominal, bounds = self.solved, rows((self._mass_changes, self._solved_at_each_mass), slice(1, None))
+        return jax.vmap(
+            lambda change, solved: function(replace(self, mass_change=change, mass_bound=MassBound(solved, nominal)))
+        )(*bounds)
 
     @cached_property
     def frequency(self) -> Array | None:
@@ -145,7 +175,7 @@ class Design(Inputs):
         if "damper.mass_kg" not in self:
             return None
         at, solved = self.position("damper.position_m"), self.solved
-        nominal = solved if isinstance(self.mass_change, float) else replace(self, mass_change=0.0).solved
+        nominal = solved if self.mass_bound is None else self.mass_bound.nominal
         first = jnp.argmin(jnp.abs(jnp.asarray(nominal.body.ratios) - 1))
         ordinate = nominal.body.modal_effects(at[None])[0, 0, first]
         ratio, damping = den_hartog(self["damper.mass_kg"] * ordinate**2 / nominal.modal_mass)

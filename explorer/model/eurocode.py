@@ -28,10 +28,6 @@ def _spec(design: Design) -> Eurocode:
     return design.study.spec.eurocode
 
 
-def _mass_bounds(design: Design) -> Array:
-    return jnp.stack([-design["eurocode.lighter_kg_m"], design["eurocode.heavier_kg_m"]])
-
-
 def _route(design: Design) -> en1991_2.Route:
     """For the bound of the mass that asks the most."""
     simple = not (design.is_continuous or design.solved.body.steps_on or design.study.imported)
@@ -42,9 +38,7 @@ def _route(design: Design) -> en1991_2.Route:
             design.spans, jnp.asarray(bound.solved.frequency), speed, simple=simple, torsion_ratio=torsion
         )
 
-    if "eurocode.lighter_kg_m" not in design:
-        return route(design)
-    both = jax.vmap(lambda change: route(replace(design, mass_change=change)))(_mass_bounds(design))
+    both = design.at_each_mass(route)
     return jax.tree.map(lambda pair: pair[jnp.argmax(1 * both.dynamic + both.torsion)], both)
 
 

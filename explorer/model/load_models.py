@@ -9,6 +9,7 @@ import numpy as np
 from jax import Array
 
 from explorer.codes import en1991_2
+from explorer.devices import rows
 from explorer.dynamics.influence import JUMP, SW_0, SW_2, Line, lm71_effect, sampled_line, sw_effect
 from explorer.model.design import Design
 from explorer.structure.beam import TWIST_BASE, BeamBody
@@ -17,6 +18,7 @@ from explorer.structure.modes import AT_SUPPORTS, scales_of
 
 MODELS = ("LM71", "SW/0", "SW/2")
 _INTERVALS = 40  # to a span
+_ONE_WAY = ("deflection", "reaction")  # only their downward values count
 _MANY_TRACKS = 0.75  # on three or more loaded at once
 
 
@@ -69,16 +71,18 @@ def envelopes(design: Design) -> dict[str, Envelope]:
 
     factor = en1991_2.lm71_factor(design.determinant_length, design.study.spec.analysis.track)
     scales = scales_of(body.effects, solved.frequency, solved.modal_mass) * design.load_share
-    found = {}
-    for row, effect in enumerate(body.effects[1:]):
-        at = faces(design.supports) if effect in AT_SUPPORTS else places.ravel()
-        lines = sampled_line(load_at, jnp.stack([each.influence(load_at, at)[row] for each in bodies])).effects
-        signs = np.array([1] if effect in ("deflection", "reaction") else [1, -1])[:, None, None]
-        lines = scales[row + 1] * signs * lines[:, None]
-        by_track = jax.vmap(under_each_model, out_axes=1)(lines.reshape(-1, lines.shape[-1])).reshape(
-            -1, *lines.shape[:-1]
-        )
-        worst, model = _on_tracks(design, by_track)
-        sign = worst.argmax(axis=0), np.arange(len(at))
-        found[effect] = Envelope(at, factor * worst[sign], model[sign], by_track[0, 0].max(axis=0))
+    at = jnp.append(places, faces(design.supports))
+    influences = jnp.stack([each.influence(load_at, at) for each in bodies], axis=1) * scales[1:, None, None, None]
+    read, lines = {}, []
+    for effect, influence in zip(body.effects[1:], influences, strict=True):
+        read[effect] = slice(places.size, None) if effect in AT_SUPPORTS else slice(places.size)
+        lines += [sign * influence[:, read[effect]] for sign in ((1,) if effect in _ONE_WAY else (1, -1))]
+    every_line = sampled_line(load_at, jnp.concatenate(lines, axis=1)).effects
+    by_track = jax.vmap(jax.vmap(under_each_model, out_axes=1), out_axes=1)(every_line)
+    columns, found = (*_on_tracks(design, by_track), by_track[0, 0]), {}
+    for effect, part in read.items():
+        shape = (1 if effect in _ONE_WAY else 2, len(at[part]))
+        worst, model, lm71 = (column[: np.prod(shape)].reshape(shape) for column in columns)
+        columns, sign = rows(columns, slice(np.prod(shape), None)), (worst.argmax(axis=0), np.arange(shape[1]))
+        found[effect] = Envelope(at[part], factor * worst[sign], model[sign], lm71.max(axis=0))
     return found

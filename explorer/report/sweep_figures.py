@@ -14,6 +14,7 @@ from explorer.units import label
 _HEADLINE_OUTPUTS = ("acceleration_ms2", "deflection_mm", "moment_knm", "frequency_hz")
 _THICKNESSES = ("frp.thickness_mm", "patch.thickness_mm")
 _MOST_PANELS, _MOST_LINES, _MOST_POINTS = 4, 6, 5000
+_MOST_NAMES = 60
 _BANDS = [0, 0.5, 0.75, 1, 1.5, 2, 3]
 
 
@@ -81,6 +82,22 @@ def pass_fail_scatter(frame: DataFrame, keys: list[str]) -> Figure:
     return figure
 
 
+def screening_chart(frame: DataFrame, key: str) -> Figure:
+    """Each named design of a table against the one key that is swept beside it."""
+    grid = frame.pivot_table("utilisation", index="name", columns=key, aggfunc="max", sort=False)
+    size = (min(4 + 0.8 * grid.shape[1], 12), 1.6 + 0.32 * len(grid))
+    figure, [[panel]] = style.panels("Utilisation: blue passes, orange fails", size=size)
+    panel.imshow(grid, aspect="auto", **style.banded(_BANDS))
+    for (row, column), value in np.ndenumerate(grid.to_numpy() if grid.shape[1] <= 15 else np.empty((0, 0))):
+        colour = "black" if 0.75 < value <= 3 else "white"
+        panel.text(column, row, f"{value:.2f}", ha="center", va="center", fontsize=8, color=colour)
+    ticks = np.arange(0, grid.shape[1], -(-grid.shape[1] // 15))
+    panel.set_xticks(ticks, [f"{value:g}" for value in grid.columns[ticks]])
+    panel.set_yticks(range(len(grid)), [style.plain(str(name)) for name in grid.index])
+    panel.set_xlabel(label(key))
+    return figure
+
+
 def output_trends(
     frame: DataFrame, keys: list[str], outputs: list[str], *, is_grid: bool, required_life: float | None = None
 ) -> Figure:
@@ -125,6 +142,15 @@ def sweep_figures(study: Study, frame: DataFrame) -> dict[str, Figure]:
     outputs = [name for name in _HEADLINE_OUTPUTS if name in frame][:3]
     if keys and outputs:
         figures["trends"] = output_trends(frame, keys, outputs, is_grid=is_grid)
+    if keys and "least_mass_kg_m" in frame and "bridge.mass_kg_m" not in keys:
+        figures["least-mass"] = output_trends(frame, keys, ["least_mass_kg_m"], is_grid=is_grid)
+    if (
+        "name" in frame
+        and "passes" in frame
+        and len(study.designs.factors) == 2
+        and frame["name"].nunique() <= _MOST_NAMES
+    ):
+        figures = {"screening": screening_chart(frame, next(iter(study.designs.factors[1].columns)))} | figures
     if keys and "life_years" in frame:
         keys.sort(key=lambda key: key not in _THICKNESSES)
         required = None if "fatigue.required_life_years" in keys else study.values.get("fatigue.required_life_years")

@@ -13,7 +13,7 @@ _OFF_THE_TIE = 0.0137  # keeps round spans from sitting where the count of their
 
 def locate(nodes: Array, at: Any) -> tuple[Array, Array]:
     """The interval that holds each point, and how far along it the point lies, from 0 to 1."""
-    method = "compare_all" if len(nodes) <= 128 else "scan"
+    method = "compare_all" if len(nodes) <= 8 else "scan"  # the first is copied into every use, and slow to compile
     index = jnp.clip(jnp.searchsorted(nodes, at, side="right", method=method) - 1, 0, len(nodes) - 2)
     return index, (at - nodes[index]) / (nodes[index + 1] - nodes[index])
 

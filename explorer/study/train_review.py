@@ -14,6 +14,7 @@ from explorer.traffic.coaches import coach_of
 from explorer.traffic.trains import Train, built_in, side_by_side
 
 _WAVELENGTHS = np.geomspace(4.0, 35.0, 1500)  # m
+_GAPS_BELOW = 10.0  # m: HSLM-A was not meant to cover shorter waves
 _HARMONICS = np.arange(1, 4)
 _signatures = jax.jit(jax.vmap(signature, (0, None)))
 
@@ -46,9 +47,7 @@ def _resonances(study: Study, row: Mapping[str, Any]) -> Listing:
             listed.append((train.name, f"{coach.length:g}", _speeds(frequency, coach.length / _HARMONICS)))
     if not study.not_plain:
         listed.append(("Cancellation, any train", "", _speeds(frequency, study.deck_length / (_HARMONICS + 0.5))))
-    return Listing(
-        "Resonance of the first mode", ("Train", "Coach (m)", "Resonance, harmonics 1 to 3 (km/h)"), [*listed]
-    )
+    return Listing("Resonance of the first mode", ("Train", "Coach (m)", "First mode resonates at (km/h)"), [*listed])
 
 
 def _cover(study: Study) -> Listing:
@@ -56,13 +55,14 @@ def _cover(study: Study) -> Listing:
     listed: list[tuple[str, ...]] = []
     for train in _real_trains(study):
         # Between resonances both signatures are small, and their ratio means little.
-        ratios = own[train.name] / envelope * (own[train.name] > own[train.name].max() / 2)
-        worst = f"{ratios.max():.2f} at {wavelengths[ratios.argmax()]:.1f} m"
+        ratios = own[train.name] / envelope * (own[train.name] > own[train.name].max() / 3)
+        parts = ratios * (wavelengths >= _GAPS_BELOW), ratios * (wavelengths < _GAPS_BELOW)
+        worst = [f"{part.max():.2f} at {wavelengths[part.argmax()]:.1f} m" if part.any() else "" for part in parts]
         breaches = hslm_validity.breaches(train.axles)
         listed.append(
-            (train.name, worst, f"No: {'; '.join(breaches)}" if breaches else "Yes, as far as its axles show")
+            (train.name, *worst, f"No: {'; '.join(breaches)}" if breaches else "Yes, as far as its axles show")
         )
-    header = ("Train", "Signature over HSLM-A's", "Within the limits of EN 1991-2 Annex E")
+    header = ("Train", "Signature over HSLM-A's, λ ≥ 10 m", "λ < 10 m", "Within the limits of EN 1991-2 Annex E")
     return Listing("Does HSLM cover the train?", header, listed)
 
 

@@ -25,11 +25,10 @@ def coach_of(axles: Axles) -> Coach | None:
     Coach(kind='articulated', length=18.0, wheelbase=3.0, between_bogies=None)
     """
     gaps = np.diff(axles.positions)
-    for count, kind in _KINDS.items():
-        repeats = np.flatnonzero(np.abs(gaps[count:] - gaps[:-count]) < _SAME)
-        patterns = Counter(tuple(np.sort(gaps[start : start + count]).round(2).tolist()) for start in repeats)
-        if len(repeats) >= max(0.4 * len(gaps), 1):
-            pattern = patterns.most_common(1)[0][0]
-            wheelbase, between = pattern[0] if count > 1 else None, pattern[0] + pattern[2] if count == 4 else None
-            return Coach(kind, round(sum(pattern), 2), wheelbase, between) if sum(pattern) > 0 else None
-    return None
+    repeats = {count: np.flatnonzero(np.abs(gaps[count:] - gaps[:-count]) < _SAME) for count in _KINDS}
+    count = max(repeats, key=lambda count: len(repeats[count]))
+    patterns = Counter(tuple(np.sort(gaps[start : start + count]).round(2).tolist()) for start in repeats[count])
+    if len(repeats[count]) < max(0.4 * len(gaps), 1) or not sum(pattern := patterns.most_common(1)[0][0]):
+        return None
+    wheelbase, between = pattern[0] if count > 1 else None, pattern[0] + pattern[2] if count == 4 else None
+    return Coach(_KINDS[count], round(sum(pattern), 2), wheelbase, between)
