@@ -93,6 +93,10 @@ class Beam:
         heads = np.arange(step / 2, axles.positions[-1] + self.nodes[-1] + 3 * max(speeds) / self.frequencies[0], step)
         forces = self.along(self.shapes[::2].T, axles, heads, smooth=True)
         lines, modal = self.effects(np.eye(len(self.shapes))[:, ::2]), self.effects(self.inertia @ self.shapes)
+        inner = self.held[1:-1]  # half of the inertia at a pier's node belongs to each span
+        halves = (self.inertia @ self.shapes)[inner] / 2
+        modal["shear"][1 : len(inner) + 1] -= halves
+        modal["shear"][len(inner) + 1 : -1] += halves
         places = {name: slice(None, None, every if name in ("deflection", "moment") else 1) for name in lines}
         static = {name: self.along(line[places[name]], axles, heads) for name, line in lines.items()}
         for speed in speeds:

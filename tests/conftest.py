@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 
 from explorer import cli
+from explorer.devices import compiled
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -46,21 +47,24 @@ def command(tmp_path, monkeypatch, capsys):
     return run
 
 
-def assert_gradients(model, outputs, changes=None, step=1e-5, tolerance=2e-3):
-    """Reverse-mode elasticities equal central differences, for every input."""
-    values = model.inputs | (changes or {})
+def assert_gradients(model, outputs, changes=None, step=1e-5, tolerance=2e-3, also_at=None):
+    """Reverse-mode elasticities equal central differences, for every input. Gives the outputs."""
 
     def twice(given):
         found = model(given)
         return (jax.numpy.stack([found[name] for name in outputs]),) * 2
 
-    both = jax.jit(jax.jacrev(twice, has_aux=True))
-    jacobian, base = both(values)
-    for key, value in values.items():
-        size = abs(value) or 1.0
-        above, below = (both(values | {key: value + sign * step * size})[1] for sign in (1, -1))
-        difference = np.asarray((above - below) / (2 * step) / base)
-        assert np.asarray(jacobian[key] * size / base) == pytest.approx(difference, rel=tolerance, abs=tolerance), key
+    both = compiled(jax.jacrev(twice, has_aux=True))
+    for more in [also_at, {}] if also_at else [{}]:
+        values = model.inputs | (changes or {}) | more
+        jacobian, base = both(values)
+        for key in more or values:
+            size = abs(values[key]) or 1.0
+            above, below = (both(values | {key: values[key] + sign * step * size})[1] for sign in (1, -1))
+            difference = np.asarray((above - below) / (2 * step) / base)
+            expected = pytest.approx(difference, rel=tolerance, abs=tolerance)
+            assert np.asarray(jacobian[key] * size / base) == expected, key
+    return dict(zip(outputs, base, strict=True))
 
 
 def girder(fatigue=None, **blocks):

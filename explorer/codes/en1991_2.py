@@ -69,7 +69,7 @@ ROUTE_NAMES = (*_ROUTES[:4], *(route.format(why=why) for why in _WHY for route i
 
 
 class Route(NamedTuple):
-    index: Array  # into ROUTE_NAMES
+    branch: Array  # an index into ROUTE_NAMES
     dynamic: Array
     torsion: Array  # whether torsional modes are, or may be, needed
 

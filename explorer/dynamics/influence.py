@@ -11,7 +11,7 @@ from explorer.numerics import ratio_or
 from explorer.traffic.trains import Axles
 
 # EN 1991-2 Figure 6.1
-_LM71_AXLES, _LM71_AXLE_LOAD, _LM71_LINE_LOAD, _LM71_CLEAR = 1.6 * np.arange(4), 250e3, 80e3, 0.8
+LM71_AXLES, LM71_AXLE_LOAD, LM71_LINE_LOAD, LM71_CLEAR = 1.6 * np.arange(4), 250e3, 80e3, 0.8
 # Table 6.1: the load, the length of each of two blocks, and the gap between them.
 SW_0, SW_2 = (133e3, 15.0, 5.3), (150e3, 25.0, 7.0)
 JUMP = 1e-6  # m, over which a line's step is spread
@@ -75,10 +75,10 @@ def lm71_effect(line: Line) -> Array:
         corner = jnp.searchsorted(positions, x, side="right") - 1
         return areas[corner] + _positive_area(effects[corner], jnp.interp(x, positions, effects), x - positions[corner])
 
-    axles = positions[:, None, None] + (_LM71_AXLES - _LM71_AXLES[:, None])  # each axle on each corner
+    axles = positions[:, None, None] + (LM71_AXLES - LM71_AXLES[:, None])  # each axle on each corner
     points = jnp.maximum(jnp.interp(axles, positions, effects), 0).sum(axis=-1)
-    cleared = area_before(axles[..., -1] + _LM71_CLEAR) - area_before(axles[..., 0] - _LM71_CLEAR)
-    return jnp.max(_LM71_AXLE_LOAD * points + _LM71_LINE_LOAD * (areas[-1] - cleared))
+    cleared = area_before(axles[..., -1] + LM71_CLEAR) - area_before(axles[..., 0] - LM71_CLEAR)
+    return jnp.max(LM71_AXLE_LOAD * points + LM71_LINE_LOAD * (areas[-1] - cleared))
 
 
 def sw_effect(line: Line, model: tuple[float, float, float]) -> Array:
@@ -102,6 +102,6 @@ def lm71_range(line: Line) -> Array:
 
 def lm71_shear(span: Array, at: Array) -> Array:
     """The largest shear of LM71 at a point of a simple span: its axles stand just beyond the point."""
-    beyond = jnp.maximum(span - at - _LM71_AXLES, 0)
-    loaded = jnp.maximum(beyond[-1] - _LM71_CLEAR, 0)
-    return (_LM71_AXLE_LOAD * beyond.sum() + _LM71_LINE_LOAD * loaded**2 / 2) / span
+    beyond = jnp.maximum(span - at - LM71_AXLES, 0)
+    loaded = jnp.maximum(beyond[-1] - LM71_CLEAR, 0)
+    return (LM71_AXLE_LOAD * beyond.sum() + LM71_LINE_LOAD * loaded**2 / 2) / span

@@ -27,6 +27,7 @@ class Level(NamedTuple):
 
 COARSE = Level(steps_per_wave=5.0, places_per_half_wave=4)
 FINE = Level(steps_per_wave=24.0, places_per_half_wave=12)
+_CLOSER_FOR_JUMPS = 5  # a peak on the edge of a jump is missed in proportion to the step, not to its square
 _COARSE_SPACING = 2.0  # in half-widths of the sharpest resonance
 # The share of a static effect that may be missed between two steps, and between two places, per unit of their size.
 _STATIC_SLACK = {"acceleration": (0, 0), "deflection": (0.1, 0.2), "moment": (2, 0.5), "twist": (2, 0.2)}
@@ -58,6 +59,8 @@ def coarse_spacing(crossing: Crossing, trains: Axles) -> Array:
 
 def step_length(crossing: Crossing, wavelength: Array, steps_per_wave: Any) -> Array:
     form = crossing.form
+    if form.steps_on:
+        steps_per_wave *= jnp.where(steps_per_wave > COARSE.steps_per_wave, _CLOSER_FOR_JUMPS, 1)
     half_wave = form.length / max(form.half_waves, 3)
     return jnp.minimum(wavelength / form.ratios.max(), half_wave / _STEPS_PER_HALF_WAVE) / steps_per_wave
 
@@ -207,7 +210,7 @@ def scan_tile(
     factor = crossing.allowance.factor
     return Tile(
         value=wanted * value * factor(wavelengths),
-        position=wanted * jnp.concatenate([at[place] for (_, at), place in zip(readings, best, strict=True)]),
+        position=jnp.concatenate([at[place] for (_, at), place in zip(readings, best, strict=True)]) * wanted,
         lowest=(value - combined(reach, amplitudes * in_time) / 2) * factor(wavelengths),
         highest=(value * (1 + static_missed) + combined(reach, amplitudes * missed))
         * factor(wavelengths * (1 + spacing)),

@@ -20,7 +20,6 @@ from explorer.dynamics.loading import loading
 from explorer.dynamics.stepping import oscillator, rises_and_kicks
 from explorer.dynamics.tiling import distinct_rows, tiled
 from explorer.numerics import element, with_element
-from explorer.structure.general import GeneralForm
 from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
 
@@ -140,11 +139,9 @@ class Passages(NamedTuple):
     reverse: Any = None  # [section]: the way that the trains run, unless the form is its own mirror image
 
 
-def facing(form: Form, reverse: Any) -> Form:
-    if reverse is None:
-        return form
-    assert isinstance(form, GeneralForm)
-    return replace(form, reverse=reverse)
+def facing(form: Any, reverse: Any) -> Any:
+    """A form, or a batch of them, with the trains running the given way."""
+    return form if reverse is None else replace(form, reverse=reverse)
 
 
 @cache

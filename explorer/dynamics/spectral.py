@@ -104,8 +104,11 @@ def _worst_wavelengths(method: str, crossing: Crossing, trains: Axles, train: Ar
         leaders = wavelengths[lax.top_k(values * crests, _LEADERS)[1], None]
         return better(best, (leaders * jnp.exp(spacing * np.linspace(-1, 1, _AROUND))).ravel())[0]
 
+    def zoom(level: Array, best: tuple[Array, Array]) -> tuple[Array, Array]:
+        return better(best, (best[0][:, None] * jnp.exp(spacing / 7 / 15.0**level * np.linspace(-1, 1, 31))).ravel())[0]
+
     best = lax.fori_loop(0, bands, next_band, (crossing.shortest + 0.0 * effect, -1.0 + 0.0 * effect))
-    return better(best, (best[0][:, None] * jnp.exp(spacing * np.linspace(-1, 1, 32) / 7)).ravel())[0]
+    return lax.fori_loop(0, 4, zoom, best)
 
 
 def worst_estimate(method: str, crossing: Crossing, trains: Axles) -> Peaks:

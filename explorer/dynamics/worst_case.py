@@ -15,7 +15,7 @@ from explorer.dynamics.crossing import Crossing, Peaks
 from explorer.dynamics.exact import UnitResponse, effects_at, modal_response, unit_response
 from explorer.dynamics.kernel import COARSE, FINE, LANES, Tile, coarse_spacing, scan_tile, step_length
 from explorer.numerics import climb, moving_with
-from explorer.structure.geometry import riding_on
+from explorer.structure.geometry import faces, nearest_face, riding_on
 from explorer.structure.modes import AT_SUPPORTS
 from explorer.traffic.trains import Axles
 
@@ -141,13 +141,15 @@ def _differentiable(crossing: Crossing, trains: Axles, effect: Array, peak: Loca
     limits = jnp.stack([crossing.longest, crossing.shortest, crossing.allowance.full_at])
     on_limit = jnp.abs(peak.wavelength / limits - 1) < np.array([1e-9, 1e-9, 1e-5])
     wavelength = moving_with(peak.wavelength, jnp.where(on_limit.any(), limits[on_limit.argmax()], 0.0))
-    at = riding_on(form.supports, peak.position)
-    if crossing.place is not None:
-        at_a_support = jnp.array([name in AT_SUPPORTS for name in form.effects])[effect]
-        at = jnp.where(at_a_support, at, crossing.place * form.length)
-    # The response has a kink whenever an axle passes a support or the section. Follow the nearest.
-    kinks = (axles.positions[:, None] + form.kinks(at)).ravel()
-    head = moving_with(peak.instant, kinks[jnp.argmin(jnp.abs(kinks - peak.instant))])
+    at = riding_on(form.supports, peak.position) if crossing.place is None else crossing.place * form.length
+    if AT_SUPPORTS[0] in form.effects:
+        face = faces(form.supports)[nearest_face(form.supports, peak.position)]
+        at = jnp.where(jnp.array([name in AT_SUPPORTS for name in form.effects])[effect], face, at)
+    # The response has a kink whenever an axle passes a support or the section. Follow the nearest. Round spans
+    # make several coincide, and then the section's own is the sharpest.
+    kinks = axles.positions[:, None] + form.kinks(at)
+    distances = jnp.abs(kinks - peak.instant) + 1e-4 * (np.arange(kinks.shape[1]) > 0)
+    head = moving_with(peak.instant, kinks.ravel()[distances.argmin()])
     modal = modal_response(unit_response(form, wavelength), axles, head)
     return jnp.abs(effects_at(form, axles, head, modal, at)[effect]) * crossing.allowance.factor(wavelength)
 

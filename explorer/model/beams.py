@@ -14,7 +14,7 @@ from explorer.structure.beam import Beam, solved
 from explorer.structure.elements import Profile, Properties
 from explorer.structure.general import Solved
 
-_PER_SPAN, _PER_MODE, _PER_MODE_WITH_SHEAR = 4, 6, 10  # elements; shear converges more slowly than bending
+_PER_SPAN, _PER_MODE = 4, 6  # elements
 
 
 def _shear_stiffness(design: Inputs, here: CrossSection) -> Any:
@@ -69,9 +69,7 @@ def total_along(design: Inputs, per_length: Callable[[CrossSection], Any]) -> Ar
 
 def element_count(design: Inputs) -> int:
     spans, modes, given = len(design.spans), design.sizes.modes, design.study.spec.analysis.elements
-    sheared = any(key.endswith(("shear_area_m2", "shear_stiffness_kn")) for key in design.study.not_plain)
-    usual = _PER_SPAN * spans + (_PER_MODE_WITH_SHEAR if sheared else _PER_MODE) * modes
-    return usual if given is None else max(given, spans + modes)
+    return _PER_SPAN * spans + _PER_MODE * modes if given is None else max(given, spans + modes)
 
 
 def solved_beam(design: Inputs) -> Solved:

@@ -135,10 +135,8 @@ def _case(design: Design) -> Cases:
     allowance = Allowance(
         en1991_2.TRACK_DEFECT_SHARE[analysis.track] * defects, en1991_2.TRACK_DEFECT_FULL_SPEED / modes.frequency
     )
-    wavelengths = (speed / modes.frequency for speed in speed_range(design))
-    crossing = Crossing(
-        modes.form, place, allowance, *wavelengths, running=_running(design), spreading=_spreading(design)
-    )
+    shortest, longest = (speed / modes.frequency for speed in speed_range(design))
+    crossing = Crossing(modes.form, place, allowance, shortest, longest, _running(design), _spreading(design))
     highest = modes.frequency * design.modes(damped=False).form.ratios.max()
     scales = modes.scales * design.load_share
     return Cases(crossing, modes.frequency, scales, design.modes_kept, design.modes_wanted, highest)

@@ -46,7 +46,7 @@ def _add_dynamic_analysis(found: Findings, design: Design) -> None:
     """What Figure 6.9 asks for, and whatever of that the study has not done."""
     route, study = _route(design), design.study
     found.add_cause("dynamic_analysis_required", route.dynamic)
-    found.add_cause("dynamic_analysis", Choice(route.index, en1991_2.ROUTE_NAMES))
+    found.add_cause("dynamic_analysis", Choice(route.branch, en1991_2.ROUTE_NAMES))
     if not study.trains:
         found.skip("deck acceleration (no traffic block)", route.dynamic)
         found.note("Figure 6.9 can miss a resonance under 200 km/h. A traffic block runs the trains in any case.")
@@ -91,7 +91,9 @@ def _add_factors(found: Findings, design: Design) -> None:
         found.add(f"factor_yang_{effect}", factor)
     if deck:
         found.add("factor_pereira", impact.pereira(deck, span))
-        found.warn("factor_pereira was fitted to simple spans of 7 m or more", design.is_continuous | (span < 7))
+        found.warn(
+            "factor_pereira was fitted to simple spans of 7 to 60 m", design.is_continuous | (span < 7) | (span > 60)
+        )
 
 
 def _span_at(design: Design, at: Array) -> Array:

@@ -10,7 +10,7 @@ from jax import Array
 
 from explorer.codes import en1991_2
 from explorer.devices import rows
-from explorer.dynamics.influence import JUMP, SW_0, SW_2, Line, lm71_effect, sampled_line, sw_effect
+from explorer.dynamics.influence import SW_0, SW_2, Line, lm71_effect, sampled_line, sw_effect
 from explorer.model.design import Design
 from explorer.structure.beam import TWIST_BASE, BeamBody
 from explorer.structure.geometry import HAIR, faces
@@ -35,7 +35,7 @@ def _grid(design: Design) -> tuple[Array, Array]:
     """Places [span, point], and load positions: the places, and the corners of the lines of twist at the supports."""
     start, end = design.supports[:-1, None] + HAIR, design.supports[1:, None] - HAIR
     places = start + (end - start) * np.linspace(0, 1, _INTERVALS + 1)
-    base = jnp.minimum(TWIST_BASE, 0.49 * (end - start)) + JUMP
+    base = jnp.minimum(TWIST_BASE, 0.49 * (end - start)) - HAIR
     overhangs = [design.length * np.array([0.0, 1.0])] if design.study.imported else []
     return places, jnp.sort(jnp.concatenate([jnp.hstack([places, start + base, end - base]).ravel(), *overhangs]))
 

@@ -144,9 +144,9 @@ def _each_section_and_train(gates: Array, one: Callable[[Array, Array], Reversal
 
 def _exact_reversals(design: Design, era: int) -> Reversals:
     """Of any structure. Every input that moves takes a tangent through the whole history."""
-    trains = jax.tree.map(jnp.asarray, axles_of(eras(design)[era][1]))
 
     def all_passages(_: None, moving: dict[str, Array], rest: dict[str, Array]) -> Reversals:
+        trains = jax.tree.map(jnp.asarray, axles_of(eras(design)[era][1]))
         form, at, wavelengths, gates, reverse = dynamic_passages(replace(design, values=moving | rest), era)
 
         def one(section: Array, train: Array) -> Reversals:

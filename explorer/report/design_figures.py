@@ -92,7 +92,7 @@ def design_figures(
     study: Study, varied: dict[str, float], row: Mapping[str, Any], *, brief: bool = False
 ) -> dict[str, Figure]:
     """The figures of the study's design with `varied` changed, whose results are `row`."""
-    figures = {}
+    figures: dict[str, Figure] = {}
     if study.trains:
         figures |= speed_figures(study, varied, row, compare=not (brief or study.not_plain))
         if not brief:

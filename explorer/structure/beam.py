@@ -164,7 +164,8 @@ class _Vibration(NamedTuple):
     inertia_loads: Array
 
 
-def _vibration(parts: Elements, held: Array, springs: Array | None, count: int) -> _Vibration:
+def _vibration(parts: Elements, held: Array, springs: Array | None, count: int, slip: Array) -> _Vibration:
+    """`slip` is each element's ∫ dx/GA or ∫ dx/GJ."""
     stiffness, mass = parts.assembled()
     at_supports = jax.nn.one_hot(held, len(mass))
     if springs is None:
@@ -174,9 +175,12 @@ def _vibration(parts: Elements, held: Array, springs: Array | None, count: int) 
         flexibility = flexibility_of(stiffness + jnp.diag(springs @ at_supports))
     softness, shapes = vibration_modes(flexibility, mass, count)
     reactions = at_supports - stiffness[held] @ flexibility
-    return _Vibration(
-        softness, shapes, parts.end_forces(shapes, softness[:count]), flexibility, reactions, mass @ shapes
-    )
+    end_forces = parts.end_forces(shapes, softness[:count])
+    # Shear and twist are straight within an element, which misses their sag under its own inertia. Adding that
+    # to first order keeps the frequencies at fourth order, as they are in bending.
+    sag = slip / 12 @ end_forces[:, :: end_forces.shape[1] // 2].sum(axis=1) ** 2
+    true_shapes = shapes / jnp.sqrt(1 + 2 * sag / softness[:count])
+    return _Vibration(softness.at[:count].add(sag), true_shapes, end_forces, flexibility, reactions, mass @ shapes)
 
 
 def _curves(nodes: Array, values: Array, start_slopes: Array, end_slopes: Array) -> Array:
@@ -184,7 +188,7 @@ def _curves(nodes: Array, values: Array, start_slopes: Array, end_slopes: Array)
     return hermite(values[:-1], values[1:], lengths * start_slopes, lengths * end_slopes)
 
 
-def _per(reference: Array, stiffness: Any) -> Any:
+def _per(reference: Any, stiffness: Any) -> Any:
     return 0.0 if stiffness is None else reference / stiffness
 
 
@@ -202,7 +206,7 @@ def solved(beam: Beam, *, count: int, element_count: int, every_effect: bool = F
     sums = elements.moments(beam.profile, nodes, densities)
     parts = elements.bending(jnp.diff(nodes), sums[0], sums[1, :, 0], sums[2] / half_length)
     springs = None if beam.bearings is None else beam.bearings / unit.stiffness
-    bent = _vibration(parts.elements, 2 * held, springs, count)
+    bent = _vibration(parts.elements, 2 * held, springs, count, sums[1, :, 0])
     softest, softness = bent.softness[0], bent.softness[:count]
 
     shears, end_moments = (
@@ -227,7 +231,7 @@ def solved(beam: Beam, *, count: int, element_count: int, every_effect: bool = F
 
     every_softness, twisting, torsion_ratio = bent.softness, None, None
     if twisted:
-        rod = _vibration(elements.torsion(sums[3, :, 0], sums[4] / half_length), held, None, count)
+        rod = _vibration(elements.torsion(sums[3, :, 0], sums[4] / half_length), held, None, count, sums[3, :, 0])
         per_torque = jnp.broadcast_to(unit.stiffness / at_nodes.torsion_stiffness, nodes.shape)[:, None]
         torques = rod.end_forces / rod.softness[:count]
         angles = _curves(nodes, rod.shapes, -per_torque[:-1] * torques[:, 0], per_torque[1:] * torques[:, 1])

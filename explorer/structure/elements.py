@@ -125,8 +125,8 @@ def bending(lengths: Array, bending_moments: Array, shear_compliance: Array, mas
 
 
 def torsion(compliance: Array, inertia_moments: Array) -> Elements:
-    """Rod elements from ∫ dx/GJ. Half the inertia is lumped and half consistent, which makes them fourth order."""
+    """Rod elements from ∫ dx/GJ and the `moments` of the rotary mass."""
     whole, first, second = inertia_moments[:, :3].T
-    shared = (first - second) / 2
+    shared = first - second
     stiffness = np.array([[1, -1], [-1, 1]]) / compliance[:, None, None]
     return Elements(stiffness, _matrices([whole - first - shared, shared], [shared, first - shared]))

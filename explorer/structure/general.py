@@ -1,11 +1,12 @@
 """The form of any structure that is given by tables of shapes: finite elements, or imported modes."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float
+from typing_extensions import Protocol, runtime_checkable
 
 from explorer.structure.geometry import faces, spaced
 

@@ -28,7 +28,7 @@ def spaced(supports: Array, intervals: int) -> tuple[Array, Array]:
     spans = len(supports) - 1
     least = min(4, intervals // spans)
     shares = lax.stop_gradient(supports / supports[-1]) * (intervals - least * spans)
-    index = least * np.arange(spans + 1) + jnp.round(shares + _OFF_THE_TIE)
+    index = jnp.round(shares + _OFF_THE_TIE) + least * np.arange(spans + 1)
     span, along = locate(index, np.arange(intervals + 1))
     return supports[span] * (1 - along) + supports[span + 1] * along, index.astype(int)
 

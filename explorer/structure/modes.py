@@ -1,10 +1,11 @@
 """What the dynamics need to know of any structure."""
 
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
+from typing_extensions import Protocol, runtime_checkable  # unlike 3.11's, it checks without evaluating
 
 EFFECTS = ("acceleration", "deflection", "moment")
 AT_SUPPORTS = ("end_rotation", "shear", "reaction")  # read at the face of the nearest support; they come last

@@ -26,7 +26,7 @@ def coach_of(axles: Axles) -> Coach | None:
     """
     gaps = np.diff(axles.positions)
     repeats = {count: np.flatnonzero(np.abs(gaps[count:] - gaps[:-count]) < _SAME) for count in _KINDS}
-    count = max(repeats, key=lambda count: len(repeats[count]))
+    count = next(count for count in _KINDS if len(repeats[count]) >= 0.8 * max(map(len, repeats.values())))
     patterns = Counter(tuple(np.sort(gaps[start : start + count]).round(2).tolist()) for start in repeats[count])
     if len(repeats[count]) < max(0.4 * len(gaps), 1) or not sum(pattern := patterns.most_common(1)[0][0]):
         return None
