@@ -47,8 +47,8 @@ def climb(
 ) -> Top:
     """A local maximum within `reach` of the start. It needs no slope, so a kink can be the top.
 
-    `height(place, is_last)` also gives something shaped like `detail`. The last trial is at `last(best)`. Having it in the loop
-    keeps `height` from being compiled twice.
+    `height(place, is_last)` also gives something shaped like `detail`. The last trial is at `last(best)`.
+    Having it in the loop keeps `height` from being compiled twice.
 
     >>> top = climb(lambda x, _: (-abs(x - 0.3), None), jnp.array(0.0), 1.0, halvings=20, bounds=(-1.0, 1.0))
     >>> round(float(top.place), 5)

@@ -26,7 +26,7 @@ optimise:
   minimise: girder_mass_kg
   starts: 4
   vary:
-    bridge.section.depth_mm: {min: 1200, max: 2400}
+    bridge.section.depth_mm: {min: 1200, max: 3000}
     bridge.section.bottom_thickness_mm: {min: 25, max: 100}
   require:
     acceleration_utilisation: {max: 1}

@@ -153,17 +153,6 @@ def test_published_first_mode_histories(name):
     assert found["acceleration_ms2" if case["quantity"].startswith("a_") else "deflection_mm"][0] == expected(case)
 
 
-@pytest.mark.parametrize("name", ["fryba_a", "fryba_c", "fryba_d"])
-def test_published_histories_with_25_modes(name):
-    span, mass, frequency, damping, speed = (
-        float(RAIL[name][key]) for key in ("span_m", "mass_kg_m", "f0_Hz", "zeta", "speed_kmh")
-    )
-    orders = tuple(range(1, 26, 2))
-    modes = span_modes(span, mass, frequency, damping / np.square(orders), orders)
-    times = np.arange(0, 420 / (speed / 3.6), 0.0005)
-    assert np.abs(effects(modes, EUROSTAR, speed / 3.6, times, span / 2)[0]).max() == expected(RAIL[name])
-
-
 def test_hslm_a_layout():
     family = built_in()["HSLM-A"]
     assert [len(member.axles.loads) for member in family] == [50, 48, 46, 44, 42, 40, 40, 38, 36, 36]

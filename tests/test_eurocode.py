@@ -52,8 +52,7 @@ def test_static_criteria_equal_hand_formulas_and_have_gradients():
         "load_model_reaction_kn": 1.21 * phi * lm71(lambda x: 1 - x / SPAN) / 1e3,
         "load_model_moment_knm": 1.21 * phi * lm71(lambda x: np.minimum(x, SPAN - x) / 2) / 1e3,
     }
-    assert_gradients(model, list(expected))
-    found = model()
+    found = assert_gradients(model, list(expected))
     assert {name: float(found[name]) for name in expected} == pytest.approx(expected, rel=0.003)
 
 

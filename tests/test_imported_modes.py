@@ -79,7 +79,7 @@ def test_a_broken_table_is_refused_with_its_line(tmp_path, rows, message):
     ],
 )
 def test_a_key_that_the_modes_cannot_respond_to_is_refused(tmp_path, override):
-    with pytest.raises(explorer.StudyError, match="cannot respond to (bridge|frp)"):
+    with pytest.raises(explorer.StudyError, match=r"cannot respond to (bridge|frp)"):
         explorer.sweep(passage(bridge=imported(written(tmp_path, sine_rows()))), override)
 
 

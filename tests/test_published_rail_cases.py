@@ -1,7 +1,7 @@
 import pytest
 from validation import RAIL, ours, target
 
-TESTS = [name for name, row in RAIL.items() if row["tolerance_pct"] and "printed" not in name]
+TESTS = [name for name, row in RAIL.items() if row["tolerance_pct"]]
 
 
 @pytest.mark.parametrize("box_girder", [False, True], ids=["simple spans and formulas", "box girder"])

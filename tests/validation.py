@@ -107,10 +107,8 @@ def target(name):
 
 if __name__ == "__main__":
     for name, row in RAIL.items():
-        if "printed" not in name:
-            value, mark = ours(name), "" if row["published"] else "†"
-            verdict = f"{row['tolerance_pct']} %" if row["tolerance_pct"] else "**not reproduced**"
-            deviation = 100 * (value / target(name) - 1)
-            print(
-                f"| `{name}` | {row['quantity']} | {target(name):.5g}{mark} | {value:.5g} | {deviation:+.1f} % | {verdict} |"
-            )
+        value, mark = ours(name), "" if row["published"] else "†"
+        verdict = f"{row['tolerance_pct']} %" if row["tolerance_pct"] else "**not reproduced**"
+        deviation = 100 * (value / target(name) - 1)
+        print(f"| `{name}` | {row['quantity']} | {target(name):.5g}{mark} |", end=" ")
+        print(f"{value:.5g} | {deviation:+.1f} % | {verdict} |")

@@ -32,7 +32,7 @@ def eisenmann(speed: Array, track: str) -> Array:
 
 
 def pereira(deck: str, span: Array) -> Array:
-    """On the static deflection of a simple span of 7 m or more under HSLM-A. It jumps at 20 m, and was fitted to 60 m."""
+    """On the static deflection under HSLM-A of a simple span of 7 to 60 m. It jumps at 20 m."""
     square, linear, constant, height, rate = _ON_HSLM_A[DECKS.get(deck, deck)]
     short = square * (span - 6) ** 2 + linear * (span - 6) + constant
     return jnp.where(span < 20, jnp.maximum(short, 1.0), 1 + height * jnp.exp(-rate * (span - 20)))

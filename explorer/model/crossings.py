@@ -11,8 +11,6 @@ from explorer.codes import en1991_2
 from explorer.devices import rows
 from explorer.dynamics.crossing import Allowance, Crossing, Peaks
 from explorer.dynamics.reversals import facing
-from explorer.dynamics.spectral import worst_estimate
-from explorer.dynamics.worst_case import worst_case
 from explorer.model.design import Design
 from explorer.study.study import Study
 from explorer.traffic import hslm_b
@@ -137,7 +135,7 @@ def _case(design: Design) -> Cases:
     )
     shortest, longest = (speed / modes.frequency for speed in speed_range(design))
     crossing = Crossing(modes.form, place, allowance, shortest, longest, _running(design), _spreading(design))
-    highest = modes.frequency * design.modes(damped=False).form.ratios.max()
+    highest = modes.frequency * design.undamped.form.ratios.max()
     scales = modes.scales * design.load_share
     return Cases(crossing, modes.frequency, scales, design.modes_kept, design.modes_wanted, highest)
 
@@ -162,6 +160,9 @@ def loaded_trains(design: Design, cases: Cases) -> Axles:
 
 
 def searched_exactly(design: Design, cases: Cases) -> Peaks:
+    from explorer.dynamics.spectral import worst_estimate  # a sweep needs neither
+    from explorer.dynamics.worst_case import worst_case
+
     trains, method = side_by_side(design.study.trains), design.study.spectral_method
 
     def search(crossing: Crossing) -> Peaks:

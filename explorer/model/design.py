@@ -206,6 +206,11 @@ class Design(Inputs):
             form = with_damper(form, self.damper)
         return Modes(form, jnp.asarray(self.solved.frequency), jnp.asarray(self.solved.modal_mass))
 
+    @cached_property
+    def undamped(self) -> Modes:
+        """Every kept mode, without any damper."""
+        return self.modes(damped=False)
+
     def line(self, at: Array, *, shear: bool = False, body: Body | None = None) -> Line:
         """The influence line of the third effect of `body`, by default what fatigue counts; or of a beam's shear."""
         if self.is_closed_form and not shear:

@@ -10,7 +10,6 @@ from explorer.model import detail, retrofit
 from explorer.model.code_factors import add_dynamic_factors
 from explorer.model.crossings import cases_of, loaded_trains, searched_exactly
 from explorer.model.design import Design
-from explorer.model.eurocode import add_eurocode
 from explorer.model.fatigue import add_fatigue, amplifications
 from explorer.model.findings import Choice, Findings
 from explorer.model.passages import axles_of
@@ -61,6 +60,8 @@ def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings
         if study.factor == "dynamic":
             add_dynamic_factors(found, design, loaded_trains(design, cases))
     if study.spec.eurocode:
+        from explorer.model.eurocode import add_eurocode  # start-up is a good part of a plain sweep
+
         add_eurocode(found, design)
     if study.fatigue:
         counted = add_fatigue(found, design, searched.reversals)

@@ -47,11 +47,11 @@ def _on_tracks(design: Design, by_track: Array) -> tuple[Array, Array]:
     by_track = jnp.broadcast_to(by_track, (len(by_track), spec.tracks, *by_track.shape[2:]))
     normal = design["eurocode.alpha"] * by_track[:2]
     each, model = normal.max(axis=0), normal.max(axis=1).argmax(axis=0)
-    others = [jnp.delete(each, track, axis=0).max(axis=0, initial=0) for track in range(spec.tracks)]
-    worst = (each + jnp.stack(others)).max(axis=0)
+    others = jnp.stack([each.at[track].set(0.0).max(axis=0) for track in range(spec.tracks)])
+    worst = (each + others).max(axis=0)
     if spec.tracks > 2:
         worst = jnp.maximum(worst, _MANY_TRACKS * each.sum(axis=0))
-    heavy = (by_track[2] + jnp.stack(others)).max(axis=0)
+    heavy = (by_track[2] + others).max(axis=0)
     return jnp.maximum(worst, heavy), jnp.where(heavy > worst, 2, model)
 
 

@@ -72,7 +72,7 @@ def _previewer(study: Study, sizes: Sizes) -> Batched:
             steps = jnp.maximum(steps, (axles_of(services).positions.max() + design.length) / step)
             modes_wanted = jnp.maximum(modes_wanted, bridge.modes_wanted)
             found = found._replace(passages=(*found.passages, passages))
-        least_damping = design.modes(damped=False).form.damping.min()
+        least_damping = design.undamped.form.damping.min() if study.has_dynamic_fatigue else jnp.zeros(())
         return found._replace(frequency=design.frequency), (modes_wanted, steps, speeds, least_damping)
 
     if study.structure == "closed_form":

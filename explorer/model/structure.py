@@ -52,7 +52,7 @@ def _add_imported_doubts(found: Findings, design: Design) -> None:
 
 
 def _add_modes(found: Findings, design: Design) -> None:
-    modes = design.modes(damped=False)
+    modes = design.undamped
     found.add("damping_pct", design.damping)
     found.add_cause("modes", design.modes_kept)
     found.add_cause("highest_mode_hz", modes.frequency * modes.form.ratios.max())

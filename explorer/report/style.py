@@ -63,9 +63,13 @@ def life_axis(panel: Axes, across: Any, lives: Any, required: float | None) -> N
     if required is not None:
         limit_line(panel, required, f"Required, {required:g} years")
     if required is not None or not endless.all():
-        panel.set_yscale("log")
-        panel.yaxis.set_major_formatter("{x:,.10g}")
-        panel.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.5)))
+        log_axis(panel)
+
+
+def log_axis(panel: Axes) -> None:
+    panel.set_yscale("log")
+    panel.yaxis.set_major_formatter("{x:,.10g}")
+    panel.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.5)))
 
 
 def plain(text: str) -> str:

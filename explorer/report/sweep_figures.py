@@ -119,6 +119,8 @@ def output_trends(
         if output == "acceleration_ms2":
             style.limit_line(panel, frame["acceleration_limit_ms2"].iloc[0], "Limit")
         panel.set_ylabel(label(output))
+        if output == "least_mass_kg_m":
+            style.log_axis(panel)
         if output.endswith("life_years"):
             style.life_axis(panel, frame[keys[0]], frame[output], required_life)
     handles, texts = axes[0, 0].get_legend_handles_labels()

@@ -16,6 +16,7 @@ from explorer.study.schema.verbs import Catalogue, Product
 
 RELAXATION = 0.05  # of a limit, to show what it costs
 _MOST_EXCHANGES, _WORST_CASE_SAMPLES, _MOST_BUILDS = 12, 256, 20_000
+_MOST_RESTARTS, _CLEAR = 4, 1e-3
 
 
 class Solution(NamedTuple):
@@ -70,10 +71,21 @@ def _continuous(problem: Problem) -> Solution:
         _box_samples(block.samples or min(max(16 * 2**dimensions, 192), 2048), dimensions, block.seed), {}
     )
     starts = seeds.point[_promising(seeds, block.starts)]
-    best, paths = descend(
-        lambda points, _: problem.measure(points, {}), starts, np.zeros_like(starts), np.ones_like(starts)
-    )
-    return Solution(rows(best, _ranked(best)[:1]), {}, seeds, paths)
+
+    def best_from(starts: Any) -> tuple[Local, list[Local]]:
+        box = np.zeros_like(starts), np.ones_like(starts)
+        best, paths = descend(lambda points, _: problem.measure(points, {}), starts, *box)
+        return rows(best, _ranked(best)[:1]), paths
+
+    best, paths = best_from(starts)
+    # A path that ran over a cliff leaves its best point behind, short of every limit. Start again from there.
+    for _ in range(_MOST_RESTARTS):
+        if best.violation[0] > 0 or best.constraints.max(initial=-np.inf) > -_CLEAR:
+            break
+        before, best = best, best_from(best.point)[0]
+        if not best.objective[0] < before.objective[0] - _CLEAR * abs(before.objective[0]):
+            break
+    return Solution(best, {}, seeds, paths)
 
 
 def _builds(problem: Problem, catalogue: Catalogue) -> list[tuple[Product, int, dict[str, float]]]:
