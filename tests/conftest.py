@@ -6,10 +6,12 @@ import jax
 import numpy as np
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from explorer import cli
 from explorer.devices import compiled
 
+threadpool_limits(1)  # BLAS threads would fight the other test worker
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -41,10 +41,6 @@ def closed_form(span, mass, frequency, damping, axles, speed, times, at, modes=3
     return np.array([acceleration, deflection, moment])
 
 
-def summed(weights, modal):
-    return np.einsum("pm,mt->pt", weights, modal)  # BLAS threads would fight the other test worker
-
-
 def brute_force(span, mass, frequency, damping, axles, speeds, places, modes=3, samples=30):
     """The three peaks over the speeds and places, by SciPy's first-order-hold filters."""
     stiffness = mass * (2 * span**2 * frequency / np.pi) ** 2
@@ -65,11 +61,9 @@ def brute_force(span, mass, frequency, damping, axles, speeds, places, modes=3, 
                 b, a, _ = cont2discrete((numerator, [1, 2 * damping, 1]), omega * step / speed, "foh")
                 responses.append(lfilter(b[0], a, force))
         accelerations, dynamic = np.array(responses[::2]), np.array(responses[1::2]) / omegas[:, None] ** 2
-        deflection = static[:, 0] + summed(shapes, dynamic)
-        moment = static[:, 1] + stiffness * summed(shapes * curvatures, dynamic)
-        peaks = np.maximum(
-            peaks, [np.abs(effect).max() for effect in (summed(shapes, accelerations), deflection, moment)]
-        )
+        deflection = static[:, 0] + shapes @ dynamic
+        moment = static[:, 1] + stiffness * (shapes * curvatures) @ dynamic
+        peaks = np.maximum(peaks, [np.abs(effect).max() for effect in (shapes @ accelerations, deflection, moment)])
     return peaks
 
 

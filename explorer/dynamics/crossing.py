@@ -50,7 +50,11 @@ class Crossing(NamedTuple):
 
     def intervals(self, per_half_wave: int) -> int:
         # The static moment needs several places, however few modes are kept.
-        return per_half_wave * max(self.form.half_waves, 3 * (len(self.form.supports) - 1))
+        spans = len(self.form.supports) - 1
+        if spans == 1:
+            return per_half_wave * max(self.form.half_waves, 3)
+        # Over several spans, `half_waves` allows for the worst layout, and shapes are seldom that wavy.
+        return per_half_wave * max(self.form.half_waves - (spans - 1) // 2, 2 * spans + 1)
 
     def readings(self, per_half_wave: int) -> list[Reading]:
         """Groups of effects, each with the positions at which to read it. The first is the acceleration."""

@@ -28,6 +28,7 @@ class Level(NamedTuple):
 COARSE = Level(steps_per_wave=5.0, places_per_half_wave=4)
 FINE = Level(steps_per_wave=24.0, places_per_half_wave=12)
 _CLOSER_FOR_JUMPS = 5  # a peak on the edge of a jump is missed in proportion to the step, not to its square
+_LONGER_STEPS = {"acceleration": 1.5, "deflection": 3.0, "moment": 1.5, "end_rotation": 3.0}  # when read alone
 _COARSE_SPACING = 2.0  # in half-widths of the sharpest resonance
 # The share of a static effect that may be missed between two steps, and between two places, per unit of their size.
 _STATIC_SLACK = {"acceleration": (0, 0), "deflection": (0.1, 0.2), "moment": (2, 0.5), "twist": (2, 0.2)}
@@ -107,6 +108,8 @@ def _running_maxima(
     accelerations, others = (in_phase[:1], in_phase[1:]) if len(in_phase) > 1 else ([], in_phase)
     ahead = (step * np.arange(_BLOCK)).astype(single)
     count, lanes = modes.retained.shape
+    # Effects at many places lag the modes by a step. Read from the new state, XLA would step the modes for each place.
+    lag = sum(part.shape[1] for part in others) > 1
 
     def through_block(block: Array, carried: Any) -> Any:
         before, earlier, state = carried
@@ -118,22 +121,25 @@ def _running_maxima(
             def now(table: Array) -> Array:
                 return lax.dynamic_slice_in_dim(table, index, 1, axis=-1, allow_negative_indices=False)
 
-            # Effects lag the modes by a step. Read from the new state, XLA would step the modes again for each place.
-            (acceleration, change, dynamic, velocity), amplitudes, peaks, when = state
+            earlier_motion, amplitudes, peaks, when = state
+            motion = modes.advance(*earlier_motion[:2], now(kicks))
+            velocity = modes.velocity(*motion, now(rises)) if out_of_phase else None
+            stepped = *motion, modes.dynamic_force(*motion, now(rises)), velocity
+            acceleration, _, dynamic, velocity = earlier_motion if lag else stepped
             values = [combined(part, acceleration) for part in accelerations]
-            values += [now(fixed) + combined(part, dynamic) for fixed, part in zip(delayed, others, strict=True)]
+            values += [
+                now(fixed) + combined(part, dynamic)
+                for fixed, part in zip(delayed if lag else statics, others, strict=True)
+            ]
             if out_of_phase:
                 values = [value + combined(part, velocity) for value, part in zip(values, out_of_phase, strict=True)]
             sizes = [_magnitude(value) for value in values]
             if locate:
-                counted = (block * _BLOCK + index - 1).astype(jnp.int32)
+                counted = (block * _BLOCK + index - lag).astype(jnp.int32)
                 when = [
                     lax.max(old, (size > peak) * counted) for size, peak, old in zip(sizes, peaks, when, strict=True)
                 ]
             peaks = [lax.max(peak, size) for peak, size in zip(peaks, sizes, strict=True)]
-            motion = modes.advance(acceleration, change, now(kicks))
-            velocity = modes.velocity(*motion, now(rises)) if out_of_phase else None
-            stepped = *motion, modes.dynamic_force(*motion, now(rises)), velocity
             return stepped, lax.max(amplitudes, _magnitude(acceleration)), peaks, when
 
         state = lax.fori_loop(0, _BLOCK, one_step, state, unroll=unroll)
@@ -177,6 +183,8 @@ def scan_tile(
     """
     form = crossing.form
     step = step_length(crossing, wavelengths.min(), level.steps_per_wave)
+    if only is not None and not form.steps_on:
+        step *= jnp.array([_LONGER_STEPS.get(effect, 1.0) for effect in form.effects])[only]
     passage = axles.positions[-1] + form.length
     readings = crossing.readings(level.places_per_half_wave)
     turns = 2 * np.pi * step * form.ratios[:, None] / wavelengths
@@ -207,6 +215,8 @@ def scan_tile(
         missed += along_deck * form.ratios[:, None] / form.ratios.max()
         static_missed += between_places * along_deck
     reach = _reach(crossing, readings)
+    if crossing.is_wide:  # its many modes do not all miss their peaks at once; on random decks a third was needed
+        missed *= 0.6
     factor = crossing.allowance.factor
     return Tile(
         value=wanted * value * factor(wavelengths),

@@ -119,7 +119,8 @@ def evaluate_many(
 ) -> Findings:
     """Findings as NumPy columns, from the shared single-precision searches."""
     searching = 0.0 if not study.trains or study.spectral_method else 0.5 if study.fatigue else 1.0  # of the bar
-    varied, count = dict(varied), len(next(iter(as_columns(study, varied).values())))
+    columns = as_columns(study, varied)
+    varied, count = {key: columns[key] for key in varied}, len(next(iter(columns.values())))
     parts, done, sizes = [], 0, None
     if study.structure == "elements" and count > 1:
         sizes = previewed(study, rows(varied, np.linspace(0, count - 1, min(count, BEAMS_IN_A_JOB)).astype(int))).sizes
