@@ -85,6 +85,11 @@ def calibrate(study: Source, *overrides: Override, out: Folder = None) -> Result
     return _run("calibrate", study, overrides, out)
 
 
+def fit(study: Source, *overrides: Override, out: Folder = None) -> Results:
+    """Which curve do these tests support? One row. The arguments are those of `check`; `out` also gets a preset."""
+    return _run("fit", study, overrides, out)
+
+
 def differentiable(study: Source, *overrides: Override) -> Model:
     """The study as a pure JAX function. A swept key starts at its first value.
 

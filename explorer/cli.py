@@ -19,6 +19,7 @@ _VERBS = {
     "sensitivity": "which inputs matter?",
     "optimise": "what is the lightest retrofit or design that passes?",
     "calibrate": "what should this code factor be?",
+    "fit": "which curve do these tests support?",
     "show": "print the study with its presets and overrides resolved",
     "list": "list the bundled studies, presets and trains",
     "copy": "copy a bundled study or preset here, to edit",

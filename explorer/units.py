@@ -14,6 +14,7 @@ UNITS = {
     "cm": Unit("cm", 1e-2, "length"),
     "mm": Unit("mm", 1e-3, "length"),
     "m2": Unit("m²", 1.0, "area"),
+    "mm2": Unit("mm²", 1e-6, "area"),
     "m4": Unit("m⁴", 1.0, "inertia"),
     "kg": Unit("kg", 1.0, "mass"),
     "kg_m": Unit("kg/m", 1.0, "line mass"),
@@ -30,6 +31,10 @@ UNITS = {
     "pa": Unit("Pa", 1.0, "stress"),
     "mpa": Unit("MPa", 1e6, "stress"),
     "gpa": Unit("GPa", 1e9, "stress"),
+    "mpa_sqrt_m": Unit("MPa√m", 1e6, "stress intensity"),
+    "mpa_sqrt_mm": Unit("MPa√mm", 1e6 / 1000**0.5, "stress intensity"),
+    "m_per_cycle": Unit("m/cycle", 1.0, "growth"),
+    "mm_per_cycle": Unit("mm/cycle", 1e-3, "growth"),
     "hz": Unit("Hz", 1.0, "frequency"),
     "kmh": Unit("km/h", 1 / 3.6, "speed"),
     "ms2": Unit("m/s²", 1.0, "acceleration"),
@@ -45,6 +50,7 @@ UNITS = {
     "pct": Unit("%", 1e-2, "ratio"),
 }
 NO_UNIT = Unit("", 1.0, "number")
+_ONLY_LOOK_LIKE_UNITS = ("paris_c", "paris_m", "delta_k")
 _LONGEST_FIRST = sorted(UNITS, key=len, reverse=True)
 
 
@@ -55,6 +61,8 @@ def split_unit(key: str) -> tuple[str, Unit]:
     >>> stem, unit.symbol
     ('traffic.speed.to', 'km/h')
     """
+    if key.endswith(_ONLY_LOOK_LIKE_UNITS):
+        return key, NO_UNIT
     parts = key.split(".")
     for index in reversed(range(len(parts))):
         for ending in _LONGEST_FIRST:

@@ -9,7 +9,8 @@ from reference import closed_ranges
 
 from explorer.codes import en1993_1_9, en1993_2
 from explorer.fatigue.counting import rainflow
-from explorer.fatigue.curves import RIVETED_MEAN_STRESS, Curve, arresting_compression, riveted_range
+from explorer.fatigue.curves import RIVETED_MEAN_STRESS, Curve, riveted_range
+from explorer.fatigue.growth import arresting_compression
 from explorer.fatigue.life import damage_in, years_to_use
 
 RESIDUES = ["repeating", "half_cycles"]

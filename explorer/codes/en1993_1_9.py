@@ -36,3 +36,15 @@ def non_welded_range(high: Array, low: Array) -> Array:
 def largest_range(yield_strength: Array, *, shear: bool) -> Array:
     """8(1): beyond this the curves do not apply."""
     return 1.5 * yield_strength / (3**0.5 if shear else 1.0)
+
+
+# Table 8.1: the category in MPa with double covers and with one, and the section whose stress counts.
+# Rivets are outside that table; 71 is customary in assessment.
+FASTENERS = {
+    "rivet": (71, 71, "net"),
+    "bolt": (50, 50, "net"),
+    "fitted_bolt": (90, 80, "net"),
+    "injected_bolt": (90, 80, "net"),
+    "preloaded_bolt": (112, 90, "gross"),
+    "preloaded_injected_bolt": (112, 90, "gross"),
+}

@@ -122,9 +122,9 @@ def _running_maxima(
                 return lax.dynamic_slice_in_dim(table, index, 1, axis=-1, allow_negative_indices=False)
 
             earlier_motion, amplitudes, peaks, when = state
-            motion = modes.advance(*earlier_motion[:2], now(kicks))
+            motion = modes.advance(earlier_motion[0], earlier_motion[1], now(kicks))
             velocity = modes.velocity(*motion, now(rises)) if out_of_phase else None
-            stepped = *motion, modes.dynamic_force(*motion, now(rises)), velocity
+            stepped: Any = *motion, modes.dynamic_force(*motion, now(rises)), velocity
             acceleration, _, dynamic, velocity = earlier_motion if lag else stepped
             values = [combined(part, acceleration) for part in accelerations]
             values += [

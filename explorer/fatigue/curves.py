@@ -55,15 +55,3 @@ def riveted_range(high: Array, low: Array, coefficients: tuple[float, float]) ->
     within = high - jnp.where(low < 0, below, above) * low
     capped = jnp.minimum(within, (high - low) * (1 - above * HIGHEST_RATIO) / (1 - HIGHEST_RATIO))
     return jnp.where(low < -high, (high - low) * (1 + below) / 2, capped)
-
-
-def arresting_compression(high: Array, low: Array, flow_stress: Array, threshold_range: Array) -> Array:
-    """The prestress in the steel that keeps a crack from growing, after the CNR guidance as Mendes 2019 gives it.
-
-    `threshold_range` is ΔK_th/(γ·Y·√(πa)), and `flow_stress` the mean of the yield and ultimate strengths.
-    """
-    constraint, stress_range = 1.68, high - low
-    linear = constraint * flow_stress + stress_range
-    grows = stress_range > threshold_range
-    root = jnp.sqrt(jnp.where(grows, linear**2 - 4 * (1 + constraint) * flow_stress * threshold_range, 1.0))
-    return jnp.where(grows, jnp.maximum(high - (linear - root) / 2, 0.0), 0.0)

@@ -16,6 +16,7 @@ from explorer.errors import StudyError
 
 FORMAT_VERSION = 1
 RESULTS, MANIFEST, STUDY, FIGURES, PAGE = "results.csv", "manifest.json", "study.yaml", "figures", "report.html"
+CRACK_GROWTH = "crack-growth.csv"
 
 Columns = dict[str, NDArray[Any]]
 
@@ -57,8 +58,8 @@ class Store:
 
     @contextmanager
     def writing(self, name: str) -> Iterator[IO[str]]:
-        self.folder.mkdir(parents=True, exist_ok=True)
-        partial = self.folder / f".{name}.{os.getpid()}.partial"
+        (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+        partial = self.folder / f".{Path(name).name}.{os.getpid()}.partial"
         try:
             with partial.open("w", encoding="utf-8", newline="") as file:
                 yield file
@@ -71,9 +72,13 @@ class Store:
             file.write(text)
 
     def remove_report(self) -> None:
-        """Delete the page and figures of the run before, which would pass for this one's."""
+        """Delete the page, curve and figures of the run before, which would pass for this one's."""
         earlier = _manifest(self.folder).get("figures", [])
-        for file in [self.folder / PAGE, *(self.folder / FIGURES / Path(name).name for name in earlier)]:
+        for file in [
+            self.folder / PAGE,
+            self.folder / CRACK_GROWTH,
+            *(self.folder / FIGURES / Path(name).name for name in earlier),
+        ]:
             file.unlink(missing_ok=True)
 
     def write_manifest(self, content: Mapping[str, Any]) -> None:

@@ -35,6 +35,9 @@ def as_key(heading: str) -> str:
         .replace("km/h", "kmh")
         .replace("/kn", " per kn")
         .replace("%", " pct")
+        .replace("/cycle", " per cycle")
+        .replace("√", " sqrt ")
+        .replace("δk", "delta k")
     )
     return "_".join(re.findall(r"(?:[^\W_]|\.)+", plain))
 

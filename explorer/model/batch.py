@@ -30,6 +30,7 @@ from explorer.traffic.trains import side_by_side
 
 MOST_REVERSALS = Sizes().reversals * 4**4  # of one passage: the last size that `_with_room` tries
 _POINTS_IN_A_JOB = 2**21  # bounds the memory of dynamic fatigue
+_MAY_BE_ENDLESS = ("life_years", "life_cycles", "inspection_interval_years", "arresting_prestress_mpa")
 _DESIGNS_IN_A_JOB = 256
 _FEW_DESIGNS = 200  # for which optimising the code takes longer than running it
 _NUMBERS_IN_A_PART = 2**23  # bounds the memory of beams, each of which carries its flexibility
@@ -39,7 +40,7 @@ _STARTS_ON_AN_ACCELERATOR = 32
 def _checked(found: Findings, varied: Mapping[str, Any]) -> Findings:
     for name, column in found.columns.items():
         if isinstance(column, np.ndarray):
-            allowed = np.isfinite(column) | (name.endswith("life_years") & (column == np.inf))
+            allowed = np.isfinite(column) | (name.endswith(_MAY_BE_ENDLESS) & (column == np.inf))
             for row in np.flatnonzero(~allowed):
                 raise StudyError(
                     f"{name} is not finite for {describe(varied, row)}. Check the inputs' sizes and units."

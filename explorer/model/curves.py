@@ -1,7 +1,7 @@
 """The curves behind one design's peaks, for figures."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import jax
@@ -13,7 +13,7 @@ from explorer.devices import compiled, rows
 from explorer.dynamics import envelope, exact, influence, spectral
 from explorer.dynamics.crossing import RING_PERIODS, Crossing
 from explorer.dynamics.reversals import facing
-from explorer.model import detail, fatigue, passages
+from explorer.model import crack, detail, lambda_method, passages, spectrum
 from explorer.model.batch import evaluate_exactly
 from explorer.model.crossings import case_names
 from explorer.model.design import Design
@@ -107,6 +107,8 @@ class FatigueCurves(NamedTuple):
     cycles_a_year: Any
     curve_ranges: Any
     curve_cycles: Any
+    crack_years: Any = None
+    crack_sizes: Any = None
 
 
 def _passage(design: Design, train: int, factor: Any) -> tuple[Any, Any]:
@@ -114,10 +116,11 @@ def _passage(design: Design, train: int, factor: Any) -> tuple[Any, Any]:
     data, spec, scale = design.study.fatigue, detail.fatigue_spec(design), detail.stress_scales(design, 0)[0] * factor
     assert data
     if data.history is not None:
+        scale *= passages.block_scales(design)[0] if spec.block else 1.0
         return jnp.arange(len(data.history)), scale * data.history
     service = data.today[train]
     if spec.method == "static":
-        line = fatigue.detail_line(design)
+        line = lambda_method.detail_line(design)
         heads, effects = influence.static_history(
             line.mirrored() if spec.direction == "reverse" else line, service.train.axles
         )
@@ -129,18 +132,33 @@ def _passage(design: Design, train: int, factor: Any) -> tuple[Any, Any]:
     return heads, scale * exact.history(facing(modes.form, reverse), service.train.axles, wavelength, heads, at)[:, 2]
 
 
-def fatigue_curves(study: Study, varied: Mapping[str, float], train: int) -> FatigueCurves:
+def fatigue_curves(study: Study, varied: Mapping[str, float], vehicle: str | None) -> FatigueCurves:
+    """The passage is that of the vehicle, or else of the first."""
+    assert study.fatigue
+    names = [service.train.name for service in study.fatigue.today]
+    return _fatigue_curves(study, tuple(varied.items()), names.index(vehicle) if vehicle in names else 0)
+
+
+@lru_cache(maxsize=1)
+def _fatigue_curves(study: Study, changes: tuple[tuple[str, float], ...], train: int) -> FatigueCurves:
+    varied = dict(changes)
     sizes = evaluate_exactly(study, varied).sizes
 
     def curves(values: Mapping[str, float]) -> FatigueCurves:
         design = Design(study, values, sizes)
         counted = passages.counted_passages(design, 0)
-        cycles = fatigue.spectrum(design, 0, counted)
-        yearly = cycles.per_passage[0] * fatigue.yearly_passages(design)[:, None, None, None]
+        cycles = spectrum.spectrum(design, 0, counted)
+        yearly = cycles.per_passage[0] * spectrum.yearly_passages(design)[:, None, None, None]
         ranges, yearly = (array.ravel() for array in jnp.broadcast_arrays(cycles.effective_range[0], yearly))
-        category = detail.categories(design)[0]
-        levels = category * np.geomspace(0.02, 8, 2000)
-        endured = 1 / detail.curve(design, category).damage(levels)
-        return FatigueCurves(*_passage(design, train, counted.factors[train].mean()), ranges, yearly, levels, endured)
+        levels = endured = years = cracks = None
+        if detail.has_category(design):
+            category = detail.categories(design)[0]
+            levels = category * np.geomspace(0.02, 8, 2000)
+            endured = 1 / detail.curve(design, category).damage(levels)
+        if detail.fatigue_spec(design).crack:
+            cracks, days = crack.assessed(design, spectrum.daily_cycles(design, cycles)).growth
+            years = spectrum.years_of(design, days)
+        passage = _passage(design, train, counted.factors[train].mean())
+        return FatigueCurves(*passage, ranges, yearly, levels, endured, years, cracks)
 
     return jax.device_get(compiled(curves)({**study.values, **varied}))

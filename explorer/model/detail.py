@@ -18,6 +18,7 @@ from explorer.model.sections import cross_section, with_plate
 from explorer.numerics import ratio_or
 from explorer.structure.section import compression_from_prestress, patch_factor
 from explorer.study.schema.fatigue import Fatigue
+from explorer.study.schema.fracture import Joint
 
 GRAVITY = 9.81
 
@@ -28,7 +29,8 @@ def fatigue_spec(design: Design) -> Fatigue:
 
 
 def is_on_the_beam(design: Design) -> bool:
-    return not (fatigue_spec(design).history or fatigue_spec(design).influence_line)
+    spec = fatigue_spec(design)
+    return not (spec.history or spec.influence_line or (spec.block and spec.block.amplitude_mpa is not None))
 
 
 def has_plate_ends(design: Design) -> bool:
@@ -51,13 +53,23 @@ def _at_the_detail(design: Design, detail: Any, plate_ends: Any) -> Array:
     return jnp.array([detail, *([plate_ends] * 2 if has_plate_ends(design) else [])])
 
 
-def _is_plated(design: Design) -> Array:
+def is_plated(design: Design) -> Array:
     return design.is_plated(site_positions(design)[0])
 
 
 def _bare_stress_per_moment(design: Design) -> Array:
     heights = _at_the_detail(design, design.get("fatigue.above_soffit_mm", 0.0), 0.0)
     return design.bare_section(site_positions(design)).stress_per_moment(heights)
+
+
+def stress_per_moment(design: Design, era: int) -> Array:
+    """At each site of the beam, with today's plate but no patch."""
+    scales = _bare_stress_per_moment(design)
+    if design.plate is None or era:
+        return scales
+    plated = with_plate(design, design.bare_section(site_positions(design)[0]))
+    detail = plated.stress_per_moment(design.get("fatigue.above_soffit_mm", 0.0))
+    return scales.at[0].set(jnp.where(is_plated(design), detail, scales[0]))
 
 
 def _patch_factor(design: Design) -> Array:
@@ -79,14 +91,7 @@ def stress_scales(design: Design, era: int) -> Array:
         return design.load_share * jnp.ones(1) * patch
     if design.at_midspan.section.bottom is None:  # λ₁ is a ratio of stresses, so it needs no section
         return jnp.ones(1) * patch
-    scales = _bare_stress_per_moment(design)
-    if design.plate is not None and not era:
-        plated = with_plate(design, design.bare_section(site_positions(design)[0]))
-        detail = jnp.where(
-            _is_plated(design), plated.stress_per_moment(design.get("fatigue.above_soffit_mm", 0.0)), scales[0]
-        )
-        scales = scales.at[0].set(detail)
-    return design.load_share * scales * _at_the_detail(design, patch, 1.0)
+    return design.load_share * stress_per_moment(design, era) * _at_the_detail(design, patch, 1.0)
 
 
 def _permanent_moments(design: Design) -> tuple[Array, Array]:
@@ -105,24 +110,64 @@ def _permanent_moments(design: Design) -> tuple[Array, Array]:
     return own, unit
 
 
-def resting_stresses(design: Design, era: int) -> Array:
-    """Stress at each site with no train. The load that was there at bonding stays in the steel alone."""
-    given = design.get("fatigue.permanent_stress_mpa")
+def permanent_stresses(design: Design, era: int) -> Array:
+    """Stress at each site with no train and no prestress. The load that was there at bonding stays in the steel."""
+    given = design.get("fatigue.permanent_stress_mpa", design.get("fatigue.block.base_mpa"))
     if not is_on_the_beam(design) or design.study.imported:
         return given[None]
+    if "fatigue.block.base_kn" in design:
+        return (
+            design.load_share
+            * design["fatigue.block.base_kn"]
+            * midspan_load_effects(design)
+            * _bare_stress_per_moment(design)
+        )
     own, unit = (moments * _bare_stress_per_moment(design) for moments in _permanent_moments(design))
     if given is not None:
-        own = _at_the_detail(design, given, 0.0) + _at_the_detail(design, 0.0, given / own[0]) * own
-    own += 0.0 if era else GRAVITY * design.get("bridge.added_mass_kg_m", 0.0) * unit
-    if design.plate is None or "frp.prestress_mpa" not in design or era:
+        own = (
+            _at_the_detail(design, given, 0.0)
+            + _at_the_detail(design, 0.0, ratio_or(given * own[0], own[0] ** 2, 0.0)) * own
+        )
+    return own + (0.0 if era else GRAVITY * design.get("bridge.added_mass_kg_m", 0.0) * unit)
+
+
+def midspan_load_effects(design: Design) -> Array:
+    """The moment at each site under a unit load at midspan."""
+    if design.is_closed_form:
+        sites = site_positions(design)
+        return jnp.minimum(sites, design.length - sites) / 2
+    return design.counted_body.influence(design.midspan[None], site_positions(design))[1, :, 0]
+
+
+def resting_stresses(design: Design, era: int) -> Array:
+    own = permanent_stresses(design, era)
+    if not is_on_the_beam(design) or design.plate is None or "frp.prestress_mpa" not in design or era:
         return own
     bare, height = design.bare_section(site_positions(design)[0]), design.get("fatigue.above_soffit_mm", 0.0)
     relief = compression_from_prestress(bare, design.plate, design["frp.prestress_mpa"], height)
-    return own - _at_the_detail(design, relief * _is_plated(design), 0.0)
+    return own - _at_the_detail(design, relief * is_plated(design), 0.0)
+
+
+def has_category(design: Design) -> bool:
+    return "fatigue.category_mpa" in design or design.study.spec.joint is not None
+
+
+def tabled_category(joint: Joint, fastener: str) -> float:
+    double, single, _ = en1993_1_9.FASTENERS[fastener]
+    return 1e6 * (double if joint.covers == "double" else single)
+
+
+def gross_share(design: Design, fastener: str | None = None) -> Any:
+    """The gross stress over that on the section to which a joint's category refers."""
+    joint = design.study.spec.joint
+    on_the_net = joint is not None and en1993_1_9.FASTENERS[fastener or joint.fastener][2] == "net"
+    return design["joint.net_over_gross"] if on_the_net else 1.0
 
 
 def categories(design: Design) -> Array:
-    given = detail = design["fatigue.category_mpa"]
+    joint = design.study.spec.joint
+    given = design.get("fatigue.category_mpa", joint and tabled_category(joint, joint.fastener))
+    detail = given * gross_share(design)
     if "fatigue.butt_weld_thickness_mm" in design:
         detail *= en1993_1_9.butt_weld_size_factor(design["fatigue.butt_weld_thickness_mm"])
     if "fatigue.bolt_diameter_mm" in design:
@@ -165,8 +210,9 @@ def meeting_share(design: Design) -> Array:
 
 def harmless_moments(design: Design, era: int) -> Array:
     """For each site, a range of moment under which a cycle does no damage."""
-    # A high mean stress makes a small range count, and a calibration moves the cut-off.
-    if str(fatigue_spec(design).mean_stress).startswith("riveted") or design.study.factor:
+    # A high mean stress makes a small range count, a calibration moves the cut-off, and cracks and notches have none.
+    spec = fatigue_spec(design)
+    if str(spec.mean_stress).startswith("riveted") or design.study.factor or spec.crack or design.study.spec.joint:
         return jnp.zeros(len(site_positions(design)))
     worst = design["fatigue.partial_factor"] * jnp.abs(stress_scales(design, era)) * track_cases(design)[0].max()
     return lax.stop_gradient(ratio_or(curve(design, categories(design)).cutoff, worst, np.inf))

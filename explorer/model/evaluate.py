@@ -65,8 +65,12 @@ def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings
         add_eurocode(found, design)
     if study.fatigue:
         counted = add_fatigue(found, design, searched.reversals)
-        if study.spec.bond and detail.is_on_the_beam(design):
+        if study.spec.bond and study.fatigue.today and detail.is_on_the_beam(design):
             services.append(retrofit.Service(axles_of(study.fatigue.today), amplifications(counted)))
+    if study.spec.joint and study.spec.joint.resistance:
+        from explorer.model.joint import add_resistance
+
+        add_resistance(found, design)
     if design.plate is not None:
         retrofit.add_bond(found, design, services)
     _add_doubts(found, design)

@@ -60,13 +60,26 @@ class Findings:
         self.causes += (column,) * (column not in self.causes)
 
     def add_check(
-        self, name: str, value_si: Any, limit_si: Any, *, unit: str, clause: str, at_least: bool = False
+        self,
+        name: str,
+        value_si: Any,
+        limit_si: Any,
+        *,
+        unit: str,
+        clause: str,
+        at_least: bool = False,
+        shown: Any = None,
     ) -> None:
-        """The criterion value ≤ limit, or ≥ if `at_least`. `unit` is a key's ending, such as "mpa"."""
-        shown = split_unit(f"{name}_{unit}")[1]
-        value, limit = (jnp.asarray(number, float) / shown.in_si for number in (value_si, limit_si))
+        """The criterion value ≤ limit, or ≥ if `at_least`. `unit` is a key's ending, such as "mpa".
+
+        `shown` is the true value, where the one given was bounded to keep the utilisation finite.
+        """
+        in_unit = split_unit(f"{name}_{unit}")[1]
+        value, limit = (jnp.asarray(number, float) / in_unit.in_si for number in (value_si, limit_si))
         utilisation = limit / value if at_least else value / limit
-        self.checks[name] = Check(value, limit, utilisation, shown.symbol, clause)
+        self.checks[name] = Check(
+            value if shown is None else shown / in_unit.in_si, limit, utilisation, in_unit.symbol, clause
+        )
         self.columns[f"{name}_utilisation"] = utilisation
 
     def add_comparison(self, name: str, value: Any, limit: Any) -> None:

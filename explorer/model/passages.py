@@ -18,7 +18,7 @@ from explorer.dynamics.reversals import Passages, Reversals, facing, moment_reve
 from explorer.fatigue.counting import Cycles, Residue, rainflow
 from explorer.model.crossings import DIRECTIONS
 from explorer.model.design import Design
-from explorer.model.detail import fatigue_spec, harmless_moments, site_positions
+from explorer.model.detail import fatigue_spec, harmless_moments, midspan_load_effects, site_positions
 from explorer.model.inputs import Sizes
 from explorer.numerics import through_forward_mode
 from explorer.structure.plated_span import span_modes
@@ -210,17 +210,28 @@ def _dynamic(design: Design, era: int, found: Reversals | None) -> Counted:
     return Counted(cycles, jnp.full(count.shape[-2:], factor), static_peak[..., 0], count.max() >= points.shape[-1])
 
 
+def block_scales(design: Design) -> Array:
+    """What is counted at each site, for a unit of the load block."""
+    if "fatigue.block.amplitude_mpa" in design:
+        return design["fatigue.block.amplitude_mpa"][None]
+    return design["fatigue.block.amplitude_kn"] * midspan_load_effects(design)
+
+
 def counted_passages(design: Design, era: int, reversals: Reversals | None = None) -> Counted:
     """The cycles of an era's traffic. A sweep passes the `reversals` that it found for many designs at once."""
     spec, services = fatigue_spec(design), eras(design)[era][1]
     if spec.method == "dynamic":
         return _dynamic(design, era, reversals)
-    if spec.history or spec.influence_line:
+    if spec.history or spec.influence_line or spec.block:
         cycles, static_peak = _imported(design.study, era)
     else:
         lines = [eras(design)[era][0].line(at) for at in site_positions(design)]
         cycles, static_peak = _on_lines(lines, design, axles_of(services))
-    if spec.history:
+    if spec.block:
+        scales = block_scales(design).reshape(-1, 1, 1, 1, 1)
+        extremes = scales * cycles.high, scales * cycles.low
+        cycles = Cycles(jnp.maximum(*extremes), jnp.minimum(*extremes), cycles.count)
+    if spec.history or spec.block:
         return Counted(cycles, jnp.ones((1, 1)), static_peak)
     by_code = en1991_2.fatigue_factor(determinant_length(design), speeds(design, services))
     factors = [

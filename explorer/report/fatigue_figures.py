@@ -49,15 +49,33 @@ def damage_figure(row: Mapping[str, Any], names: list[str]) -> Figure:
     return figure
 
 
+def crack_figure(curves: FatigueCurves, initial: float, row: Mapping[str, Any]) -> Figure:
+    figure, [[panel]] = style.panels(f"Crack size against time\nThe crack: {row['crack_state']}", size=(8, 4.4))
+    reached = np.isfinite(curves.crack_years)
+    years, sizes = curves.crack_years[reached], np.maximum(1e3 * curves.crack_sizes[reached], initial)
+    if not reached.all():
+        years, sizes = np.append(years, 2 * years[-1] or 100), np.append(sizes, sizes[-1])
+    panel.plot(years, sizes, color=style.BLUE, marker="o" if years[-1] == 0 else "", clip_on=False)
+    name = (
+        f"Critical, by {row['critical_by']}" if row.get("critical_crack_mm") == row["final_crack_mm"] else "Final size"
+    )
+    style.limit_line(panel, row["final_crack_mm"], f"{name}: {row['final_crack_mm']:.3g} mm")
+    if 0 < (interval := row["inspection_interval_years"]) < np.inf:
+        panel.axvline(interval, color=style.VERMILION, linestyle=":", label=f"Inspect within {interval:.3g} years")
+    panel.set(xlabel="Time (years)", ylabel="Crack size (mm)", xlim=(0, None), ylim=(0, None))
+    panel.legend(fontsize=8, frameon=False, loc="center left")
+    return figure
+
+
 def life_figure(study: Study, varied: dict[str, float], key: str, row: Mapping[str, Any]) -> Figure:
     life = style.life_column(row)
     chosen = (study.values | varied)[key]
     thicknesses = np.linspace(0, 2 * chosen or 10, 121)
     lives = evaluate_many(study, {**varied, key: thicknesses}).columns[life]
-    figure, [[panel]] = style.panels("Fatigue life against thickness", size=(8, 4.2))
+    figure, [[panel]] = style.panels("Life against thickness", size=(8, 4.2))
     panel.plot(thicknesses, lives, color=style.BLUE)
     panel.plot(chosen, row[life], "ko", fillstyle="none", label="This design")
-    style.life_axis(panel, thicknesses, lives, study.values.get("fatigue.required_life_years"))
+    style.life_axis(panel, thicknesses, lives, study.values.get(style.required_key(life)))
     panel.set(xlabel=label(key), ylabel=label(life))
     panel.legend(fontsize=8, frameon=False)
     return figure
@@ -66,13 +84,14 @@ def life_figure(study: Study, varied: dict[str, float], key: str, row: Mapping[s
 def fatigue_figures(study: Study, varied: dict[str, float], row: Mapping[str, Any]) -> dict[str, Figure]:
     assert study.fatigue
     names = [service.train.name for service in study.fatigue.today]
-    worst = names.index(row["damage_vehicle"]) if row.get("damage_vehicle") in names else 0
-    curves = fatigue_curves(study, varied, worst)
-    figures = {
-        "stress-history": stress_history_figure(curves, names[worst] if names else None),
-        "spectrum": spectrum_figure(curves, study.values.get("fatigue.required_life_years", 100)),
-    }
-    if len(set(names)) > 1 and row["damage_per_year"] > 0:
+    vehicle = row["damage_vehicle"] if row.get("damage_vehicle") in names else next(iter(names), None)
+    curves = fatigue_curves(study, varied, vehicle)
+    figures = {"stress-history": stress_history_figure(curves, vehicle)}
+    if curves.curve_ranges is not None:
+        figures["spectrum"] = spectrum_figure(curves, study.values.get("fatigue.required_life_years", 100))
+    if curves.crack_sizes is not None:
+        figures["crack-growth"] = crack_figure(curves, (study.values | varied)["fatigue.crack.initial_mm"], row)
+    if len(set(names)) > 1 and row.get("damage_per_year", 0) > 0:
         figures["damage-by-train"] = damage_figure(row, list(dict.fromkeys(names)))
     for key in ("frp.thickness_mm", "patch.thickness_mm"):
         if key in study.values:

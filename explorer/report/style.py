@@ -50,7 +50,15 @@ def legend_beside(panel: Axes) -> None:
 
 def life_column(columns: Container[str]) -> str:
     """The life that a required life is compared with."""
-    return "remaining_life_years" if "remaining_life_years" in columns else "life_years"
+    lives = ("joint_life_years", "crack_life_years", "remaining_life_years")
+    return next((life for life in lives if life in columns), "life_years")
+
+
+def required_key(life: str) -> str:
+    """The key that sets the life required, if that column has one."""
+    return {"joint_life_years": "", "crack_life_years": "fatigue.crack.required_life_years"}.get(
+        life, "fatigue.required_life_years"
+    )
 
 
 def life_axis(panel: Axes, across: Any, lives: Any, required: float | None) -> None:

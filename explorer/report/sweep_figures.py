@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
+from explorer.codes.en1993_1_9 import FASTENERS
 from explorer.report import style
 from explorer.study.study import Study
 from explorer.units import label
@@ -133,6 +134,20 @@ def output_trends(
     return figure
 
 
+def fastener_lives(frame: DataFrame, keys: list[str]) -> Figure:
+    frame, held = _sliced(frame.sort_values(keys[0]), keys[1:])
+    figure, [[panel]] = style.panels(f"S-N life of the joint with each fastener{held}", size=(9, 4.6))
+    lives = frame[[f"{fastener}_life_years" for fastener in FASTENERS]]
+    for index, (fastener, life) in enumerate(zip(FASTENERS, lives.to_numpy().T, strict=True)):
+        # Resin changes nothing for a fitted or preloaded bolt, so those lines lie on each other.
+        look = style.line(index) | ({"linestyle": (0, (3, 3)), "linewidth": 2.2} if "injected" in fastener else {})
+        panel.plot(frame[keys[0]], life, label=label(fastener), **look)
+    style.life_axis(panel, frame[keys[0]], lives.max(axis=1), None)
+    panel.set(xlabel=label(keys[0]), ylabel="Life (years)")
+    style.legend_beside(panel)
+    return figure
+
+
 def sweep_figures(study: Study, frame: DataFrame) -> dict[str, Figure]:
     keys = sorted(
         (key for key in study.designs.keys if frame[key].nunique() > 1), key=lambda key: -frame[key].nunique()
@@ -153,10 +168,10 @@ def sweep_figures(study: Study, frame: DataFrame) -> dict[str, Figure]:
         and frame["name"].nunique() <= _MOST_NAMES
     ):
         figures = {"screening": screening_chart(frame, next(iter(study.designs.factors[1].columns)))} | figures
-    if keys and "life_years" in frame:
+    if keys and (life := style.life_column(frame)) in frame:
         keys.sort(key=lambda key: key not in _THICKNESSES)
-        required = None if "fatigue.required_life_years" in keys else study.values.get("fatigue.required_life_years")
-        figures["life"] = output_trends(
-            frame, keys, [style.life_column(frame)], is_grid=is_grid, required_life=required
-        )
+        required = None if style.required_key(life) in keys else study.values.get(style.required_key(life))
+        figures["life"] = output_trends(frame, keys, [life], is_grid=is_grid, required_life=required)
+        if "rivet_life_years" in frame and is_grid:
+            figures["fasteners"] = fastener_lives(frame, keys)
     return figures

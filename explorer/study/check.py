@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from explorer.files.store import CRACK_GROWTH
 from explorer.model.batch import evaluate_exactly
 from explorer.model.preview import as_columns
 from explorer.study.outcome import Outcome, Sink, applying, as_rows, design_listings
@@ -17,6 +20,17 @@ def verdict_on(row: Mapping[str, Any]) -> str:
         return f"No check was made: the study gives nothing to compare with a limit.{unchecked}"
     result = "Passes the checks made" if row["passes"] else "FAILS"
     return f"{result}. {label(row['governing'])} governs, at a utilisation of {row['utilisation']:.3f}.{unchecked}"
+
+
+def _crack_growth(study: Study, row: Mapping[str, Any]) -> str:
+    from explorer.model.curves import fatigue_curves
+
+    curves = fatigue_curves(study, {}, row.get("damage_vehicle"))
+    sizes = np.maximum(1e3 * curves.crack_sizes, study.values["fatigue.crack.initial_mm"])
+    points = (
+        f"{years:.6g},{size:.6g}\n" for years, size in zip(curves.crack_years, sizes, strict=True) if years < np.inf
+    )
+    return "time_years,crack_mm\n" + "".join(dict.fromkeys(points))
 
 
 def run(study: Study, sink: Sink) -> Outcome:
@@ -40,4 +54,5 @@ def run(study: Study, sink: Sink) -> Outcome:
         listings=design_listings(found, row) + listings,
         warnings=applying(found.warnings),
         notes=[*found.notes, *notes],
+        files={CRACK_GROWTH: _crack_growth(study, row)} if "crack_state" in row else {},
     )

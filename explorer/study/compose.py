@@ -17,7 +17,8 @@ from explorer.traffic.trains import named
 Source = str | PathLike[str] | Mapping[str, Any]
 Override = str | Mapping[str, Any]
 
-_FILE_KEYS = ("sweep.table", "fatigue.influence_line", "fatigue.history", "bridge.modes.table")
+_FILE_KEYS = ("sweep.table", "fatigue.influence_line", "fatigue.history", "bridge.modes.table", "fit.table")
+_GEOMETRY = "fatigue.crack.geometry_factor"
 _VEHICLE_KEY = re.compile(r"traffic\.vehicles(\.\d+)?|fatigue\..*\.vehicle")
 _DEEPEST = 20
 _HYDRA = threading.Lock()  # it keeps global state
@@ -139,7 +140,12 @@ def named_files(tree: dict[str, Any]) -> dict[str, str]:
     return {
         key: name
         for key, name in entries.items()
-        if isinstance(name, str) and (key in _FILE_KEYS or (_VEHICLE_KEY.fullmatch(key) and not named(name)))
+        if isinstance(name, str)
+        and (
+            key in _FILE_KEYS
+            or (key == _GEOMETRY and Path(name).suffix)
+            or (_VEHICLE_KEY.fullmatch(key) and not named(name))
+        )
     }
 
 

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.dynamics.influence import JUMP, Line
-from explorer.errors import StudyError
+from explorer.errors import StudyError, suggestion
 from explorer.files.tables import read_table
 from explorer.study.schema.fatigue import Fatigue, InlineLine, MixEntry
+from explorer.study.schema.fracture import GEOMETRIES, LoadBlock
 from explorer.study.vehicles import read_vehicles
-from explorer.traffic import mixes
+from explorer.traffic import load_blocks, mixes
 from explorer.traffic.trains import Train, built_in
 
 MOST_LINE_POINTS = 20_000
@@ -31,7 +32,8 @@ class FatigueData(NamedTuple):
     today: list[Service]
     past: list[list[Service]]
     line: Line | None  # stress in Pa per N
-    history: NDArray[Any] | None  # Pa
+    history: NDArray[Any] | None  # in Pa; for a load block, per unit of its amplitude
+    geometry_factors: tuple[Any, Any] | None  # a crack's sizes, and Y at each
 
 
 def _services(mix: str | list[MixEntry], key: str, common_speed: float | None) -> list[Service]:
@@ -73,9 +75,32 @@ def _read_line(given: str | InlineLine) -> Line:
     return _line(*columns, lambda _, problem: StudyError(f"fatigue.influence_line: {problem}"))
 
 
+def _unit_block(block: LoadBlock) -> NDArray[Any]:
+    if block.first_frequency and block.second_frequency and block.kind.startswith("beat"):
+        history = load_blocks.beat(block.samples, block.first_frequency, block.second_frequency)
+        return history if block.kind == "beat" else np.maximum(history, 0)
+    return load_blocks.random_cycles(block.samples, block.seed, about_the_base=block.kind == "random")
+
+
+def _geometry_factors(given: float | str) -> tuple[Any, Any] | None:
+    if not isinstance(given, str) or given in GEOMETRIES:
+        return None
+    if not Path(given).suffix:
+        raise StudyError(
+            f"fatigue.crack.geometry_factor: {given} is neither a crack nor a file. {suggestion(given, GEOMETRIES)}"
+        )
+    table = read_table(Path(given), ["crack_mm", "geometry_factor"])
+    sizes, factors = table.numbers("crack_mm"), table.numbers("geometry_factor")
+    for row in np.flatnonzero((sizes < 0) | (factors <= 0) | (np.diff(sizes, prepend=0) < 0)):
+        raise table.error(row, "the sizes must rise from 0 or more, and each factor must be above 0. Mend this row.")
+    if sizes[-1] == sizes[0]:
+        raise table.error(None, "the table has one size. Give two or more; one factor goes in the study itself.")
+    return sizes / 1e3, factors
+
+
 def read_fatigue(spec: Fatigue) -> FatigueData:
     for index, period in enumerate(spec.past):
-        if period.mix and spec.history:
+        if period.mix and (spec.history or spec.block):
             raise StudyError(f"fatigue.past.{index}.mix does not go with a history. Give its traffic_factor instead.")
     today = _services(spec.mix, "fatigue.mix", spec.speed_kmh) if spec.mix else []
     past = [
@@ -88,4 +113,9 @@ def read_fatigue(spec: Fatigue) -> FatigueData:
         if len(table.lines) < 2:
             raise table.error(0, "one sample makes no range. Give at least two.")
         history = 1e6 * table.numbers("stress_mpa")
-    return FatigueData(today, past, _read_line(spec.influence_line) if spec.influence_line else None, history)
+    if spec.block:
+        history = _unit_block(spec.block)
+    line = _read_line(spec.influence_line) if spec.influence_line else None
+    return FatigueData(
+        today, past, line, history, _geometry_factors(spec.crack.geometry_factor) if spec.crack else None
+    )

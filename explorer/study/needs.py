@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.errors import StudyError
 from explorer.structure.imported import ModeTable
-from explorer.study import keys, structure_rules
+from explorer.study import fracture_rules, keys, structure_rules
 from explorer.study.structure_rules import is_met
 
 STIFFNESS_KEYS = ("bridge.frequency_hz", "bridge.stiffness_knm2", "bridge.section", "bridge.modes")
@@ -15,7 +15,7 @@ _SECTION = [f"bridge.section.{name}" for name in ("modulus_gpa", "area_m2", "ine
 _PLATE = [f"frp.{name}" for name in ("modulus_gpa", "width_mm", "thickness_mm", "adhesive_mm", "density_kg_m3")]
 
 _DYNAMICS = ["bridge.span_m", "bridge.mass_kg_m", "bridge.damping_pct"]
-_STRESS_SOURCES = ("fatigue.history", "fatigue.influence_line")
+_STRESS_SOURCES = ("fatigue.history", "fatigue.influence_line", "fatigue.block.amplitude_mpa")
 
 # The first key of each pair may not exceed the second; True where they may be equal.
 _ORDERED = [
@@ -26,6 +26,7 @@ _ORDERED = [
     ("fatigue.curve.knee_cycles", "fatigue.curve.cutoff_cycles", True),
 ]
 
+_OF_THE_CURVE = [f"fatigue.{name}" for name in ("required_life_years", "past", "past_damage", "mean_stress", "curve")]
 _POSITIONS = ("analysis.location", "fatigue.position_m", "damper.position_m", "frp.centre_m")
 
 _CALIBRATED_FROM = {
@@ -49,6 +50,14 @@ _EXCLUDES = {
         *("fatigue.mix", "fatigue.method", "fatigue.influence_line", "fatigue.speed_kmh", "fatigue.speed_spread_pct"),
         *("fatigue.position_m", "fatigue.above_soffit_mm", "fatigue.determinant_length_m", "fatigue.second_track"),
     ],
+    "fatigue.block": [
+        *("fatigue.mix", "fatigue.method", "fatigue.influence_line", "fatigue.history", "fatigue.speed_kmh"),
+        *("fatigue.speed_spread_pct", "fatigue.second_track", "fatigue.permanent_stress_mpa", "bridge.modes"),
+    ],
+    "fatigue.block.amplitude_mpa": [
+        *("fatigue.block.amplitude_kn", "fatigue.block.base_kn", "fatigue.position_m", "fatigue.above_soffit_mm"),
+    ],
+    "fatigue.block.amplitude_kn": ["fatigue.block.base_mpa"],
     "fatigue.influence_line": ["fatigue.position_m", "fatigue.above_soffit_mm"],
     "fatigue.mix": ["fatigue.passages_per_day"],
     "fatigue.butt_weld_thickness_mm": ["fatigue.bolt_diameter_mm"],
@@ -85,6 +94,7 @@ _IMPLIES = {
     "patch.density_kg_m3": ["patch.length_mm", "patch.width_mm"],
     "patch.length_mm": ["patch.density_kg_m3"],
     "fatigue.history": ["fatigue.passages_per_day"],
+    "fatigue.block": ["fatigue.passages_per_day"],
     "fatigue.influence_line": ["fatigue.determinant_length_m"],
     "fatigue.curve.knee_cycles": ["fatigue.curve.second_slope"],
     "fatigue.curve.second_slope": ["fatigue.curve.knee_cycles"],
@@ -96,6 +106,7 @@ def _needed(has: Callable[[str], bool], tree: Mapping[str, Any]) -> Iterator[tup
     """Purposes, each with the keys that it takes."""
     yield from ((key, needed) for key, needed in _IMPLIES.items() if has(key))
     yield from structure_rules.needed(has, tree)
+    yield from fracture_rules.needed(has, tree)
     if keys.get(tree, "bridge.damping_pct") == "code":
         yield "the code's damping", ["bridge.deck"]
     factor = keys.get(tree, "calibrate.factor")
@@ -103,8 +114,11 @@ def _needed(has: Callable[[str], bool], tree: Mapping[str, Any]) -> Iterator[tup
     if not has("fatigue"):
         return
     on_the_beam = not any(map(has, _STRESS_SOURCES))
-    yield "fatigue", ["fatigue.category_mpa", "fatigue.partial_factor"]
-    if not has("fatigue.history"):
+    yield "fatigue", ["fatigue.partial_factor"]
+    of_the_curve = [key for key in _OF_THE_CURVE if has(key)]
+    if (of_the_curve or not has("fatigue.crack")) and not has("joint"):
+        yield [*of_the_curve * has("fatigue.crack"), "fatigue"][0], ["fatigue.category_mpa"]
+    if not has("fatigue.history") and not has("fatigue.block"):
         yield "fatigue without a measured history", ["fatigue.mix", "fatigue.method"]
     if on_the_beam and factor == "lambda1":
         yield "λ₁", ["bridge.span_m"]
@@ -112,8 +126,12 @@ def _needed(has: Callable[[str], bool], tree: Mapping[str, Any]) -> Iterator[tup
         yield "stress in the beam", ["bridge.span_m", "bridge.section.inertia_m4", "bridge.section.bottom_m"]
     if keys.get(tree, "fatigue.method") == "dynamic":
         yield "dynamic fatigue", _DYNAMICS
-    if has("fatigue.mean_stress") and (has("bridge.modes") or not (on_the_beam and is_met(has, "bridge.mass_kg_m"))):
-        yield "fatigue.mean_stress", ["fatigue.permanent_stress_mpa"]
+    by_mean = has("fatigue.mean_stress") or fracture_rules.needs_resting_stress(has, tree)
+    if by_mean and (has("bridge.modes") or not (on_the_beam and is_met(has, "bridge.mass_kg_m"))):
+        yield (
+            "fatigue.mean_stress" if has("fatigue.mean_stress") else "the mean or peak stress",
+            ["fatigue.permanent_stress_mpa"],
+        )
 
 
 def _check_conflicts(has: Callable[[str], bool], tree: Mapping[str, Any]) -> None:
@@ -145,6 +163,7 @@ def check_complete(tree: Mapping[str, Any], *, modes_have_damping: bool = False)
         )
     _check_conflicts(has, tree)
     structure_rules.check_conflicts(has, tree)
+    fracture_rules.check_conflicts(has, tree)
     missing = {key: purpose for purpose, needed in _needed(has, tree) for key in needed if not is_met(has, key)}
     if has("bridge.modes") and has("eurocode") and not (has("bridge.span_m") or has("bridge.spans_m")):
         missing["bridge.spans_m"] = "eurocode"
@@ -159,7 +178,7 @@ def check_complete(tree: Mapping[str, Any], *, modes_have_damping: bool = False)
         has("traffic") or has("eurocode") or has("damper") or keys.get(tree, "fatigue.method") == "dynamic"
     ) and not stiffness:
         faults.append(f"The bridge has no stiffness. Give one of {', '.join(STIFFNESS_KEYS)}.")
-    if not has("bridge") and not has("fatigue") and not faults:
+    if not any(map(has, ("bridge", "fatigue", "joint", "fit"))) and not faults:
         faults.append("The study has nothing to compute. Add a bridge block; `bridge-explorer list` shows examples.")
     if faults:
         raise StudyError("\n".join(faults))
@@ -201,7 +220,7 @@ def _check_on_the_deck(values: Mapping[str, Any], imported: ModeTable | None) ->
         _check_order(
             "analysis.modes", values["analysis.modes"], "the modes in the table", len(imported.frequencies), True
         )
-    if imported is not None and "stress" in imported.sampled and "fatigue.category_mpa" in values:
+    if imported is not None and "stress" in imported.sampled and "fatigue.partial_factor" in values:
         _check_stress_is_known(values.get("fatigue.position_m"), imported)
     if "frp.length_m" in values and end is not None:
         _check_order("frp.length_m", values["frp.length_m"], name, end, True)

@@ -34,6 +34,7 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     feasible: bool = True  # false if no design meets the requirements
+    files: dict[str, str] = field(default_factory=dict)  # further texts to store, by their path in the folder
 
 
 class Sink(Protocol):

@@ -67,7 +67,10 @@ def execute(
             outcome = run(study, _Sink(advance, file, kept))
         manifest = _manifest(verb, study, outcome)
         results.remove_report()
+        manifest["files"] = list(outcome.files)
         results.write_manifest(manifest | {"figures": []})
+        for name, text in outcome.files.items():
+            results.write(name, text)
         results.write(store.STUDY, study.to_yaml())
         if study.spec.output.report:
             from explorer.report.page import write_report

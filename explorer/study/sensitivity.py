@@ -26,6 +26,8 @@ _COUNTS = ("patch.faces", "bridge.section.girders")
 _HEADLINES = (
     "acceleration_ms2",
     "deflection_mm",
+    "joint_life_years",
+    "crack_life_years",
     "remaining_life_years",
     "life_years",
     "debonding_utilisation",

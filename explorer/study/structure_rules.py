@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from explorer.errors import StudyError
-from explorer.study import keys
+from explorer.study import fracture_rules, keys
 from explorer.study.schema.section import PLATE_DIMENSIONS, SLAB
 
 Kind = Literal["closed_form", "elements", "imported"]
@@ -29,6 +29,8 @@ _BAKED_INTO_IMPORTED = (
     *("fatigue.above_soffit_mm", "analysis.offset_m"),
 )
 _STAND_INS = {
+    **fracture_rules.STAND_INS,
+    "fatigue.permanent_stress_mpa": ("fatigue.block",),
     "bridge.span_m": ("bridge.spans_m", "bridge.modes"),
     "bridge.mass_kg_m": (f"{SECTION}density_kg_m3", f"{SECTION}mass_kg_m", "bridge.modes"),
     "bridge.damping_pct": ("bridge.rayleigh.mass_per_s",),

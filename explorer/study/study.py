@@ -10,7 +10,7 @@ from typing import Any
 from explorer.errors import StudyError
 from explorer.files import yaml_files
 from explorer.structure.imported import ModeTable
-from explorer.study import keys, structure_rules
+from explorer.study import fracture_rules, keys, structure_rules
 from explorer.study.compose import Override, Source, compose_study, named_files
 from explorer.study.designs import Designs, read_designs
 from explorer.study.fatigue_data import FatigueData, read_fatigue
@@ -29,6 +29,7 @@ _READ_BY = {
     "catalogue": ("optimise",),
     "sensitivity": ("sensitivity",),
     "calibrate": ("calibrate",),
+    "fit": ("fit",),
     "uncertain": ("sensitivity", "optimise", "calibrate"),
 }
 # λ₁ does not depend on these, so its study need not give them.
@@ -49,6 +50,7 @@ class Study:
     structure: Kind
     not_plain: list[str]  # the keys that make the bridge more than a uniform simple span
     imported: ModeTable | None
+    needs_resting_stress: bool  # for a crack or a joint
 
     @property
     def inputs(self) -> dict[str, float]:
@@ -122,9 +124,17 @@ def _one_design(tree: dict[str, Any], designs: Designs, free: dict[str, Spread])
     return tree
 
 
+def _unknown_blocks(tree: dict[str, Any]) -> dict[str, Any]:
+    return {block: content for block, content in tree.items() if block not in (*Spec.model_fields, "sweep")}
+
+
 def load_study(source: Source, overrides: Sequence[Override] = (), verb: str | None = None) -> Study:
     """Compose and validate a study. Given a verb, the blocks that only other verbs read are set aside."""
     name, tree, pinned = compose_study(source, overrides)
+    if verb == "fit":
+        if "fit" not in tree:
+            raise StudyError("fit is missing. Add a block such as fit: {curve: sn, table: tests.csv}.")
+        tree = {block: tree[block] for block in ("fit", "output") if block in tree} | _unknown_blocks(tree)
     tree = {block: content for block, content in tree.items() if verb in (None, *_READ_BY.get(block, (verb,)))}
     tree = _without_pinned(tree, pinned)
     designs = read_designs(tree.get("sweep", {}), pinned)
@@ -147,6 +157,17 @@ def load_study(source: Source, overrides: Sequence[Override] = (), verb: str | N
     fatigue = read_fatigue(spec.fatigue) if spec.fatigue else None
     options = {key: value for key, value in given["analysis"].items() if f"analysis.{key}" not in designs.keys}
     structure = structure_rules.kind_of(first), structure_rules.not_plain(first), imported
+    by_mean = fracture_rules.needs_resting_stress(structure_rules.given_in(first), first)
     return Study(
-        name, tree | {"analysis": options}, spec, values, designs, varied, uncertain, trains, fatigue, *structure
+        name,
+        tree | {"analysis": options},
+        spec,
+        values,
+        designs,
+        varied,
+        uncertain,
+        trains,
+        fatigue,
+        *structure,
+        by_mean,
     )

@@ -16,6 +16,7 @@ from explorer.units import label
 
 CHUNK = 8192
 MARGIN = 0.01  # a sweep's peaks are trusted to this share
+_LIVES = {"life_years": "Fatigue life", "crack_life_years": "Crack life", "joint_life_years": "Joint life"}
 _WEIGHTS = ("total_mass_kg", "frp_mass_kg", "patch_mass_kg")
 
 
@@ -26,7 +27,7 @@ class Tally:
     designs: int = 0
     passing: int = 0
     marginal: int = 0
-    lives: tuple[float, ...] = ()  # the shortest and the longest
+    lives: dict[str, tuple[float, float]] = field(default_factory=dict)  # the shortest and the longest
     best: dict[str, Any] | None = None  # the lightest design that passes, or else the nearest to passing
     best_rank: tuple[float, ...] = (np.inf,)
     failures: Counter[str] = field(default_factory=Counter)
@@ -48,9 +49,9 @@ class Tally:
         if found.checks:
             self.passing += int(passes.sum())
             self.failures.update(columns["governing"][~passes])
-        if "life_years" in columns:
-            lives = np.append(columns["life_years"], self.lives)
-            self.lives = lives.min(), lives.max()
+        for name in [name for name in _LIVES if name in columns]:
+            lives = np.append(columns[name], self.lives.get(name, ()))
+            self.lives[name] = lives.min(), lives.max()
         if "acceleration_utilisation" in columns:
             self.marginal += int((np.abs(columns["acceleration_utilisation"] - 1) < MARGIN).sum())
             self.vehicles.update(columns["acceleration_vehicle"])
@@ -64,8 +65,8 @@ def _summary(study: Study, tally: Tally) -> tuple[str, list[str]]:
     best = tally.best
     assert best is not None
     closing = [f"Not checked: {_shares(tally.not_checked)}."] if tally.not_checked else []
-    if tally.lives:
-        closing.insert(0, f"Fatigue life in years runs from {number(tally.lives[0])} to {number(tally.lives[1])}.")
+    for name, (shortest, longest) in tally.lives.items():
+        closing.insert(0, f"{_LIVES[name]} in years runs from {number(shortest)} to {number(longest)}.")
     if "passes" not in best:
         return f"Designs computed: {tally.designs:,}. No check was made: the study sets no limit.", closing
     weight = next((name for name in _WEIGHTS if name in best), None)

@@ -14,7 +14,8 @@ from explorer.study.schema.fields import Block
 from explorer.units import split_unit
 
 _SETTINGS = (
-    *("output.", "sensitivity.", "optimise.", "catalogue.", "calibrate."),
+    *("output.", "sensitivity.", "optimise.", "catalogue.", "calibrate.", "fit."),
+    *(f"fatigue.block.{name}" for name in ("samples", "first_frequency", "second_frequency", "seed")),
     *("fatigue.speed_count", "analysis.elements", "eurocode.tracks", "eurocode.simple_spans"),
 )
 _REMEDIES = {
@@ -28,6 +29,7 @@ _REMEDIES = {
     "bool_type": "Give true or false.",
     "string_type": "Give a name.",
     "model_type": "Give a block of keys.",
+    "string_pattern_mismatch": "Give a name of letters, digits and hyphens.",
     "list_type": "Give a list, as in [1, 2].",
     "dict_type": "Give a block of keys.",
     "literal_error": "Give {expected}.",

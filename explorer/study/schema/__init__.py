@@ -8,6 +8,7 @@ from explorer.study.schema.bridge import Adhesive, Analysis, Bond, Bridge, Dampe
 from explorer.study.schema.eurocode import Eurocode
 from explorer.study.schema.fatigue import Fatigue, Patch
 from explorer.study.schema.fields import Block, Switch
+from explorer.study.schema.fracture import Fit, Joint, Material
 from explorer.study.schema.verbs import Calibrate, Catalogue, Optimise, Sensitivity
 
 
@@ -26,6 +27,8 @@ class Spec(Block):
     damper: Damper | None = None
     patch: Patch | None = None
     fatigue: Fatigue | None = None
+    joint: Joint | None = None
+    material: Material | None = None
     traffic: Traffic | None = None
     eurocode: Eurocode | None = None
     analysis: Analysis = Field(default_factory=Analysis)
@@ -34,4 +37,5 @@ class Spec(Block):
     optimise: Optimise | None = None
     catalogue: Catalogue | None = None
     calibrate: Calibrate | None = None
+    fit: Fit | None = None
     output: Output = Field(default_factory=Output)

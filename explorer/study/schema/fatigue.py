@@ -6,6 +6,7 @@ from pydantic import Field
 
 from explorer.study.schema.bridge import AnyVehicle
 from explorer.study.schema.fields import BLOCK, LIST, WORD, Block, NotNegative, Number, Positive, Share, Whole, either
+from explorer.study.schema.fracture import Crack, LoadBlock
 
 
 class MixEntry(Block):
@@ -62,6 +63,7 @@ class Fatigue(Block):
     influence_line: Annotated[Annotated[str, WORD] | Annotated[InlineLine, BLOCK], either(WORD, BLOCK)] | None = None
     determinant_length_m: Positive | None = None
     history: str | None = None
+    block: LoadBlock | None = None
     passages_per_day: NotNegative | None = None
     residue: Literal["repeating", "half_cycles"] = "repeating"
 
@@ -77,6 +79,7 @@ class Fatigue(Block):
     permanent_stress_mpa: Number | None = None
     damage_limit: Positive | None = None
     yield_mpa: Positive | None = None
+    crack: Crack | None = None
     required_life_years: Annotated[Positive, Field(le=1000)] | None = None
 
 

@@ -1,0 +1,234 @@
+"""`fit`: which curve do these tests support?"""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from explorer.codes.bs7910 import paris_in_metres
+from explorer.errors import StudyError
+from explorer.fatigue.curves import REFERENCE_CYCLES
+from explorer.fatigue.fitting import Fit, fitted
+from explorer.files import yaml_files
+from explorer.files.tables import Table, read_table
+from explorer.study.outcome import Listing, Outcome, Sink, number
+from explorer.study.schema import fracture
+from explorer.study.study import Study
+from explorer.units import label
+
+_ONE_LEVEL = 0.02  # in log₁₀: ranges within 5 % of each other are one level
+_FEW = 10
+_YES, _NO = ("1", "true", "yes", "y", "x"), ("", "0", "false", "no", "n")
+
+
+class Drawn(NamedTuple):
+    """Tests and their line, in logarithms."""
+
+    title: str
+    labels: tuple[str, str]
+    x: Any
+    y: Any
+    fit: Fit
+    unbroken: Any = None
+    life_across: bool = False  # draw y along the horizontal axis, as is usual for a life
+    characteristic: float | None = None  # its distance under the line, in y
+
+
+class Fitted(NamedTuple):
+    verdict: str
+    row: dict[str, Any]
+    group: str
+    preset: dict[str, Any]
+    drawn: list[Drawn]
+    warnings: list[str]
+    notes: list[str]
+
+
+def _logs(table: Table, *keys: str) -> Any:
+    """Of the first of these columns that the table has."""
+    key = next(filter(table.has, keys), keys[0])
+    values = table.numbers(key)
+    for row in np.flatnonzero(values <= 0):
+        raise table.error(row, f"{key} is {values[row]:g}. Give a value above 0.")
+    return np.log10(values)
+
+
+def _unbroken(table: Table) -> Any:
+    key = next((key for key in table.keys if key.replace("_", "") in ("runout", "runouts")), None)
+    marks = [text.lower() for text in table.texts(key)] if key else [""] * len(table.lines)
+    for row in [row for row, mark in enumerate(marks) if mark not in (*_YES, *_NO)]:
+        raise table.error(row, f"{key} is {marks[row]!r}. Give 1 for a test that was stopped unbroken, else 0.")
+    return np.isin(marks, _YES)
+
+
+def _line(table: Table, x: Any, y: Any, slope: float | None, what: str, unbroken: Any = None) -> Fit:
+    failed, fewest = x if unbroken is None else x[~unbroken], 4 if slope is None else 3
+    if len(failed) < fewest:
+        raise StudyError(
+            f"{table.path} has too few tests to fit: {len(failed)} that ran to the end, and {fewest} are the least "
+            f"that give a scatter{' and a slope' * (slope is None)}. Add tests."
+        )
+    if slope is None and np.ptp(failed) < _ONE_LEVEL:
+        raise StudyError(
+            f"{table.path}: all its tests are at one {what}, so they give no slope. "
+            "Add tests at another level or, for an S-N or Paris curve, give fit.slope."
+        )
+    return fitted(x, y, slope, unbroken)
+
+
+def _doubts(fit: Fit, name: str) -> list[str]:
+    doubts = {
+        f"only {fit.failures} tests count, so the curve is uncertain": fit.failures < _FEW,
+        f"the tests leave {name} wide open: ±{fit.slope_margin / abs(fit.slope):.0%}": fit.slope_margin
+        > 0.3 * abs(fit.slope),
+        "the tests have no scatter, so the bounds on the curve mean nothing": fit.scatter < 1e-6,
+    }
+    return [doubt for doubt, applies in doubts.items() if applies]
+
+
+def _check_falls(table: Table, fit: Fit, what: str) -> None:
+    if not fit.slope < 0:
+        raise StudyError(f"{table.path}: life does not fall as the {what} rises, so no curve fits. Check the columns.")
+
+
+def _sn(spec: fracture.Fit) -> Fitted:
+    table = read_table(Path(spec.table), ["stress_range_mpa", "cycles"])
+    x, y, unbroken = _logs(table, "stress_range_mpa"), _logs(table, "cycles", "cycles_to_failure"), _unbroken(table)
+    fit, life = _line(table, x, y, spec.slope and -spec.slope, "stress level", unbroken), np.log10(REFERENCE_CYCLES)
+    _check_falls(table, fit, "stress range")
+    if not 1 <= -fit.slope <= 30 or (category := fit.where_characteristic(life)) is None:
+        raise StudyError(f"{table.path}: its tests scatter too widely to give a slope or a category. Give fit.slope.")
+    low, high = fit.where(life + np.array([1, -1]) * fit.band(fit.where(life)))
+    row = {"slope": -fit.slope, "mean_mpa": 10 ** fit.where(life), "category_mpa": 10**category}
+    row |= {"mean_low_mpa": 10**low, "mean_high_mpa": 10**high}
+    row |= {"slope_low": -fit.slope - fit.slope_margin, "slope_high": -fit.slope + fit.slope_margin}
+    row |= {"log_intercept": fit.at(0), "log_scatter": fit.scatter, "tolerance_factor": fit.tolerance_factor(category)}
+    row |= {"tests": len(x), "runouts": unbroken.sum()}
+    warnings = _doubts(fit, "the slope")
+    if not y.min() <= life <= y.max():
+        warnings.append("two million cycles lie outside the tested lives, so the category rests on the slope")
+    notes = ["The category is the range that 95 % survive for two million cycles, with 75 % confidence."]
+    notes += ["Run-outs enter by maximum likelihood. The bounds count only the failures, and are approximate."] * int(
+        unbroken.any()
+    )
+    drawn = Drawn("S-N tests", ("Stress range (MPa)", "Cycles"), x, y, fit, unbroken, True, fit.at(category) - life)
+    verdict = "Category {category_mpa:.1f} MPa, from a mean of {mean_mpa:.1f} MPa and a slope of {slope:.3g}.".format(
+        **row
+    )
+    preset = {"category_mpa": row["category_mpa"], "curve": {"slope": -fit.slope}}
+    return Fitted(verdict, row, "fatigue", preset, [drawn], warnings, notes)
+
+
+def _strain_life(spec: fracture.Fit) -> Fitted:
+    table = read_table(Path(spec.table), ["strain_range_pct", "stress_range_mpa", "cycles"])
+    for index in np.flatnonzero(_unbroken(table)):
+        raise table.error(index, "a strain-life fit takes no run-outs. Remove the row.")
+    stress, reversals = (
+        _logs(table, "stress_range_mpa") - np.log10(2),
+        _logs(table, "cycles", "cycles_to_failure") + np.log10(2),
+    )
+    total = 10 ** _logs(table, "strain_range_pct") / 200
+    if table.has("plastic_strain_range_pct"):
+        plastic = 10 ** _logs(table, "plastic_strain_range_pct") / 200
+    elif spec.modulus_gpa:
+        plastic = total - 10**stress / (1e3 * spec.modulus_gpa)
+    else:
+        raise StudyError("fit.modulus_gpa is missing. Give it, or a column plastic_strain_range_pct.")
+    for index in np.flatnonzero((plastic <= 0) | (plastic >= total)):
+        raise table.error(
+            index, "the plastic strain is not between 0 and the whole strain. Check the units, or remove the row."
+        )
+    plastic_log, drawn, laws = np.log10(plastic), [], []
+    for title, name, amplitude in (
+        ("Basquin", "Stress amplitude (MPa)", stress),
+        ("Coffin–Manson", "Plastic strain amplitude", plastic_log),
+    ):
+        by_life = spec.dependent != "amplitude"
+        x, y = (amplitude, reversals) if by_life else (reversals, amplitude)
+        fit = _line(table, x, y, None, "level")
+        _check_falls(table, fit, "amplitude")
+        laws += [10 ** fit.where(0), 1 / fit.slope] if by_life else [10 ** fit.at(0), fit.slope]
+        drawn.append(Drawn(title, (name, "Reversals") if by_life else ("Reversals", name), x, y, fit, None, by_life))
+    cyclic = _line(table, plastic_log, stress, None, "level")
+    drawn.append(
+        Drawn("Cyclic curve", ("Plastic strain amplitude", "Stress amplitude (MPa)"), plastic_log, stress, cyclic)
+    )
+    names = ("fatigue_strength_mpa", "fatigue_strength_exponent", "fatigue_ductility", "fatigue_ductility_exponent")
+    preset = dict(zip(names, laws, strict=True)) | {
+        "cyclic_strength_mpa": 10 ** cyclic.at(0),
+        "cyclic_exponent": cyclic.slope,
+    }
+    preset |= {"modulus_gpa": spec.modulus_gpa} if spec.modulus_gpa else {}
+    verdict = "σf′ = {:.4g} MPa, b = {:.4g}, εf′ = {:.4g}, c = {:.4g}; K′ = {:.4g} MPa, n′ = {:.4g}.".format(
+        *preset.values()
+    )
+    warnings = list(
+        dict.fromkeys(doubt for each in drawn for doubt in _doubts(each.fit, f"an exponent ({each.title})"))
+    )
+    notes = [f"These are median curves, fitted with the {spec.dependent or 'life'} as the dependent variable."]
+    return Fitted(verdict, preset | {"tests": len(stress)}, "material", preset, drawn, warnings, notes)
+
+
+def _paris(spec: fracture.Fit) -> Fitted:
+    table = read_table(Path(spec.table), ["delta_k_mpa_sqrt_m", "growth_m_per_cycle"])
+    x, y = _logs(table, "delta_k_mpa_sqrt_m"), _logs(table, "growth_m_per_cycle")
+    fit = _line(table, x, y, spec.slope, "ΔK")
+    if not 1 <= fit.slope <= 12:
+        raise StudyError(
+            f"{table.path}: the exponent comes out as {fit.slope:.3g}, outside 1 to 12. Keep the straight part only."
+        )
+    constant = 10 ** fit.at(0)
+    row = {"paris_c": constant, "paris_m": fit.slope, "units": "m/cycle and MPa√m"}
+    row |= {
+        "paris_c_for_millimetres": constant / paris_in_metres(1.0, fit.slope),
+        "upper_paris_c": constant * 100**fit.scatter,
+    }
+    row |= {"log_scatter": fit.scatter, "tests": len(x)}
+    row |= {"lowest_delta_k_mpa_sqrt_m": 10 ** x.min(), "highest_delta_k_mpa_sqrt_m": 10 ** x.max()}
+    verdict = (
+        f"da/dN = {constant:.4g}·ΔK^{fit.slope:.4g} in m/cycle and MPa√m. "
+        f"In mm/cycle and MPa√mm, C is {row['paris_c_for_millimetres']:.4g}."
+    )
+    notes = ["The preset holds the mean line. upper_paris_c lies two standard deviations above it."]
+    drawn = Drawn("Crack growth", ("ΔK (MPa√m)", "Growth (m/cycle)"), x, y, fit)
+    return Fitted(
+        verdict, row, "material", {"paris_c": constant, "paris_m": fit.slope}, [drawn], _doubts(fit, "m"), notes
+    )
+
+
+def _rounded(preset: Any) -> Any:
+    return (
+        {key: _rounded(value) for key, value in preset.items()} if isinstance(preset, dict) else float(f"{preset:.6g}")
+    )
+
+
+def run(study: Study, sink: Sink) -> Outcome:
+    spec = study.spec.fit
+    assert spec
+    for key in ["slope"] if spec.curve == "strain_life" else ["modulus_gpa", "dependent"]:
+        if getattr(spec, key) is not None:
+            raise StudyError(f"fit.{key} does not go with fit.curve={spec.curve}. Remove it.")
+    result = {"sn": _sn, "strain_life": _strain_life, "paris": _paris}[spec.curve](spec)
+    row = {"curve": spec.curve, **result.row, "warnings": "; ".join(result.warnings)}
+    sink.rows({name: np.array([value]) for name, value in row.items()})
+
+    def figures(_: Any) -> dict[str, Any]:
+        from explorer.report.fit_figures import fit_figure
+
+        return {"fit": fit_figure(result.drawn)}
+
+    path = f"conf/{result.group}/{spec.name}.yaml"
+    text = f"# fitted to {Path(spec.table).name!a}\n{yaml_files.dump(_rounded(result.preset))}"
+    listed: list[tuple[str, ...]] = [
+        (label(name), value if isinstance(value, str) else number(value)) for name, value in result.row.items()
+    ]
+    lines = [f"The results hold {path}. With that conf folder beside a study, {result.group}={spec.name} uses it."]
+    return Outcome(
+        result.verdict,
+        figures,
+        lines,
+        [Listing("The curve", ("Output", "Value"), listed)],
+        result.warnings,
+        result.notes,
+        files={path: text},
+    )
