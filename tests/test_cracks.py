@@ -47,6 +47,17 @@ def test_the_345_published_lives_given_the_thesis_inputs():
     assert np.asarray(ours) == pytest.approx(table["N_published"], rel=0.01)
 
 
+def test_the_right_forms_shorten_a_published_life_as_the_sheet_says():
+    crack = paris(lambda size: geometry_factors.edge_bending(size / WEB))
+    lives = [growth.by_equivalent_range(crack, one_range(90.6 * lever), 0.01, 0.095).blocks[-1] for lever in (0.66216, 1.2896)]
+    assert np.asarray(lives) == pytest.approx([1.23e6, 1.67e5], rel=0.01)
+
+
+def test_paris_constants_convert_to_metres():
+    in_mm, exponent, in_m = (column.astype(float) for column in columns("paris_constants.csv").values())
+    assert bs7910.paris_in_metres(in_mm, exponent) / in_m == pytest.approx(1, rel=1e-3)
+
+
 def test_no_published_rate_exceeds_half_a_cycle_of_its_largest_range():
     table = columns("crack_rates.csv")
     size, load, bound = (

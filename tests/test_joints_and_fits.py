@@ -157,7 +157,7 @@ def test_a_paris_fit_states_its_units_and_writes_a_preset_that_a_study_can_name(
     (tmp_path / "rates.csv").write_text("\n".join(["ΔK [MPa√mm],Growth (mm/cycle)", *rows]), "utf-8")
     (tmp_path / "rates.yaml").write_text("fit: {curve: paris, table: rates.csv, name: iron}")
     status, printed = command("fit", "rates.yaml", "--out", "out")
-    assert status == 0 and "6.746e-14·ΔK^4.804 in m/cycle and MPa√m" in printed and "C is 4.205e-18" in printed
+    assert status == 0 and "6.752e-14·ΔK^4.804 in m/cycle and MPa√m" in printed and "C is 4.205e-18" in printed
     assert (tmp_path / "out/figures/fit.png").exists()
     (tmp_path / "out/study-of-mine.yaml").write_text("bridge: {span_m: 10}")
     assert "paris_m: 4.8038" in command("show", "out/study-of-mine.yaml", "material=iron")[1]

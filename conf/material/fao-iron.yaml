@@ -9,5 +9,5 @@ fatigue_strength_exponent: -0.0896
 fatigue_ductility: 0.0443
 fatigue_ductility_exponent: -0.479
 # At R = 0, in m/cycle and MPa√m. Growth is faster at a high R.
-paris_c: 6.746e-14
+paris_c: 6.752e-14
 paris_m: 4.8038

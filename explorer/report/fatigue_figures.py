@@ -50,7 +50,7 @@ def damage_figure(row: Mapping[str, Any], names: list[str]) -> Figure:
 
 
 def crack_figure(curves: FatigueCurves, initial: float, row: Mapping[str, Any]) -> Figure:
-    figure, [[panel]] = style.panels(f"Crack size against time\nThe crack: {row['crack_state']}", size=(8, 4.4))
+    figure, [[panel]] = style.panels(f"Crack size against time ({row['crack_state']})", size=(9, 4.4))
     reached = np.isfinite(curves.crack_years)
     years, sizes = curves.crack_years[reached], np.maximum(1e3 * curves.crack_sizes[reached], initial)
     if not reached.all():
@@ -63,7 +63,7 @@ def crack_figure(curves: FatigueCurves, initial: float, row: Mapping[str, Any]) 
     if 0 < (interval := row["inspection_interval_years"]) < np.inf:
         panel.axvline(interval, color=style.VERMILION, linestyle=":", label=f"Inspect within {interval:.3g} years")
     panel.set(xlabel="Time (years)", ylabel="Crack size (mm)", xlim=(0, None), ylim=(0, None))
-    panel.legend(fontsize=8, frameon=False, loc="center left")
+    style.legend_beside(panel)
     return figure
 
 
