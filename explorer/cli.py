@@ -2,8 +2,10 @@
 
 import argparse
 import gc
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
@@ -98,4 +100,8 @@ def main() -> NoReturn:
     runtime.keep_compiled_code()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]  # a legacy console has no λ or ²
-    sys.exit(run())
+    status = run()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):  # the reader of a pipe may have gone
+            stream.flush()
+    os._exit(status)  # every file is closed, and tearing JAX down would take a twentieth of a short run
