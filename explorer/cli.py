@@ -44,12 +44,13 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _list_bundled() -> None:
+    from explorer.study.road_rules import SPRUNG_NAMES
     from explorer.traffic.trains import built_in
 
     for title, files in (("Studies", bundled.studies()), ("Presets", bundled.presets())):
         width = max(map(len, files)) + 2
         print(title, *(f"  {name:<{width}}{bundled.description(path)}" for name, path in files.items()), "", sep="\n")
-    print("Trains\n  " + ", ".join(built_in()))
+    print("Vehicles\n  " + ", ".join([*built_in(), *SPRUNG_NAMES]))
 
 
 def _run_study(verb: str, source: str, overrides: Sequence[str], folder: Path | None) -> int:

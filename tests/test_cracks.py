@@ -49,7 +49,10 @@ def test_the_345_published_lives_given_the_thesis_inputs():
 
 def test_the_right_forms_shorten_a_published_life_as_the_sheet_says():
     crack = paris(lambda size: geometry_factors.edge_bending(size / WEB))
-    lives = [growth.by_equivalent_range(crack, one_range(90.6 * lever), 0.01, 0.095).blocks[-1] for lever in (0.66216, 1.2896)]
+    lives = [
+        growth.by_equivalent_range(crack, one_range(90.6 * lever), 0.01, 0.095).blocks[-1]
+        for lever in (0.66216, 1.2896)
+    ]
     assert np.asarray(lives) == pytest.approx([1.23e6, 1.67e5], rel=0.01)
 
 

@@ -30,8 +30,14 @@ from explorer.traffic.trains import side_by_side
 
 MOST_REVERSALS = Sizes().reversals * 4**4  # of one passage: the last size that `_with_room` tries
 _POINTS_IN_A_JOB = 2**21  # bounds the memory of dynamic fatigue
-_MAY_BE_ENDLESS = ("life_years", "life_cycles", "inspection_interval_years", "arresting_prestress_mpa")
-_DESIGNS_IN_A_JOB = 256
+_MAY_BE_ENDLESS = (
+    "life_years",
+    "life_cycles",
+    "inspection_interval_years",
+    "arresting_prestress_mpa",
+    "first_renewal_years",
+)
+_DESIGNS_IN_A_JOB, _COUPLED_IN_A_JOB = 256, 4
 _FEW_DESIGNS = 200  # for which optimising the code takes longer than running it
 _NUMBERS_IN_A_PART = 2**23  # bounds the memory of beams, each of which carries its flexibility
 _STARTS_ON_AN_ACCELERATOR = 32
@@ -62,7 +68,9 @@ def _with_room(attempt: Callable[[Sizes], Findings], sizes: Sizes) -> tuple[Find
 
 def _is_light(study: Study) -> bool:
     """Whether all that is left after the search is a few sums, with no loop of its own length for each design."""
-    return study.structure == "closed_form" and not (study.fatigue or study.spec.bond or study.spectral_method)
+    return study.structure == "closed_form" and not (
+        study.fatigue or study.spec.bond or study.spectral_method or study.road
+    )
 
 
 @lru_cache(maxsize=32)
@@ -81,9 +89,10 @@ def _finished(
     fleets = [axles_of(services) for _, services in eras(Design(study, {}, sizes))] if preview.passages else []
     points = sum(era.gates[0].size * era.wavelengths.shape[-1] * sizes.reversals for era in preview.passages)
     size = _DESIGNS_IN_A_JOB if study.structure == "closed_form" else BEAMS_IN_A_JOB
+    size = _COUPLED_IN_A_JOB if study.is_coupled else size
     size = WIDTH if _is_light(study) else min(size, max(_POINTS_IN_A_JOB // max(points, 1), 1))
     count, parts = len(next(iter(values.values()))), []
-    few = study.structure != "closed_form" and not study.fatigue and len(study.designs) <= _FEW_DESIGNS
+    few = study.structure != "closed_form" and not (study.fatigue or study.road) and len(study.designs) <= _FEW_DESIGNS
     finisher = _finisher(study, sizes, size, few and not study.uncertain)
 
     def finish(job: slice) -> Findings:
@@ -206,4 +215,4 @@ def roomy_sizes(study: Study) -> Sizes:
             modes = max(modes, int(modes_below(en1990.cutoff_frequency(softer), softer)))
         elif study.structure == "elements":
             modes += 1 + modes // 4
-    return Sizes(modes, 4 * preview.sizes.reversals)
+    return Sizes(modes, 4 * preview.sizes.reversals, 2 * preview.sizes.blocks)

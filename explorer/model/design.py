@@ -186,7 +186,7 @@ class Design(Inputs):
     def counted_body(self) -> Body:
         """The body whose third and last effect is what fatigue counts: the moment, or an imported stress."""
         if table := self.study.imported:
-            return imported(table, self.sizes.modes, ("stress",)).body
+            return imported(table, self.sizes.modes, tuple(name for name in table.sampled if name != "moment")).body
         assert isinstance(self.solved.body, BeamBody)
         return replace(self.solved.body, effects=EFFECTS)
 

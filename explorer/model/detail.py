@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.codes import en1993_1_9, en1993_2
+from explorer.codes import en1993_1_9, en1993_2, road
 from explorer.fatigue.curves import RIVETED_MEAN_STRESS, Curve, riveted_range
 from explorer.model.design import Design
 from explorer.model.sections import cross_section, with_plate
@@ -149,7 +149,8 @@ def resting_stresses(design: Design, era: int) -> Array:
 
 
 def has_category(design: Design) -> bool:
-    return "fatigue.category_mpa" in design or design.study.spec.joint is not None
+    by_aashto = str(fatigue_spec(design).curve) in road.AASHTO_CATEGORIES
+    return by_aashto or "fatigue.category_mpa" in design or design.study.spec.joint is not None
 
 
 def tabled_category(joint: Joint, fastener: str) -> float:
@@ -167,6 +168,8 @@ def gross_share(design: Design, fastener: str | None = None) -> Any:
 def categories(design: Design) -> Array:
     joint = design.study.spec.joint
     given = design.get("fatigue.category_mpa", joint and tabled_category(joint, joint.fastener))
+    if (name := str(fatigue_spec(design).curve)) in road.AASHTO_CATEGORIES:
+        given = road.aashto_category(name)
     detail = given * gross_share(design)
     if "fatigue.butt_weld_thickness_mm" in design:
         detail *= en1993_1_9.butt_weld_size_factor(design["fatigue.butt_weld_thickness_mm"])
@@ -179,6 +182,10 @@ def curve(design: Design, category: Array) -> Curve:
     kind = fatigue_spec(design).curve
     if not isinstance(kind, str):
         return Curve(category, *(design.get(f"fatigue.curve.{key}") for key in Curve._fields[1:]))
+    if kind in road.AASHTO_CATEGORIES:
+        return road.aashto_curve(kind, category)
+    if kind == "iiw":
+        return road.iiw_curve(category)
     if kind == "riveted":
         return Curve(category, 5)
     return en1993_1_9.shear_curve(category) if kind == "shear" else en1993_1_9.direct_curve(category)

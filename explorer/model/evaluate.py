@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 
+from explorer.codes.road import web_gap_stress
 from explorer.dynamics.crossing import Peaks
 from explorer.dynamics.reversals import Reversals
 from explorer.model import detail, retrofit
@@ -46,6 +47,19 @@ def _add_verdict(found: Findings) -> None:
         found.add_cause("governing", Choice(utilisations.argmax(), tuple(found.checks)))
 
 
+def _add_road(found: Findings, design: Design) -> None:
+    from explorer.model import coupled, road_fatigue
+
+    if design.study.is_coupled:
+        coupled.add_coupled(found, design)
+    if design.study.has_road_fatigue:
+        road_fatigue.add_road_fatigue(found, design)
+    if "road.web_gap.gap_mm" in design:
+        sizes = (design[f"road.web_gap.{name}"] for name in ("modulus_gpa", "thickness_mm", "offset_mm", "gap_mm"))
+        found.add("web_gap_screening_mpa", web_gap_stress(*sizes))
+        found.warn("web_gap_screening_mpa is a strip formula for screening only, and enters no life")
+
+
 def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings:
     """Everything that the study has blocks for."""
     study, found = design.study, Findings()
@@ -59,6 +73,8 @@ def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings
             services.append(retrofit.amplified_traffic(design, loaded_trains(design, cases), peak_moment))
         if study.factor == "dynamic":
             add_dynamic_factors(found, design, loaded_trains(design, cases))
+    if study.road:
+        _add_road(found, design)
     if study.spec.eurocode:
         from explorer.model.eurocode import add_eurocode  # start-up is a good part of a plain sweep
 

@@ -25,6 +25,7 @@ from explorer.model.spectrum import (
     yearly_passages,
 )
 from explorer.numerics import ratio_or
+from explorer.traffic.mixes import LORRIES
 
 TOO_MANY_REVERSALS = "a passage has more reversals than there is room for, so damage is understated"
 _RESONANT = 1.15  # the time history's peak over that of the static method
@@ -60,6 +61,15 @@ def amplifications(counted: Counted) -> Array:
 def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_train: Array) -> None:
     spec, (_, services) = detail.fatigue_spec(design), eras(design)[0]
     by_code = en1991_2.fatigue_factor(determinant_length(design), speeds(design, services).max(axis=1))
+    if all(service.train.name in LORRIES for service in services):
+        if spec.method == "dynamic":
+            found.warn(
+                "these lorries are meant for fatigue.method=static: the dynamic one knows no roughness or springs"
+            )
+        found.note(
+            "The fatigue lorries are unconfirmed. AASHTO's takes 15 % impact; give its load factor as partial_factor."
+        )
+        return
     notable = by_train > _NOTABLE_SHARE * by_train.sum()
     if spec.method == "static":
         too_fast = nominal_speeds(design, services) > en1991_2.FATIGUE_FACTOR_FASTEST * (1 + 1e-9)

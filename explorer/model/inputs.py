@@ -20,6 +20,7 @@ class Sizes(NamedTuple):
 
     modes: int = en1990.FEWEST_MODES
     reversals: int = 384
+    blocks: int = 1  # of steps, in a coupled run
 
 
 @dataclass(frozen=True)

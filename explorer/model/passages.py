@@ -12,6 +12,7 @@ import numpy as np
 from jax import Array, lax
 
 from explorer.codes import en1991_2
+from explorer.codes.road import AASHTO_FATIGUE_IMPACT
 from explorer.devices import rows
 from explorer.dynamics.influence import Line, static_history
 from explorer.dynamics.reversals import Passages, Reversals, facing, moment_reversals
@@ -24,9 +25,11 @@ from explorer.numerics import through_forward_mode
 from explorer.structure.plated_span import span_modes
 from explorer.study.fatigue_data import Service
 from explorer.study.study import Study
+from explorer.traffic.mixes import AMPLIFIED_ALREADY, LORRIES
 from explorer.traffic.trains import Axles, side_by_side
 
 _MOVES_A_HISTORY = re.compile(r"^(bridge|frp|damper|analysis)\.|^fatigue\..*(speed|position)")
+_ON_LORRIES = {name: 1.0 if name in AMPLIFIED_ALREADY else AASHTO_FATIGUE_IMPACT for name in LORRIES}
 _GATE_LIMITS = (0.01, 0.25)  # of the heaviest axle's own moment
 
 
@@ -206,8 +209,11 @@ def _dynamic(design: Design, era: int, found: Reversals | None) -> Counted:
         points, jnp.minimum(lax.stop_gradient(count).astype(int) + 1, points.shape[-1]), spec.residue
     )
     share = en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track]
-    factor = 1 + share * en1991_2.fatigue_track_increment(determinant_length(design)) / 2
-    return Counted(cycles, jnp.full(count.shape[-2:], factor), static_peak[..., 0], count.max() >= points.shape[-1])
+    on_rails = np.array([[service.train.name not in LORRIES] for service in eras(design)[era][1]])
+    factor = 1 + on_rails * share * en1991_2.fatigue_track_increment(determinant_length(design)) / 2
+    return Counted(
+        cycles, jnp.broadcast_to(factor, count.shape[-2:]), static_peak[..., 0], count.max() >= points.shape[-1]
+    )
 
 
 def block_scales(design: Design) -> Array:
@@ -235,7 +241,7 @@ def counted_passages(design: Design, era: int, reversals: Reversals | None = Non
         return Counted(cycles, jnp.ones((1, 1)), static_peak)
     by_code = en1991_2.fatigue_factor(determinant_length(design), speeds(design, services))
     factors = [
-        design.get(f"{service.key}.dynamic_factor", row) + 0 * row
+        design.get(f"{service.key}.dynamic_factor", _ON_LORRIES.get(service.train.name, row)) + 0 * row
         for service, row in zip(services, by_code, strict=True)
     ]
     return Counted(cycles, jnp.stack(factors), static_peak)

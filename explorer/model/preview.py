@@ -23,6 +23,7 @@ from explorer.study.study import Study
 from explorer.traffic.trains import side_by_side
 
 MOST_STEPS = 5e7  # of one crossing
+MOST_COUPLED_SAMPLES = 2e7  # steps times profiles
 MOST_WORK = 2e11  # steps times speeds, for one train and design
 LEAST_FATIGUE_DAMPING = 0.0005
 WIDTH = 1024  # designs in one call of a light function
@@ -41,6 +42,7 @@ class Preview(NamedTuple):
     traffic: Any = None  # a TrafficPreview, if the study has traffic
     passages: tuple[Passages, ...] = ()  # for each era of dynamic fatigue
     frequency: Any = None
+    coupled: Any = None  # the most steps of a coupled run, and the stretch of road that it needs
 
 
 def as_columns(study: Study, varied: Mapping[str, Any]) -> Columns:
@@ -66,13 +68,17 @@ def _previewer(study: Study, sizes: Sizes) -> Batched:
             found, modes_wanted = found._replace(traffic=TrafficPreview(cases, spacing)), cases.modes_wanted.max()
             steps = jax.vmap(kernel.most_steps, (0, None))(cases.crossing, trains).max()
             speeds = 1 + (jnp.log(cases.crossing.longest / cases.crossing.shortest) / spacing).max()
+        if study.is_coupled:
+            from explorer.model.runs import demands
+
+            found = found._replace(coupled=demands(design))
         for era, (bridge, services) in enumerate(eras(design) if study.has_dynamic_fatigue else []):
             passages = dynamic_passages(design, era)
             step = reversals.step_length(passages.form, passages.wavelengths.min(), np.float64)
             steps = jnp.maximum(steps, (axles_of(services).positions.max() + design.length) / step)
             modes_wanted = jnp.maximum(modes_wanted, bridge.modes_wanted)
             found = found._replace(passages=(*found.passages, passages))
-        least_damping = design.undamped.form.damping.min() if study.has_dynamic_fatigue else jnp.zeros(())
+        least_damping = design.undamped.form.damping.min() if study.spec.fatigue else jnp.zeros(())
         return found._replace(frequency=design.frequency), (modes_wanted, steps, speeds, least_damping)
 
     if study.structure == "closed_form":
@@ -86,6 +92,27 @@ def _run(study: Study, sizes: Sizes, values: Columns) -> Any:
         return previewer(None, values)
     jobs = [slice(start, start + previewer.size) for start in range(0, count, previewer.size)]
     return stacked(list(in_parallel(lambda job: previewer(None, rows(values, job)), jobs)))
+
+
+def _coupled_blocks(study: Study, varied: Mapping[str, Any], steps: Any, reach: Any) -> int:
+    from explorer.dynamics.interaction import BLOCK
+
+    assert study.road
+    if (profile := study.road.profile) is not None:
+        start, end = profile.start, profile.start + profile.spacing * (len(profile.heights) - 1)
+        for row in np.flatnonzero((reach[:, 0] < start - 1e-9) | (reach[:, 1] > end + 1e-9)):
+            raise StudyError(
+                f"road.profile runs from {start:g} to {end:g} m, but the wheels need {reach[row, 0]:.5g} to "
+                f"{reach[row, 1]:.5g} m, with 0 at the deck's start. Lengthen it, or shorten road.approach_m."
+            )
+    lanes = 2 if study.road.phases is None else study.road.phases.shape[-1] + 1
+    for row in np.flatnonzero(~(steps * max(lanes, 8) <= MOST_COUPLED_SAMPLES)):
+        raise StudyError(
+            f"For {describe(varied, row)}, a coupled run takes {steps[row]:.1e} steps on each of {lanes} lanes; the "
+            f"limit is {MOST_COUPLED_SAMPLES:.0e} in all. Check the vehicle's units, or lower analysis.modes or "
+            "road.profiles."
+        )
+    return int(np.ceil(1.25 ** np.ceil(np.log(steps.max() / BLOCK) / np.log(1.25))))  # few sizes, so few compilations
 
 
 def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = None) -> Preview:
@@ -111,7 +138,9 @@ def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = 
             f"each of {speeds[row]:.0f} speeds; the limits are {MOST_STEPS:.0e} steps and {MOST_WORK:.0e} in all. "
             "Check the units, raise the lowest traffic.speed_kmh or fatigue speed, or lower analysis.modes."
         )
-    if study.has_dynamic_fatigue and damping.min() < LEAST_FATIGUE_DAMPING:
+    if study.is_coupled:
+        sizes = sizes._replace(blocks=max(sizes.blocks, _coupled_blocks(study, varied, *preview.coupled)))
+    if (study.has_dynamic_fatigue or study.has_road_fatigue) and damping.min() < LEAST_FATIGUE_DAMPING:
         raise StudyError(
             f"bridge.damping_pct is {100 * damping.min():g}, so the bridge would hardly stop ringing. "
             f"Dynamic fatigue needs at least {100 * LEAST_FATIGUE_DAMPING:g}."

@@ -100,6 +100,10 @@ def design_figures(
             figures["signatures"] = signature_figure(study, row)
     if study.structure != "closed_form" and study.not_plain and "frequency_2_hz" in row and not brief:
         figures["modes"] = shapes_figure(study, varied)
+    if study.road:
+        from explorer.report.road_figures import road_figures
+
+        figures |= road_figures(study, varied, row, brief=brief)
     if study.fatigue and not brief:
         from explorer.report.fatigue_figures import fatigue_figures
 

@@ -117,9 +117,11 @@ def output_trends(
             panel.plot(
                 part[keys[0]], part[output], marker="." if len(part) < 40 or not is_grid else "", label=text, **look
             )
-        if output == "acceleration_ms2":
+        if output == "acceleration_ms2" and "acceleration_limit_ms2" in frame:
             style.limit_line(panel, frame["acceleration_limit_ms2"].iloc[0], "Limit")
         panel.set_ylabel(label(output))
+        if output == "moment_amplification" and "nbr_7188_factor" in frame and frame["nbr_7188_factor"].nunique() == 1:
+            style.limit_line(panel, frame["nbr_7188_factor"].iloc[0], "NBR 7188")
         if output == "least_mass_kg_m":
             style.log_axis(panel)
         if output.endswith("life_years"):
@@ -159,6 +161,9 @@ def sweep_figures(study: Study, frame: DataFrame) -> dict[str, Figure]:
     outputs = [name for name in _HEADLINE_OUTPUTS if name in frame][:3]
     if keys and outputs:
         figures["trends"] = output_trends(frame, keys, outputs, is_grid=is_grid)
+    amplifications = [name for name in ("moment_amplification", "range_amplification") if name in frame]
+    if keys and amplifications and "life_years" not in frame:
+        figures["amplification"] = output_trends(frame, keys, amplifications, is_grid=is_grid)
     if keys and "least_mass_kg_m" in frame and "bridge.mass_kg_m" not in keys:
         figures["least-mass"] = output_trends(frame, keys, ["least_mass_kg_m"], is_grid=is_grid)
     if (
@@ -169,7 +174,7 @@ def sweep_figures(study: Study, frame: DataFrame) -> dict[str, Figure]:
     ):
         figures = {"screening": screening_chart(frame, next(iter(study.designs.factors[1].columns)))} | figures
     if keys and (life := style.life_column(frame)) in frame:
-        keys.sort(key=lambda key: key not in _THICKNESSES)
+        keys.sort(key=lambda key: (key != "road.pavement.renew_every_years", key not in _THICKNESSES))
         required = None if style.required_key(life) in keys else study.values.get(style.required_key(life))
         figures["life"] = output_trends(frame, keys, [life], is_grid=is_grid, required_life=required)
         if "rivet_life_years" in frame and is_grid:

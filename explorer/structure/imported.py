@@ -31,9 +31,12 @@ class ModeTable:
     positions: Any  # as the table gives them
     frequencies: Any
     ordinates: Any
-    sampled: dict[str, Any]  # "moment" and "stress" per modal coordinate; NaN where the table has none
+    sampled: dict[
+        str, Any
+    ]  # "moment", "stress" and its other components, per modal coordinate; NaN where the table has none
     damping: Any = None
     doubts: tuple[str, ...] = ()
+    cross_slopes: Any = None  # of the deck at the lane, for a vehicle that rolls
 
     @property
     def length(self) -> float:
@@ -42,7 +45,7 @@ class ModeTable:
     @property
     def modal_mass(self) -> float:
         """Of the first mode, scaled to a largest ordinate of 1."""
-        return float(1 / np.abs(self.ordinates[:, 0]).max() ** 2)
+        return float(1 / max(np.abs(self.ordinates[:, 0]).max(), 1e-3 * np.abs(self.ordinates).max()) ** 2)
 
     def known_at(self, effect: str) -> Any:
         return np.isfinite(self.sampled[effect]).all(axis=1)
@@ -53,10 +56,13 @@ class ModeTable:
 
     @cached_property
     def curves(self) -> Any:
+        return self.splines(self.ordinates)
+
+    def splines(self, ordinates: Any) -> Any:
         """Cubic splines [interval, power, mode]. Straight lines would jolt a load at every point of the table."""
         from scipy.interpolate import CubicSpline
 
-        spline = CubicSpline(self.positions, self.ordinates * np.sqrt(self.modal_mass))
+        spline = CubicSpline(self.positions, ordinates * np.sqrt(self.modal_mass))
         return spline.c[::-1].swapaxes(0, 1) * (np.diff(self.positions)[:, None] ** np.arange(4))[..., None]
 
 

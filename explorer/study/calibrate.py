@@ -15,8 +15,15 @@ from explorer.study.study import Study
 from explorer.study.sweep import CHUNK
 
 # The columns that each calibration finds. Each has a `_code` and a `_ratio` beside it.
-FACTORS = {"lambda1": ["lambda1"], "dynamic": ["dynamic_factor", "lm71_factor"], "partial_factor": ["partial_factor"]}
+FACTORS = {
+    "lambda1": ["lambda1"],
+    "dynamic": ["dynamic_factor", "lm71_factor"],
+    "road": ["road_factor", "range_factor"],
+    "partial_factor": ["partial_factor"],
+}
 _CODE_NAMES = {
+    "road_factor": "NBR 7188's factor",
+    "range_factor": "AASHTO's impact for fatigue",
     "lambda1": "the code's λ₁",
     "dynamic_factor": "1 + φ′ with the track allowance",
     "lm71_factor": "Φ on LM71",

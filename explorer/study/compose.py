@@ -12,12 +12,22 @@ import yaml
 from explorer.errors import StudyError, suggestion
 from explorer.files import yaml_files
 from explorer.study import bundled, keys
+from explorer.study.road_rules import is_sprung
 from explorer.traffic.trains import named
 
 Source = str | PathLike[str] | Mapping[str, Any]
 Override = str | Mapping[str, Any]
 
-_FILE_KEYS = ("sweep.table", "fatigue.influence_line", "fatigue.history", "bridge.modes.table", "fit.table")
+_FILE_KEYS = (
+    "sweep.table",
+    "fatigue.influence_line",
+    "fatigue.history",
+    "bridge.modes.table",
+    "fit.table",
+    "road.profile",
+    "road.damage_table",
+    "fatigue.hot_spot.table",
+)
 _GEOMETRY = "fatigue.crack.geometry_factor"
 _VEHICLE_KEY = re.compile(r"traffic\.vehicles(\.\d+)?|fatigue\..*\.vehicle")
 _DEEPEST = 20
@@ -144,7 +154,7 @@ def named_files(tree: dict[str, Any]) -> dict[str, str]:
         and (
             key in _FILE_KEYS
             or (key == _GEOMETRY and Path(name).suffix)
-            or (_VEHICLE_KEY.fullmatch(key) and not named(name))
+            or (_VEHICLE_KEY.fullmatch(key) and not named(name) and not is_sprung(name))
         )
     }
 

@@ -37,6 +37,11 @@ class FatigueData(NamedTuple):
 
 
 def _services(mix: str | list[MixEntry], key: str, common_speed: float | None) -> list[Service]:
+    if isinstance(mix, str) and mix in mixes.ROAD_SHARES:
+        return [
+            Service(built_in()[name][0], key, share, mixes.LORRY_SPEED_KMH)
+            for name, share in mixes.ROAD_SHARES[mix].items()
+        ]
     if isinstance(mix, str):
         passages = mixes.PASSAGES_PER_DAY[mix]
         return [Service(built_in()[name][0], key, count, mixes.SPEEDS_KMH[name]) for name, count in passages.items()]
@@ -47,6 +52,7 @@ def _services(mix: str | list[MixEntry], key: str, common_speed: float | None) -
             raise StudyError(f"{key}.{index}.vehicle stands for {len(trains)} trains. Give each its own entry.")
         is_built_in = trains[0] is built_in().get(trains[0].name, [None])[0]
         speed = entry.speed_kmh or common_speed or (mixes.SPEEDS_KMH.get(trains[0].name) if is_built_in else None)
+        speed = speed or (mixes.LORRY_SPEED_KMH if is_built_in and trains[0].name in mixes.LORRIES else None)
         if speed is None:
             raise StudyError(f"{key}.{index}.speed_kmh is missing. Only the Annex D trains have their own speeds.")
         services.append(Service(trains[0], f"{key}.{index}", entry.per_day, speed))

@@ -5,14 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from explorer.codes.road import HOT_SPOT_RULES
 from explorer.errors import StudyError
 from explorer.files.tables import Table, read_table
 from explorer.structure.imported import ModeTable, half_waves
 from explorer.study.schema import Spec
 from explorer.study.schema.bridge import ImportedModes
+from explorer.study.schema.road import HotSpot
 
 MOST_MODES, MOST_POSITIONS = 500, 20_000
 _SAMPLED = {"moment": ("moment_knm", 1e3), "stress": ("stress_mpa", 1e6)}
+_COMPONENTS = {"stress": "normal_mpa", "parallel_stress": "parallel_mpa", "shear_stress": "shear_mpa"}
 _SAME = 1e-4  # relative, for numbers that were printed twice
 _WIDEST_GAP, _WIDE_GAP = 0.51, 0.26  # of a half wave
 _LIGHTEST_LIKELY = 100.0  # kg/m
@@ -88,7 +91,28 @@ def _modal_masses(table: Table, scaling: str, rows: Any, names: list[str]) -> An
     return np.ones(len(names)) if given is None else given
 
 
-def read_modes(spec: ImportedModes) -> ModeTable:
+def _hot_spot_stresses(spec: HotSpot, names: list[str]) -> dict[str, Any]:
+    """Each component at the weld's toe, for each mode as its table scales it."""
+    table, weights = read_table(Path(spec.table), ["normal_mpa", "mode", "point"]), HOT_SPOT_RULES[spec.rule]
+    modes, points = np.array([f"{number:g}" for number in table.numbers("mode")]), table.numbers("point")
+    for row in np.flatnonzero(~np.isin(points, np.arange(len(weights)) + 1)):
+        raise table.error(
+            row, f"the rule {spec.rule} has the points 1 to {len(weights)}, counted from the toe. Check it."
+        )
+    rows = np.zeros((len(names), len(weights)), int)
+    for mode, point in np.ndindex(rows.shape):
+        found = np.flatnonzero((modes == names[mode]) & (points == point + 1))
+        if len(found) != 1:
+            raise table.error(
+                found[-1] if len(found) else None,
+                f"mode {names[mode]} has {len(found)} rows for point {point + 1}. Give one.",
+            )
+        rows[mode, point] = found[0]
+    wanted = list(_COMPONENTS.items())[: 3 if spec.component == "principal" else 1]
+    return {effect: 1e6 * table.numbers(key)[rows] @ weights for effect, key in wanted}
+
+
+def read_modes(spec: ImportedModes, hot_spot: HotSpot | None = None) -> ModeTable:
     table = read_table(Path(spec.table), ["frequency_hz", "position_m", "mode", "vertical"])
     positions, names, rows = _grid(table)
     frequencies = _one_per_mode(table, "frequency_hz", rows, names)
@@ -99,11 +123,13 @@ def read_modes(spec: ImportedModes) -> ModeTable:
         raise table.error(None, "the column vertical is zero throughout. Export the vertical displacements.")
     # A lateral mode leaves only rounding in this column. Trains cannot excite it, and it is no first frequency.
     moving = sizes > 1e-3 * sizes.max()
+    if table.has("cross_slope_per_m"):
+        moving |= np.abs(table.numbers("cross_slope_per_m")[rows] * scales).max(axis=0) > 1e-3 * sizes.max()
     order = np.array([mode for mode in np.argsort(frequencies, kind="stable") if moving[mode]])
     doubts = [f"mode {names[mode]} has no vertical movement, and is left out" for mode in np.flatnonzero(~moving)]
-    for mode in order:
+    for mode in order[sizes[order] > 1e-3 * sizes.max()]:
         doubts += _doubts(table, positions, ordinates[:, mode], rows[:, mode], names[mode])
-    if (mass := 2 / (sizes[order[0]] ** 2 * np.ptp(positions))) < _LIGHTEST_LIKELY:
+    if (mass := 2 / (max(sizes[order[0]], 1e-3 * sizes.max()) ** 2 * np.ptp(positions))) < _LIGHTEST_LIKELY:
         raise table.error(
             rows[np.abs(ordinates[:, order[0]]).argmax(), order[0]],
             f"with bridge.modes.scaling={spec.scaling}, this ordinate means a deck of about {mass:.2g} kg/m. Was the "
@@ -122,12 +148,18 @@ def read_modes(spec: ImportedModes) -> ModeTable:
         _one_per_mode(table, "damping_pct", rows, names, most=50)[order] / 100 if table.has("damping_pct") else None
     )
     sampled = {effect: values for effect, values in sampled.items() if np.isfinite(values).any()}
-    return ModeTable(positions, frequencies[order], ordinates[:, order], sampled, damping, tuple(doubts))
+    for effect, at_the_toe in _hot_spot_stresses(hot_spot, names).items() if hot_spot else ():
+        sampled[effect] = np.full(ordinates[:, order].shape, np.nan)
+        sampled[effect][0] = (at_the_toe * scales)[order]  # one point stands for the detail, wherever it lies
+    slopes = (table.numbers("cross_slope_per_m")[rows] * scales)[:, order] if table.has("cross_slope_per_m") else None
+    return ModeTable(positions, frequencies[order], ordinates[:, order], sampled, damping, tuple(doubts), slopes)
 
 
 def check_use(modes: ModeTable, spec: Spec) -> None:
     """Refuse a study that asks for what its table of modes does not hold."""
-    on_the_modes = spec.fatigue is not None and not (spec.fatigue.history or spec.fatigue.influence_line)
+    on_the_modes = spec.fatigue is not None and not (
+        spec.fatigue.history or spec.fatigue.influence_line or (spec.road and spec.road.damage_table)
+    )
     if on_the_modes and "stress" not in modes.sampled:
         raise StudyError(
             "fatigue on imported modes needs their stresses. Add a column stress_mpa to bridge.modes.table."

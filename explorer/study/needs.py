@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.errors import StudyError
 from explorer.structure.imported import ModeTable
-from explorer.study import fracture_rules, keys, structure_rules
+from explorer.study import fracture_rules, keys, road_rules, structure_rules
 from explorer.study.structure_rules import is_met
 
 STIFFNESS_KEYS = ("bridge.frequency_hz", "bridge.stiffness_knm2", "bridge.section", "bridge.modes")
@@ -32,6 +32,7 @@ _POSITIONS = ("analysis.location", "fatigue.position_m", "damper.position_m", "f
 _CALIBRATED_FROM = {
     "lambda1": ["fatigue.mix"],
     "dynamic": ["traffic"],
+    "road": ["traffic", "road"],
     "partial_factor": ["fatigue.required_life_years", "uncertain", "calibrate.target_beta"],
 }
 # Other factors of the λ method stand for these, or it has no place for them.
@@ -107,18 +108,22 @@ def _needed(has: Callable[[str], bool], tree: Mapping[str, Any]) -> Iterator[tup
     yield from ((key, needed) for key, needed in _IMPLIES.items() if has(key))
     yield from structure_rules.needed(has, tree)
     yield from fracture_rules.needed(has, tree)
+    yield from road_rules.needed(has, tree)
     if keys.get(tree, "bridge.damping_pct") == "code":
         yield "the code's damping", ["bridge.deck"]
     factor = keys.get(tree, "calibrate.factor")
     yield f"calibrating {factor}", _CALIBRATED_FROM.get(factor, [])
-    if not has("fatigue"):
+    if not has("fatigue") or has("road.damage_table"):
         return
     on_the_beam = not any(map(has, _STRESS_SOURCES))
     yield "fatigue", ["fatigue.partial_factor"]
+    by_aashto = str(keys.get(tree, "fatigue.curve")).startswith("aashto")
+    if by_aashto and (has("fatigue.category_mpa") or has("joint")):
+        raise StudyError("An AASHTO fatigue.curve has its own strength. Remove fatigue.category_mpa or the joint.")
     of_the_curve = [key for key in _OF_THE_CURVE if has(key)]
-    if (of_the_curve or not has("fatigue.crack")) and not has("joint"):
+    if (of_the_curve or not has("fatigue.crack")) and not has("joint") and not by_aashto:
         yield [*of_the_curve * has("fatigue.crack"), "fatigue"][0], ["fatigue.category_mpa"]
-    if not has("fatigue.history") and not has("fatigue.block"):
+    if not has("fatigue.history") and not has("fatigue.block") and not road_rules.is_road_fatigue(tree):
         yield "fatigue without a measured history", ["fatigue.mix", "fatigue.method"]
     if on_the_beam and factor == "lambda1":
         yield "λ₁", ["bridge.span_m"]
@@ -164,6 +169,7 @@ def check_complete(tree: Mapping[str, Any], *, modes_have_damping: bool = False)
     _check_conflicts(has, tree)
     structure_rules.check_conflicts(has, tree)
     fracture_rules.check_conflicts(has, tree)
+    road_rules.check_conflicts(has, tree)
     missing = {key: purpose for purpose, needed in _needed(has, tree) for key in needed if not is_met(has, key)}
     if has("bridge.modes") and has("eurocode") and not (has("bridge.span_m") or has("bridge.spans_m")):
         missing["bridge.spans_m"] = "eurocode"
@@ -178,7 +184,7 @@ def check_complete(tree: Mapping[str, Any], *, modes_have_damping: bool = False)
         has("traffic") or has("eurocode") or has("damper") or keys.get(tree, "fatigue.method") == "dynamic"
     ) and not stiffness:
         faults.append(f"The bridge has no stiffness. Give one of {', '.join(STIFFNESS_KEYS)}.")
-    if not any(map(has, ("bridge", "fatigue", "joint", "fit"))) and not faults:
+    if not any(map(has, ("bridge", "fatigue", "joint", "fit", "road.web_gap"))) and not faults:
         faults.append("The study has nothing to compute. Add a bridge block; `bridge-explorer list` shows examples.")
     if faults:
         raise StudyError("\n".join(faults))

@@ -22,7 +22,7 @@ NUDGE = 0.01  # how far each input is moved, to see whether another peak takes o
 _HAIR = 2e-4  # and how far, to see whether the design sits beside a kink, such as two crests of one passage tying
 _MOVES = np.array([-NUDGE, NUDGE, -_HAIR, _HAIR])
 _KINK = 0.1  # a change of slope by this share
-_COUNTS = ("patch.faces", "bridge.section.girders")
+_COUNTS = ("patch.faces", "bridge.section.girders", "road.lanes", "road.pavement.renew_every_years")
 _HEADLINES = (
     "acceleration_ms2",
     "deflection_mm",

@@ -34,7 +34,7 @@ _STAND_INS = {
     "bridge.span_m": ("bridge.spans_m", "bridge.modes"),
     "bridge.mass_kg_m": (f"{SECTION}density_kg_m3", f"{SECTION}mass_kg_m", "bridge.modes"),
     "bridge.damping_pct": ("bridge.rayleigh.mass_per_s",),
-    "traffic.speed_kmh": ("eurocode",),
+    "traffic.speed_kmh": ("eurocode", "road.speeds_kmh"),
     **{f"{SECTION}{name}": (f"{SECTION}shape",) for name in ("area_m2", "inertia_m4", "bottom_m")},
 }
 

@@ -10,12 +10,13 @@ from typing import Any
 from explorer.errors import StudyError
 from explorer.files import yaml_files
 from explorer.structure.imported import ModeTable
-from explorer.study import fracture_rules, keys, structure_rules
+from explorer.study import fracture_rules, keys, road_rules, structure_rules
 from explorer.study.compose import Override, Source, compose_study, named_files
 from explorer.study.designs import Designs, read_designs
 from explorer.study.fatigue_data import FatigueData, read_fatigue
 from explorer.study.mode_tables import check_use, read_modes
 from explorer.study.needs import check_agreement, check_complete
+from explorer.study.road_data import RoadData, read_road
 from explorer.study.schema import Spec
 from explorer.study.spreads import Spread, read_front_key, read_spreads
 from explorer.study.structure_rules import Kind
@@ -51,6 +52,15 @@ class Study:
     not_plain: list[str]  # the keys that make the bridge more than a uniform simple span
     imported: ModeTable | None
     needs_resting_stress: bool  # for a crack or a joint
+    road: RoadData | None  # for sprung vehicles or a road
+
+    @property
+    def is_coupled(self) -> bool:
+        return self.road is not None and bool(self.road.vehicles)
+
+    @property
+    def has_road_fatigue(self) -> bool:
+        return self.spec.fatigue is not None and self.spec.fatigue.method == "road"
 
     @property
     def inputs(self) -> dict[str, float]:
@@ -61,8 +71,7 @@ class Study:
     @property
     def deck_length(self) -> float:
         """Of the study's own design; 1 if it has no bridge."""
-        spans = keys.entries(self.values, "bridge.spans_m") or [self.values.get("bridge.span_m", 1.0)]
-        return self.imported.length if self.imported else sum(spans)
+        return _deck_length(self.values, self.imported)
 
     @property
     def spectral_method(self) -> str | None:
@@ -74,7 +83,7 @@ class Study:
 
     @property
     def is_dynamic(self) -> bool:
-        return bool(self.trains) or self.has_dynamic_fatigue
+        return bool(self.trains) or self.is_coupled or self.has_dynamic_fatigue
 
     @property
     def factor(self) -> str | None:
@@ -91,6 +100,11 @@ class Study:
         for name in named_files(self.resolved).values():
             digest.update(Path(name).read_bytes())
         return digest.hexdigest()
+
+
+def _deck_length(values: dict[str, float], imported: ModeTable | None) -> float:
+    spans = keys.entries(values, "bridge.spans_m") or [values.get("bridge.span_m", 1.0)]
+    return imported.length if imported else sum(spans)
 
 
 def _without_pinned(tree: dict[str, Any], pinned: Sequence[str]) -> dict[str, Any]:
@@ -144,7 +158,11 @@ def load_study(source: Source, overrides: Sequence[Override] = (), verb: str | N
     first = _one_design(tree, designs, free)
     spec = validated(first)
     structure_rules.check_imported(first, [*designs.keys, *free])
-    imported = read_modes(spec.bridge.modes) if spec.bridge and spec.bridge.modes else None
+    imported = (
+        read_modes(spec.bridge.modes, spec.fatigue.hot_spot if spec.fatigue else None)
+        if spec.bridge and spec.bridge.modes
+        else None
+    )
     check_complete(first, modes_have_damping=imported is not None and imported.damping is not None)
     given = spec.model_dump(by_alias=True, exclude_none=True)
     values = {key: value for key, value in keys.numbers(given) if is_numeric(key)}
@@ -153,21 +171,25 @@ def load_study(source: Source, overrides: Sequence[Override] = (), verb: str | N
     check_agreement(values, imported)
     if imported:
         check_use(imported, spec)
-    trains = read_vehicles(spec.traffic.vehicles, "traffic.vehicles") if spec.traffic else []
-    fatigue = read_fatigue(spec.fatigue) if spec.fatigue else None
+    coupled = road_rules.is_coupled(first)
+    vehicles: list[Any] = spec.traffic.vehicles if spec.traffic and not coupled else []
+    trains = read_vehicles(vehicles, "traffic.vehicles")
+    road = read_road(spec, imported, _deck_length(values, imported)) if coupled or spec.road else None
+    fatigue = read_fatigue(spec.fatigue) if spec.fatigue and spec.fatigue.method != "road" else None
     options = {key: value for key, value in given["analysis"].items() if f"analysis.{key}" not in designs.keys}
-    structure = structure_rules.kind_of(first), structure_rules.not_plain(first), imported
-    by_mean = fracture_rules.needs_resting_stress(structure_rules.given_in(first), first)
     return Study(
-        name,
-        tree | {"analysis": options},
-        spec,
-        values,
-        designs,
-        varied,
-        uncertain,
-        trains,
-        fatigue,
-        *structure,
-        by_mean,
+        name=name,
+        resolved=tree | {"analysis": options},
+        spec=spec,
+        values=values,
+        designs=designs,
+        varied=varied,
+        uncertain=uncertain,
+        trains=trains,
+        fatigue=fatigue,
+        structure=structure_rules.kind_of(first),
+        not_plain=structure_rules.not_plain(first),
+        imported=imported,
+        needs_resting_stress=fracture_rules.needs_resting_stress(structure_rules.given_in(first), first),
+        road=road,
     )

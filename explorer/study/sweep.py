@@ -17,7 +17,7 @@ from explorer.units import label
 CHUNK = 8192
 MARGIN = 0.01  # a sweep's peaks are trusted to this share
 _LIVES = {"life_years": "Fatigue life", "crack_life_years": "Crack life", "joint_life_years": "Joint life"}
-_WEIGHTS = ("total_mass_kg", "frp_mass_kg", "patch_mass_kg")
+_WEIGHTS = ("total_cost", "total_mass_kg", "frp_mass_kg", "patch_mass_kg")
 
 
 @dataclass
@@ -71,11 +71,12 @@ def _summary(study: Study, tally: Tally) -> tuple[str, list[str]]:
         return f"Designs computed: {tally.designs:,}. No check was made: the study sets no limit.", closing
     weight = next((name for name in _WEIGHTS if name in best), None)
     title = "Nearest to passing" if not best["passes"] else "Lightest that passes" if weight else "Least utilised"
+    title = title.replace("Lightest", "Cheapest") if weight == "total_cost" else title
     named = [str(best[NAME])] if NAME in best else []
     inputs = " ".join([*named, settings({key: best[key] for key in study.designs.keys}) or "the study's own design"])
     governing = best["governing"]
     cause = f": {case}" if (case := governing_case(best, governing)) else ""
-    mass = f"{number(best[weight])} kg. " if weight else ""
+    mass = ("It costs {}. " if weight == "total_cost" else "{} kg. ").format(number(best[weight])) if weight else ""
     lines = [f"{title}: {inputs}", f"  {mass}{label(governing)} governs at {best['utilisation']:.3f}{cause}."]
     if tally.failures:
         lines.append(f"Failures are governed by: {_shares(tally.failures)}.")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.traffic import hslm_b
+from explorer.traffic import hslm_b, mixes
 
 
 class Axles(NamedTuple):
@@ -81,9 +81,16 @@ def built_in() -> dict[str, list[Train]]:
         "REAL": _tabled("real_trains.csv"),
         "ANNEX-D": _tabled("fatigue_trains.csv"),
     }
+    lorries = [train(name, *axles) for name, axles in mixes.LORRIES.items()]
+    families["FLM4"] = [lorry for lorry in lorries if lorry.name.startswith("FLM4")]
     members = {member.name: [member] for family in families.values() for member in family}
     short_span = [member for name in dict.fromkeys(hslm_b.NAMES) for member in _named_hslm_b(name)]
-    return {"HSLM": families["HSLM-A"] + short_span, "HSLM-B": short_span} | families | members
+    return (
+        {"HSLM": families["HSLM-A"] + short_span, "HSLM-B": short_span}
+        | families
+        | members
+        | {lorry.name: [lorry] for lorry in lorries}
+    )
 
 
 def named(name: str) -> list[Train]:

@@ -9,6 +9,7 @@ from explorer.study.schema.eurocode import Eurocode
 from explorer.study.schema.fatigue import Fatigue, Patch
 from explorer.study.schema.fields import Block, Switch
 from explorer.study.schema.fracture import Fit, Joint, Material
+from explorer.study.schema.road import Road
 from explorer.study.schema.verbs import Calibrate, Catalogue, Optimise, Sensitivity
 
 
@@ -30,6 +31,7 @@ class Spec(Block):
     joint: Joint | None = None
     material: Material | None = None
     traffic: Traffic | None = None
+    road: Road | None = None
     eurocode: Eurocode | None = None
     analysis: Analysis = Field(default_factory=Analysis)
     uncertain: dict[str, Any] | None = None

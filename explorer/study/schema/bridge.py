@@ -1,8 +1,8 @@
 """The keys of the bridge, its plate and its traffic. A physical input has no default: `needs` asks for it."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from explorer.study.schema.fields import (
     BLOCK,
@@ -18,6 +18,7 @@ from explorer.study.schema.fields import (
     Whole,
     either,
 )
+from explorer.study.schema.road import SprungVehicle
 from explorer.study.schema.section import Section
 
 MOST_MODES = 50
@@ -126,7 +127,19 @@ class Vehicle(Block):
 
 
 AnyVehicle = Annotated[Annotated[str, WORD] | Annotated[Vehicle, BLOCK], either(WORD, BLOCK)]
-Vehicles = Annotated[list[AnyVehicle], Field(min_length=1), ONE_OR_MORE]
+
+
+def _kind_of_vehicle(given: Any) -> str:
+    if isinstance(given, dict):
+        return "<block>" if "positions_m" in given or "loads_kn" in given else "<sprung>"
+    return "<block>" if isinstance(given, Vehicle) else "<sprung>" if isinstance(given, SprungVehicle) else "<word>"
+
+
+_SprungOrNot = Annotated[
+    Annotated[str, WORD] | Annotated[Vehicle, BLOCK] | Annotated[SprungVehicle, Tag("<sprung>")],
+    Discriminator(_kind_of_vehicle),
+]
+Vehicles = Annotated[list[_SprungOrNot], Field(min_length=1), ONE_OR_MORE]
 
 
 class SpeedRange(Block):

@@ -7,6 +7,7 @@ from pydantic import Field
 from explorer.study.schema.bridge import AnyVehicle
 from explorer.study.schema.fields import BLOCK, LIST, WORD, Block, NotNegative, Number, Positive, Share, Whole, either
 from explorer.study.schema.fracture import Crack, LoadBlock
+from explorer.study.schema.road import HotSpot
 
 
 class MixEntry(Block):
@@ -17,7 +18,8 @@ class MixEntry(Block):
 
 
 Mix = Annotated[
-    Annotated[Literal["standard", "heavy", "light"], WORD] | Annotated[list[MixEntry], Field(min_length=1), LIST],
+    Annotated[Literal["standard", "heavy", "light", "flm3", "flm4_long", "flm4_medium", "flm4_local", "aashto"], WORD]
+    | Annotated[list[MixEntry], Field(min_length=1), LIST],
     either(WORD, LIST),
 ]
 
@@ -45,14 +47,21 @@ class UserCurve(Block):
     cutoff_cycles: Annotated[Number, Field(ge=2e6)] | None = None
 
 
+_NamedCurve = Literal[
+    "direct", "shear", "riveted", "iiw",
+    "aashto_a", "aashto_b", "aashto_b_prime", "aashto_c", "aashto_c_prime", "aashto_d", "aashto_e", "aashto_e_prime",
+]  # fmt: skip
+
+
 class Fatigue(Block):
     mix: Mix | None = None
-    method: Literal["static", "dynamic"] | None = None
+    method: Literal["static", "dynamic", "road"] | None = None
     speed_kmh: Positive | None = None
     speed_spread_pct: Annotated[NotNegative, Field(le=50)] | None = None
     speed_count: Annotated[Whole, Field(ge=2, le=256)] = 21
     direction: Literal["forward", "reverse", "both"] = "forward"
     traffic_factor: NotNegative | None = None
+    lorries_per_year: NotNegative | None = None
     growth_pct: Annotated[NotNegative, Field(le=20)] | None = None
     second_track: SecondTrack | None = None
     past: Annotated[list[Period], Field(max_length=50)] = Field(default_factory=list)
@@ -64,15 +73,14 @@ class Fatigue(Block):
     determinant_length_m: Positive | None = None
     history: str | None = None
     block: LoadBlock | None = None
+    hot_spot: HotSpot | None = None
     passages_per_day: NotNegative | None = None
     residue: Literal["repeating", "half_cycles"] = "repeating"
 
     category_mpa: Positive | None = None
     plate_end_category_mpa: Positive | None = None
     partial_factor: Positive | None = None
-    curve: Annotated[
-        Annotated[Literal["direct", "shear", "riveted"], WORD] | Annotated[UserCurve, BLOCK], either(WORD, BLOCK)
-    ] = "direct"
+    curve: Annotated[Annotated[_NamedCurve, WORD] | Annotated[UserCurve, BLOCK], either(WORD, BLOCK)] = "direct"
     butt_weld_thickness_mm: Positive | None = None
     bolt_diameter_mm: Positive | None = None
     mean_stress: Literal["non_welded", "riveted_before_1900", "riveted_after_1900"] | None = None

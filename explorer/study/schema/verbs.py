@@ -48,7 +48,7 @@ class Catalogue(Block):
 
 
 class Calibrate(Block):
-    factor: Literal["lambda1", "dynamic", "partial_factor"]
+    factor: Literal["lambda1", "dynamic", "road", "partial_factor"]
     formula: Annotated[str, Field(max_length=500)] | None = None
     coefficients: dict[str, Number] | None = None
     quantile_pct: Annotated[Number, Field(ge=50, le=100)] | None = None

@@ -1,0 +1,169 @@
+"""Outputs of sprung vehicles: peaks and amplification, as means over the road's profiles."""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from explorer.codes import en1990, en1991_2, road
+from explorer.devices import rows
+from explorer.dynamics.interaction import BLOCK, Run, Sample, simulate, steps_wanted
+from explorer.fatigue.counting import rainflow
+from explorer.model.design import Design
+from explorer.model.findings import Choice, Findings
+from explorer.model.response import COLUMNS
+from explorer.model.runs import SPEEDS_IN_A_RANGE, is_road, road_data, roughness_scale, run_of, traffic_speeds
+from explorer.numerics import power, ratio_or
+from explorer.structure.modes import EFFECTS
+from explorer.traffic.mixes import AMPLIFIED_ALREADY
+from explorer.traffic.roughness import SHORTEST_WAVE
+
+_PLACES_PER_HALF_WAVE = 8
+
+
+def at_roughness(lanes: Array, scale: Any) -> Array:
+    """From the smooth lane and the unit-roughness ones to one lane for each profile."""
+    return lanes if lanes.shape[-1] == 1 else lanes[..., :1] + scale * lanes[..., 1:]
+
+
+class Crossed(NamedTuple):
+    """One vehicle at one speed."""
+
+    peaks: Array  # [effect, profile]
+    positions: Array  # [effect]: where the mean peak is highest
+    static: Array  # [effect - 1]
+    range_ratio: Array  # [profile]
+    least_contact: Array  # [profile]
+    too_few_steps: Array
+
+
+def places(design: Design) -> Array:
+    """The first is where the history is counted."""
+    first = design.position("analysis.location")[None]
+    if design.study.spec.analysis.location != "deck":
+        return first
+    form = design.undamped.form
+    return jnp.append(first, form.places(_PLACES_PER_HALF_WAVE * max(form.half_waves, 3 * len(design.spans))))
+
+
+def _crossed(design: Design, run: Run) -> Crossed:
+    scale, at = roughness_scale(design), places(design)
+
+    def summary(sample: Sample) -> Any:
+        effects, forces = at_roughness(sample.effects, scale), at_roughness(sample.contact_forces, scale)
+        unloading = jnp.where(sample.on_deck[..., None], jnp.max(run.vehicle.loads) - forces, 0.0).max(axis=(0, 1))
+        return jnp.abs(effects).max(axis=0), effects[:, -1, 0], sample.static, unloading
+
+    (peaks, history, static, unloading), _ = simulate(run, at, summary, design.sizes.blocks)
+    peaks, history, static = peaks.max(axis=0), history.reshape(-1, history.shape[-1]), jnp.concatenate(static)
+    steps = steps_wanted(run)
+
+    def equivalent_range(one: Array) -> Array:
+        cycles = rainflow(one, "half_cycles", jnp.minimum(steps, len(one)))
+        return power(jnp.sum(cycles.count * cycles.range**3), 1 / 3)
+
+    ratio = ratio_or(lax.map(equivalent_range, history.T), jnp.ptp(static[:, -1, 0]), 1.0)
+    least = jnp.max(run.vehicle.loads) - unloading.max(axis=0)
+    where = at[peaks.mean(axis=-1).argmax(axis=1)]
+    return Crossed(
+        peaks.max(axis=1), where, jnp.abs(static).max(axis=(0, 2)), ratio, least, steps > BLOCK * design.sizes.blocks
+    )
+
+
+def _add_mean(found: Findings, column: str, values: Array) -> None:
+    """The mean over the profiles, their deviation, and the half-width of the mean's 95 % interval."""
+    found.add(column, values.mean())
+    if len(values) > 1:
+        from scipy.special import stdtrit
+
+        deviation = power(values.var(ddof=1), 0.5)
+        found.add(f"deviation_{column}", deviation)
+        found.add(f"margin_{column}", stdtrit(len(values) - 1, 0.975) * deviation / np.sqrt(len(values)))
+
+
+def _add_road_factors(found: Findings, design: Design) -> None:
+    span = design.spans.mean()
+    nbr = road.nbr_7188_factor(span, design.get("road.lanes", 2))
+    found.add("nbr_7188_factor", nbr)
+    found.add("aashto_fatigue_factor", road.AASHTO_FATIGUE_IMPACT)
+    found.warn("NBR 7188's factor is for spans of 10 to 200 m", (span < 10) | (span > 200))
+    if "road.lanes" not in design:
+        found.note("NBR 7188's factor is that of two lanes. road.lanes changes it.")
+    if design.study.factor == "road":
+        peak = found.columns.get("moment_amplification", found.columns["deflection_amplification"])
+        pairs = {
+            "road_factor": (peak, nbr),
+            "range_factor": (found.columns["range_amplification"], road.AASHTO_FATIGUE_IMPACT),
+        }
+        for name, (ours, by_code) in pairs.items():
+            found.add(name, ours)
+            found.add(f"{name}_code", by_code)
+            found.add_comparison(name, ours, by_code)
+        found.add("determinant_length_m", span)
+
+
+def _track_allowance(design: Design, speeds: Array) -> Array:
+    assert design.frequency is not None
+    share = 0.0 if is_road(design) else en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track]
+    defects = en1991_2.track_defect_increment(design.determinant_length, design.frequency)
+    return 1 + share * defects * jnp.minimum(speeds / en1991_2.TRACK_DEFECT_FULL_SPEED, 1)
+
+
+def _add_assumptions(found: Findings, design: Design) -> None:
+    data = road_data(design)
+    if "traffic.speed_kmh.to" in design:
+        found.warn(
+            f"coupled runs try {SPEEDS_IN_A_RANGE} speeds of the range, and can miss a sharp resonance between them"
+        )
+    for name in AMPLIFIED_ALREADY & {vehicle.name for vehicle in data.vehicles}:
+        found.warn(
+            f"{name} already includes amplification, and here gets the bridge's again, with no springs to feel the road"
+        )
+    if data.phases is not None:
+        found.note(
+            f"Peaks are means over {data.phases.shape[-1]} random profiles. A single crossing can be well above them."
+        )
+        found.warn("the random profile repeats along this deck", design.length > len(data.phases) * SHORTEST_WAVE)
+    if design.study.spec.road is None and is_road(design):
+        found.note("There is no road block, so the road is smooth.")
+    if design.study.spec.analysis.location != "deck":
+        found.note("Peaks are read at analysis.location alone. Elsewhere on the deck they may be higher.")
+    found.note("One vehicle crosses at a time. Its effects are without permanent load or partial factors.")
+
+
+def add_coupled(found: Findings, design: Design) -> None:
+    vehicles, speeds = road_data(design).vehicles, traffic_speeds(design)
+    runs = [run_of(design, vehicle) for vehicle in vehicles]
+    each = [lax.map(lambda speed, run=run: _crossed(design, run._replace(speed=speed)), speeds) for run in runs]
+    every = jax.tree.map(lambda *parts: jnp.concatenate(parts), *each)
+    allowance, names = (
+        jnp.tile(_track_allowance(design, speeds), len(runs)),
+        tuple(vehicle.name for vehicle in vehicles),
+    )
+    for row, effect in enumerate(EFFECTS[: every.peaks.shape[1]]):
+        peaks = every.peaks[:, row] * allowance[:, None]
+        case = peaks.mean(axis=1).argmax()
+        _add_mean(found, COLUMNS[effect], design.load_share * peaks[case])
+        found.add_cause(f"{effect}_vehicle", Choice(case // len(speeds), names))
+        found.add_cause(f"{effect}_speed_kmh", speeds[case % len(speeds)])
+        found.add_cause(f"{effect}_position_m", rows(every.positions, (case, row)) + design.origin)
+        if row:
+            _add_mean(found, f"{effect}_amplification", peaks[case] / every.static[:, row - 1].max())
+    _add_mean(found, "range_amplification", every.range_ratio[every.range_ratio.mean(axis=1).argmax()])
+    lifted = (every.least_contact < 0).mean(axis=1, dtype=float).max()
+    found.add("least_contact_kn", every.least_contact.min())
+    found.add_cause("lift_off_pct", lifted)
+    found.warn("a wheel lifts off the deck, where the model lets it pull instead", lifted > 0)
+    found.warn("a coupled run needs more steps than there is room for, so it is too coarse", every.too_few_steps.any())
+    if is_road(design):
+        _add_road_factors(found, design)
+    else:
+        assert design.study.spec.bridge
+        limit = en1990.acceleration_limit(ballasted=design.study.spec.bridge.ballasted is not False)
+        found.add_cause("acceleration_limit_ms2", limit)
+        found.add_check(
+            "acceleration", found.columns["acceleration_ms2"], limit, unit="ms2", clause=en1990.ACCELERATION_CLAUSE
+        )
+    _add_assumptions(found, design)

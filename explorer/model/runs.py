@@ -1,0 +1,116 @@
+"""A design's sprung vehicles, and their runs over its road and bridge."""
+
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from explorer.dynamics.crossing import RING_PERIODS
+from explorer.dynamics.interaction import Run, steps_wanted
+from explorer.model.design import Design
+from explorer.numerics import power
+from explorer.structure.geometry import on_curves
+from explorer.study.road_data import Coupled, RoadData
+from explorer.study.schema import road as schema
+from explorer.traffic import roughness, sprung
+from explorer.traffic.pavement import SMOOTHEST
+from explorer.traffic.sprung import Sprung
+from explorer.traffic.trains import Train
+
+SPEEDS_IN_A_RANGE = 48
+_APPROACH, _RINGING = 50.0, 3.0  # m and s, on a road
+_ICE2_COACHES = 12
+
+
+def road_data(design: Design) -> RoadData:
+    assert design.study.road
+    return design.study.road
+
+
+def is_road(design: Design) -> bool:
+    return design.study.spec.road is not None or any(
+        each.name.startswith("HL-93") for each in road_data(design).vehicles
+    )
+
+
+def vehicle_of(design: Design, vehicle: Coupled) -> Sprung:
+    source, key = vehicle.source, vehicle.key
+    if isinstance(source, Train):
+        return sprung.constant_forces(source.axles)
+    if isinstance(source, str):
+        return (
+            sprung.coaches(sprung.ICE2_COACH, _ICE2_COACHES) if "ICE2" in source else sprung.hl93(roll="3D" in source)
+        )
+    if source.coach and source.coaches:
+        coach = sprung.Coach(*(design[f"{key}.coach.{name}"] for name in schema.Coach.model_fields))
+        return sprung.coaches(coach, source.coaches)
+    if source.axles:
+        every = range(len(source.axles))
+        columns = [
+            jnp.stack([design[f"{key}.axles.{index}.{name}"] for index in every])
+            for name in schema.SprungAxle.model_fields
+        ]
+        body = design[f"{key}.mass_kg"], design[f"{key}.pitch_inertia_kgm2"], design[f"{key}.centroid_m"]
+        return sprung.truck(*body, sprung.Axle(*columns))
+    return sprung.sprung_mass(*(design[f"{key}.{name}"] for name in ("mass_kg", "stiffness_kn_m", "damping_kns_m")))
+
+
+def roughness_scale(design: Design) -> Any:
+    """What multiplies the unit profiles: the root of the coefficient. A pavement alone counts as new."""
+    road = design.study.spec.road
+    if road is None or road.profile:
+        return 1.0
+    if "road.roughness_m3" in design:
+        return power(roughness.at_iso_frequency(design["road.roughness_m3"], design["road.reference_per_m"]), 0.5)
+    if road.iso_class:
+        return roughness.ISO_CLASSES.get(road.iso_class, 0.0) ** 0.5
+    return roughness.at_iso_frequency(SMOOTHEST, roughness.RRC_FREQUENCY) ** 0.5
+
+
+def run_of(design: Design, vehicle: Coupled, *, for_fatigue: bool = False) -> Run:
+    """With no speed yet."""
+    data, modes, table = road_data(design), design.modes(for_fatigue=for_fatigue), design.study.imported
+    profiles = data.profile if data.phases is None else roughness.from_phases(data.phases)
+    approach = design.get("road.approach_m", 0.0 if profiles is None else _APPROACH)
+    run = Run(
+        modes,
+        vehicle_of(design, vehicle),
+        None,
+        approach,
+        _RINGING if is_road(design) else RING_PERIODS / modes.frequency,
+        profiles,
+    )
+    if table is None or table.cross_slopes is None:
+        return run
+    count, curves = len(modes.form.ratios), table.splines(table.cross_slopes)
+    kept = np.arange(count)[:, None] < design.modes_kept
+    return run._replace(
+        cross_slopes=lambda x: on_curves(table.positions - design.origin, curves[..., :count], x).T * kept
+    )
+
+
+def traffic_speeds(design: Design) -> Array:
+    if "traffic.speed_kmh.to" in design:
+        lowest, highest = design["traffic.speed_kmh.from"], design["traffic.speed_kmh.to"]
+        return lowest * (highest / lowest) ** np.linspace(0, 1, SPEEDS_IN_A_RANGE)
+    return design["traffic.speed_kmh"][None] if "traffic.speed_kmh" in design else fatigue_speeds(design)[0]
+
+
+def fatigue_speeds(design: Design) -> tuple[Array, Any]:
+    """Speeds, and the share of the lorries at each."""
+    road = design.study.spec.road
+    if road and road.speeds_kmh and road.speed_shares_pct:
+        return jnp.array(road.speeds_kmh) / 3.6, np.array(road.speed_shares_pct) / sum(road.speed_shares_pct)
+    return traffic_speeds(design), np.ones(1)
+
+
+def demands(design: Design) -> tuple[Array, Array]:
+    """The most steps of any run, and the first and the last point of the road that a wheel touches."""
+    speeds, steps, reach = jnp.append(traffic_speeds(design), fatigue_speeds(design)[0]), [], []
+    for vehicle in road_data(design).vehicles:
+        run = run_of(design, vehicle)
+        steps.append(jax.vmap(lambda speed, run=run: steps_wanted(run._replace(speed=speed)))(speeds).max())
+        reach.append(jnp.stack([run.approach, design.length]) + jnp.max(run.vehicle.positions))
+    return jnp.stack(steps).max(), jnp.stack(reach).max(axis=0) * np.array([-1, 1])
