@@ -1,5 +1,6 @@
 """Keys and columns end in their unit. This is the one table of those endings."""
 
+import re
 from typing import NamedTuple
 
 
@@ -84,6 +85,7 @@ def label(key: str) -> str:
     """
     stem, unit = split_unit(key.removeprefix("bridge.").removeprefix("traffic.").removeprefix("eurocode."))
     words = stem.replace(".", " ").replace("_", " ").replace("frp", "FRP").replace("lm71", "LM71")
+    words = re.sub(r"\b(nbr|aashto|iri|erri)\b", lambda acronym: acronym[0].upper(), words)
     if words == "lambda1":
         return "λ₁"
     return words[0].upper() + words[1:] + (f" ({unit.symbol})" if unit.symbol else "")

@@ -34,6 +34,6 @@ def peak_deflection(speed, coefficient, phases, tolerance=1e-4):
 
     start = np.linalg.solve(_SPRINGS + np.diag(np.r_[0, 0, _TYRES]), -np.r_[0, 0, _TYRES * road(-50 - BEHIND)[0]])
     end = (50 + SPAN + 8.6) / speed + 3
-    options = {"t_eval": np.arange(50 / speed, end, 2e-3), "rtol": tolerance, "atol": 1e-3 * tolerance}
+    options = {"t_eval": np.arange(50 / speed, end - 1e-6, 2e-3), "rtol": tolerance, "atol": 1e-3 * tolerance}
     bent = solve_ivp(rates, (0, end), np.r_[start, np.zeros(11)], **options).y[10:13]
     return np.abs(bent[0] - bent[2]).max()
