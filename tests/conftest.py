@@ -1,5 +1,6 @@
 import copy
 import csv
+import gc
 from pathlib import Path
 
 import jax
@@ -9,7 +10,6 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 from explorer import cli
-from explorer.devices import compiled
 
 threadpool_limits(1)  # BLAS threads would fight the other test worker
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -36,6 +36,13 @@ def cases(file):
         return {row["id"]: row for row in csv.DictReader(rows)}
 
 
+@pytest.fixture(autouse=True)
+def _spare_the_collector():
+    """What JAX has cached stays for good, and looking through it again slows every later test."""
+    yield
+    gc.freeze()
+
+
 @pytest.fixture
 def command(tmp_path, monkeypatch, capsys):
     """Runs the command line in an empty folder, and gives its status and all that it printed."""
@@ -49,20 +56,24 @@ def command(tmp_path, monkeypatch, capsys):
     return run
 
 
-def assert_gradients(model, outputs, changes=None, step=1e-5, tolerance=2e-3, also_at=None):
-    """Reverse-mode elasticities equal central differences, for every input. Gives the outputs."""
+def assert_gradients(model, outputs, changes=None, step=1e-5, tolerance=2e-3, also_at=None, heavy=False):
+    """Reverse-mode elasticities equal central differences, for every input. Gives the outputs.
+
+    For a `heavy` model, compiling the values on their own takes less time than running the gradient again and again.
+    """
 
     def twice(given):
         found = model(given)
         return (jax.numpy.stack([found[name] for name in outputs]),) * 2
 
-    both = compiled(jax.jacrev(twice, has_aux=True))
+    both = jax.jit(jax.jacrev(twice, has_aux=True))
+    values_of = jax.jit(twice) if heavy else both
     for more in [also_at, {}] if also_at else [{}]:
         values = model.inputs | (changes or {}) | more
         jacobian, base = both(values)
         for key in more or values:
             size = abs(values[key]) or 1.0
-            above, below = (both(values | {key: values[key] + sign * step * size})[1] for sign in (1, -1))
+            above, below = (values_of(values | {key: values[key] + sign * step * size})[1] for sign in (1, -1))
             difference = np.asarray((above - below) / (2 * step) / base)
             expected = pytest.approx(difference, rel=tolerance, abs=tolerance)
             assert np.asarray(jacobian[key] * size / base) == expected, key

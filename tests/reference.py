@@ -6,13 +6,22 @@ from scipy.linalg import eigh
 from scipy.signal import cont2discrete, lfilter
 
 
+def under_each_axle(line, span, axles, heads):
+    """The sum of load × line(position on the span), as the first axle passes the ascending `heads`."""
+    total = np.zeros((len(line(heads[:1])), len(heads)))
+    for behind, load in zip(*axles, strict=True):
+        first, last = np.searchsorted(heads, [behind, behind + span])
+        total[:, first:last] += load * np.array(line(heads[first:last] - behind))
+    return total
+
+
 def static_effects(span, stiffness, axles, heads, at):
-    load_at = heads[:, None] - axles.positions
-    loads = axles.loads * ((load_at > 0) & (load_at < span))
-    near = np.where(load_at > at, at, span - at)
-    far = np.where(load_at > at, span - load_at, load_at)
-    deflection = near * far * (span**2 - near**2 - far**2) / (6 * span * stiffness)
-    return (loads * deflection).sum(1), (loads * near * far / span).sum(1)
+    def lines(load_at):
+        near = np.where(load_at > at, at, span - at)
+        far = np.where(load_at > at, span - load_at, load_at)
+        return near * far * (span**2 - near**2 - far**2) / (6 * span * stiffness), near * far / span
+
+    return under_each_axle(lines, span, axles, heads)
 
 
 def closed_form(span, mass, frequency, damping, axles, speed, times, at, modes=3):
@@ -47,9 +56,9 @@ def brute_force(span, mass, frequency, damping, axles, speeds, places, modes=3, 
     step = min(min(speeds) / (frequency * modes**2 * samples), span / 600)
     heads = np.arange(0, axles.positions[-1] + span + 3 * max(speeds) / frequency, step)
     orders = [n for n in range(1, modes + 1) if np.abs(np.sin(n * np.pi * np.array(places) / span)).max() > 1e-9]
-    load_at = heads[:, None] - axles.positions
-    loads = axles.loads * ((load_at > 0) & (load_at < span))
-    forces = np.array([(loads * np.sin(n * np.pi * load_at / span)).sum(1) * 2 / (mass * span) for n in orders])
+    forces = (
+        under_each_axle(lambda x: np.sin(np.outer(orders, x) * np.pi / span), span, axles, heads) * 2 / (mass * span)
+    )
     static = np.array([static_effects(span, stiffness, axles, heads, at) for at in places])
     shapes = np.sin(np.outer(places, orders) * np.pi / span)
     omegas, curvatures = 2 * np.pi * frequency * np.square(orders), (np.array(orders) * np.pi / span) ** 2

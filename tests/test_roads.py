@@ -150,7 +150,9 @@ def test_a_rough_crossing_equals_adaptive_integration_and_life_has_gradients():
         "road": {"iso_class": "C", "profiles": 2, "pavement": PAVEMENT | {"renew_above_m3": 32e-6}},
         "fatigue": fatigue,
     }
-    found = assert_gradients(explorer.differentiable(composite(**blocks)), ["deflection_mm", "life_years"], step=1e-6)
+    found = assert_gradients(
+        explorer.differentiable(composite(**blocks)), ["deflection_mm", "life_years"], step=1e-6, heavy=True
+    )
     theirs = [peak_deflection(30, 256e-6, phases, 1e-6) for phases in roughness.random_phases(0, 2, 1)[:, 0].T]
     assert found["deflection_mm"] == pytest.approx(1e3 * np.mean(theirs), rel=2e-3)
 

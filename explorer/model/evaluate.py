@@ -54,6 +54,8 @@ def _add_road(found: Findings, design: Design) -> None:
         coupled.add_coupled(found, design)
     if design.study.has_road_fatigue:
         road_fatigue.add_road_fatigue(found, design)
+    if design.study.is_coupled and design.study.fatigue:
+        found.warn("this fatigue life knows nothing of the road or of springs: give fatigue.method=road")
     if "road.web_gap.gap_mm" in design:
         sizes = (design[f"road.web_gap.{name}"] for name in ("modulus_gpa", "thickness_mm", "offset_mm", "gap_mm"))
         found.add("web_gap_screening_mpa", web_gap_stress(*sizes))

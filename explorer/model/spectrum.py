@@ -45,7 +45,7 @@ def yearly_passages(design: Design, period: int | None = None) -> Array:
     services, block = (data.today, "fatigue") if period is None else (data.past[period], f"fatigue.past.{period}")
     daily = [design.get(f"{service.key}.per_day", service.per_day) for service in services]
     factor = design.get(f"{block}.traffic_factor", 1.0)
-    if "fatigue.lorries_per_year" in design and services[0].key == "fatigue.mix":  # a road mix holds shares
+    if "fatigue.lorries_per_year" in design and services is data.today:  # a road mix holds shares
         factor *= design["fatigue.lorries_per_year"] / DAYS_A_YEAR
     return DAYS_A_YEAR * factor * jnp.array(daily or [design["fatigue.passages_per_day"]], float)
 

@@ -106,6 +106,10 @@ def _geometry_factors(given: float | str) -> tuple[Any, Any] | None:
 
 def read_fatigue(spec: Fatigue) -> FatigueData:
     for index, period in enumerate(spec.past):
+        if isinstance(period.mix, str) and period.mix in mixes.ROAD_SHARES:
+            raise StudyError(
+                f"fatigue.past.{index}.mix cannot be a road mix. Give a list, or today's with a traffic_factor."
+            )
         if period.mix and (spec.history or spec.block):
             raise StudyError(f"fatigue.past.{index}.mix does not go with a history. Give its traffic_factor instead.")
     today = _services(spec.mix, "fatigue.mix", spec.speed_kmh) if spec.mix else []

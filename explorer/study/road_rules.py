@@ -89,6 +89,10 @@ def check_conflicts(has: Has, tree: Mapping[str, Any]) -> None:
         raise StudyError(f"{' and '.join(surfaces)} each set the roughness. Keep one.")
     if has("road") and has("traffic") and not surfaces and not has("road.pavement"):
         raise StudyError("The road has no surface. Give road.iso_class (smooth, or A to E), roughness_m3 or profile.")
+    if surfaces and not has("traffic"):
+        raise StudyError(
+            f"{surfaces[0]} needs a traffic block with a sprung vehicle to feel it. Add one, or remove it."
+        )
     if has("road.profile") and has("road.pavement"):
         raise StudyError("road.pavement decays from a random profile, not a measured one. Remove road.profile.")
     if is_coupled(tree):

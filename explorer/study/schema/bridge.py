@@ -43,12 +43,13 @@ class Rayleigh(Block):
     stiffness_s: NotNegative | None = None
 
 
+_Span = Annotated[Number, Field(ge=0.1)]  # shorter, and the elements are lost in rounding
 Bearings = Annotated[Annotated[Positive, NUMBER] | Annotated[list[Positive], LIST], either(NUMBER, LIST)]
 
 
 class Bridge(Block):
     span_m: Positive | None = None
-    spans_m: Annotated[list[Positive], Field(min_length=1, max_length=MOST_SPANS), ONE_OR_MORE] | None = None
+    spans_m: Annotated[list[_Span], Field(min_length=1, max_length=MOST_SPANS), ONE_OR_MORE] | None = None
     mass_kg_m: Positive | None = None
     added_mass_kg_m: NotNegative | None = None
     damping_pct: Damping | None = None
