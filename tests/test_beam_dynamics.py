@@ -45,6 +45,7 @@ def test_a_sweep_over_speed_and_both_ways_equals_the_reference():
     assert found.acceleration_case == ("forward", "reverse")[np.argmax([way["acceleration"] for way in ways])]
 
 
+@pytest.mark.long
 def test_a_damper_on_a_continuous_beam_equals_the_coupled_system_and_has_its_gradients():
     damper = {"mass_kg": 3000, "frequency_hz": 7.6, "damping_pct": 7, "position_m": 21.5}
     model = explorer.differentiable(study({"spans_m": [12.25, 18.5]}, 255, modes=2, damper=damper))
@@ -87,6 +88,7 @@ def test_fatigue_over_a_pier_equals_the_reference_in_each_direction(method):
     assert ours == pytest.approx(np.mean(damages), rel=0.015)
 
 
+@pytest.mark.long
 def test_stiff_bearings_give_the_closed_forms_life_and_bond():
     blocks = {"defaults": [{"adhesive": "epoxy-stiff"}, {"bond": "steel-temperate"}], "frp": PLATE | {"length_m": 12}}
     base = girder({"mix": [{"vehicle": SHORT, "per_day": 50, "speed_kmh": 100}], "mean_stress": "non_welded"}, **blocks)

@@ -104,6 +104,7 @@ def test_the_slope_is_smooth_as_a_plates_end_crosses_a_node_and_right_at_zero():
     assert float(both(0.0)[1]) == pytest.approx(float(both(1e-5)[0] - both(0.0)[0]) / 1e-5, rel=1e-3)
 
 
+@pytest.mark.long
 def test_a_stepped_section_from_plates_has_its_frequency_mass_and_gradients():
     plates = {"web_thickness_mm": 14, "top_width_mm": 500, "top_thickness_mm": 30, "bottom_width_mm": 700}
     stations = [{"position_m": at, "depth_mm": depth} for at, depth in ((1, 1600), (5, 1200), (5, 1000))]

@@ -77,6 +77,7 @@ def random_designs(seed, count):
 
 
 @pytest.mark.parametrize(("location", "count"), [("midspan", 8), ("deck", 2)])
+@pytest.mark.long
 def test_fast_path_is_within_one_percent_of_brute_force(tmp_path, location, count):
     designs = random_designs(7, count)
     table = np.column_stack(list(designs.values()))

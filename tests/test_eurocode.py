@@ -55,12 +55,14 @@ def test_static_criteria_equal_hand_formulas():
     assert {name: float(found[name]) for name in expected} == pytest.approx(expected, rel=0.003)
 
 
+@pytest.mark.long
 def test_static_criteria_have_gradients():
     bridge = {key: DECK[key] for key in ("span_m", "mass_kg_m", "stiffness_knm2")}
     model = explorer.differentiable({"bridge": bridge, "eurocode": {"line_speed_kmh": 265, "alpha": 1.21}})
     assert_gradients(model, ["comfort_utilisation", "abutment_rotation_utilisation"])
 
 
+@pytest.mark.long
 def test_the_check_runs_both_masses_to_the_design_speed_and_lists_what_it_could_not_check():
     plain = {key: DECK[key] for key in ("span_m", "mass_kg_m", "stiffness_knm2", "damping_pct")}
     traffic, analysis = {"vehicles": ["HSLM-A4"]}, {"modes": 1, "location": "midspan"}

@@ -240,6 +240,7 @@ def test_an_imported_line_equals_the_beams_own(tmp_path):
     assert imported[columns].iloc[0].tolist() == pytest.approx(own[columns].iloc[0].tolist(), rel=1e-5)
 
 
+@pytest.mark.long
 def test_static_gradients():
     fatigue = {
         "position_m": 8.13,

@@ -65,6 +65,7 @@ def random_retrofits(kind):
 
 
 @pytest.mark.parametrize(("kind", "grid"), [("life", (80, 40)), ("acceleration", (3000,))])
+@pytest.mark.long
 def test_random_retrofits_match_a_dense_scan(kind, grid):
     points = np.stack(np.meshgrid(*(np.linspace(0, 1, count) for count in grid)), axis=-1).reshape(-1, len(grid))
     outcomes = []

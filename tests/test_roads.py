@@ -130,6 +130,7 @@ def test_the_amplification_table_on_a_smooth_and_a_measured_road(tmp_path):
         explorer.sweep(composite(road={"profile": path, "approach_m": 100}))
 
 
+@pytest.mark.long
 def test_means_over_random_profiles_match_the_table_whatever_the_chunk():
     study = load_study(
         composite(road={"roughness_m3": 1e-6, "reference_per_m": roughness.RRC_FREQUENCY, "profiles": 200})
@@ -144,6 +145,7 @@ def test_means_over_random_profiles_match_the_table_whatever_the_chunk():
     assert alone["moment_knm"][0] == pytest.approx(found["moment_knm"][2], rel=1e-12)
 
 
+@pytest.mark.long
 def test_a_rough_crossing_equals_adaptive_integration_and_life_has_gradients():
     fatigue = {"method": "road", "lorries_per_year": 2e6, "curve": "iiw", "category_mpa": 20, "partial_factor": 1.0}
     blocks = {
