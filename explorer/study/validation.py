@@ -14,7 +14,7 @@ from explorer.study.schema.fields import Block
 from explorer.units import split_unit
 
 _SETTINGS = (
-    *("output.", "sensitivity.", "optimise.", "catalogue.", "calibrate.", "fit."),
+    *("output.", "run.", "sensitivity.", "optimise.", "catalogue.", "calibrate.", "fit."),
     *(f"fatigue.block.{name}" for name in ("samples", "first_frequency", "second_frequency", "seed")),
     *("road.profiles", "road.seed", "traffic.vehicles.N.coaches"),
     *("fatigue.speed_count", "analysis.elements", "eurocode.tracks", "eurocode.simple_spans"),

@@ -1,13 +1,13 @@
 """Every key of a study."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from explorer.study.schema.bridge import Adhesive, Analysis, Bond, Bridge, Damper, Frp, Traffic
 from explorer.study.schema.eurocode import Eurocode
 from explorer.study.schema.fatigue import Fatigue, Patch
-from explorer.study.schema.fields import Block, Switch
+from explorer.study.schema.fields import Block, Switch, Whole
 from explorer.study.schema.fracture import Fit, Joint, Material
 from explorer.study.schema.road import Road
 from explorer.study.schema.verbs import Calibrate, Catalogue, Optimise, Sensitivity
@@ -16,6 +16,12 @@ from explorer.study.schema.verbs import Calibrate, Catalogue, Optimise, Sensitiv
 class Output(Block):
     report: Switch = True
     overwrite: Switch = False
+
+
+class Run(Block):
+    workers: Annotated[Whole, Field(ge=1, le=256)] | None = None
+    scheduler: str | None = None
+    chunk: Annotated[Whole, Field(ge=1, le=65_536)] | None = None
 
 
 class Spec(Block):
@@ -40,4 +46,5 @@ class Spec(Block):
     catalogue: Catalogue | None = None
     calibrate: Calibrate | None = None
     fit: Fit | None = None
+    run: Run | None = None
     output: Output = Field(default_factory=Output)
