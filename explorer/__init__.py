@@ -9,7 +9,7 @@ from explorer import runtime
 from explorer.errors import InfeasibleError, StudyError
 
 if TYPE_CHECKING:
-    from explorer.api import Model, Results, calibrate, check, differentiable, fit, optimise, sensitivity, sweep
+    from explorer.api import Model, Results, calibrate, check, differentiable, fit, load, optimise, sensitivity, sweep
 
 __all__ = [
     "InfeasibleError",
@@ -20,6 +20,7 @@ __all__ = [
     "check",
     "differentiable",
     "fit",
+    "load",
     "optimise",
     "sensitivity",
     "sweep",

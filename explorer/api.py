@@ -1,55 +1,50 @@
 """The verbs as Python functions."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
 
-import pandas as pd
-
-from explorer.devices import stacked
 from explorer.errors import InfeasibleError
-from explorer.files.store import Columns
+from explorer.files import Columns
+from explorer.files.chunks import joined, length
+from explorer.files.stored import open_results
 from explorer.model.function import Model
+from explorer.results import Results, as_results
 from explorer.study.compose import Override, Source
-from explorer.study.outcome import Outcome
-from explorer.study.runner import execute
+from explorer.study.runner import described, execute
+from explorer.study.sink import Sink
 from explorer.study.study import load_study
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
+__all__ = [
+    "Model",
+    "Results",
+    "calibrate",
+    "check",
+    "differentiable",
+    "fit",
+    "load",
+    "optimise",
+    "sensitivity",
+    "sweep",
+]
 Folder = str | PathLike[str] | None
-
-
-class Results(pd.DataFrame):
-    """The rows of results.csv, with the study and figures within reach. Frames derived from it are plain."""
-
-    _metadata: ClassVar[list[str]] = ["study", "summary", "notes"]
-    _internal_names_set: ClassVar[set[str]] = pd.DataFrame._internal_names_set | {"_outcome"}  # type: ignore[attr-defined]
-
-    study: dict[str, Any]
-    summary: str
-    notes: list[str]
-    _outcome: Outcome
-
-    @cached_property
-    def figures(self) -> dict[str, "Figure"]:
-        """Matplotlib figures by name, drawn when first asked for."""
-        return self._outcome.figures(self)
 
 
 def _run(verb: str, source: Source, overrides: Sequence[Override], out: Folder) -> Results:
     study = load_study(source, overrides, verb)
-    kept: list[Columns] = []
-    outcome = execute(verb, study, None if out is None else Path(out), kept=kept)
-    results = Results(stacked(kept), columns=list(kept[0]))
-    results.study, results.notes, results._outcome = study.resolved, outcome.notes, outcome
-    results.summary = "\n".join([outcome.verdict, *outcome.lines, *(f"Warning: {text}" for text in outcome.warnings)])
+    rows: Columns = {}
+    folder = None if out is None else Path(out)
+    outcome = execute(verb, study, folder, Sink(), keep=lambda sink: rows.update(joined(sink.parts())))
+    results = as_results(rows, described(verb, study, outcome, length(rows)), study, outcome.figures)
     if not outcome.feasible:
         raise InfeasibleError(results.summary, results)
     return results
+
+
+def load(folder: str | PathLike[str]) -> Results:
+    """The results that a run of this or an earlier release stored in a folder."""
+    stored = open_results(Path(folder))
+    return as_results(joined(stored.parts()), stored.manifest)
 
 
 def check(study: Source, *overrides: Override, out: Folder = None) -> Results:

@@ -22,6 +22,7 @@ _VERBS = {
     "optimise": "what is the lightest retrofit or design that passes?",
     "calibrate": "what should this code factor be?",
     "fit": "which curve do these tests support?",
+    "report": "write report.html again from the results in a folder: report DIR",
     "show": "print the study with its presets and overrides resolved",
     "list": "list the bundled studies, presets and trains",
     "copy": "copy a bundled study or preset here, to edit",
@@ -39,6 +40,8 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("study", nargs="?", metavar="STUDY", help="a YAML file, or the name of a bundled study")
     parser.add_argument("overrides", nargs="*", default=[], metavar="key=value", help="such as bridge.span_m=20")
     parser.add_argument("--out", type=Path, metavar="DIR", help="the folder for the results (default: results/STUDY)")
+    parser.add_argument("--dry-run", action="store_true", help="give the designs, time and memory, and write nothing")
+    parser.add_argument("-m", "--multirun", action="store_true", help="run a study for each of key=1,2,3")
     parser.add_argument("--version", action="version", version=explorer.__version__)
     return parser
 
@@ -53,27 +56,24 @@ def _list_bundled() -> None:
     print("Vehicles\n  " + ", ".join([*built_in(), *SPRUNG_NAMES]))
 
 
-def _run_study(verb: str, source: str, overrides: Sequence[str], folder: Path | None) -> int:
-    from explorer.files.store import free_folder
-    from explorer.report import terminal
-    from explorer.study.runner import execute
-    from explorer.study.study import load_study
+def _rebuild_report(folder: Path) -> None:
+    from explorer.files import PAGE
+    from explorer.report.writing import rebuild
 
-    study = load_study(source, overrides, verb)
-    # What has been imported lives as long as the process, so the collector need not look at it again.
-    gc.freeze()
     gc.enable()
-    folder = folder or free_folder(study.name, study.fingerprint(verb))
-    with terminal.progress_bar(len(study.designs)) as advance:
-        outcome = execute(verb, study, folder, advance=advance)
-    terminal.print_outcome(outcome, folder)
-    return 0 if outcome.feasible else INFEASIBLE
+    for fault in rebuild(folder):
+        print(f"WARNING: {fault}")
+    print(f"The report is {folder / PAGE}")
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Carry out a command, and return its exit status."""
     parser = _parser()
     given = parser.parse_intermixed_args(arguments)
+    if given.verb == "report" and (given.study is None or given.overrides or given.out):
+        parser.error("report takes the folder of a run's results, and nothing else")
+    if (given.dry_run or given.multirun) and given.verb in ("report", "show", "list", "copy"):
+        parser.error(f"--dry-run and --multirun do not go with {given.verb}")
     if given.verb != "list" and given.study is None:
         parser.error(f"{given.verb} needs a STUDY; `bridge-explorer list` shows the bundled ones")
     try:
@@ -81,17 +81,23 @@ def run(arguments: Sequence[str] | None = None) -> int:
             _list_bundled()
         elif given.verb == "copy":
             print(*bundled.copy_out(given.study, given.out or Path()), sep="\n")
+        elif given.verb == "report":
+            _rebuild_report(Path(given.study))
         elif given.verb == "show":
             from explorer.study.study import load_study
 
             print(load_study(given.study, given.overrides).to_yaml(), end="")
         else:
-            return _run_study(given.verb, given.study, given.overrides, given.out)
+            from explorer import commands
+
+            command = commands.run_family if given.multirun else commands.run_study
+            if not command(given.verb, given.study, given.overrides, given.out, dry=given.dry_run):
+                return INFEASIBLE
     except (StudyError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
+        print("interrupted" + ". The same command resumes." * (given.verb == "sweep"), file=sys.stderr)
         return INTERRUPTED
     return 0
 
@@ -102,6 +108,8 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]  # a legacy console has no λ or ²
     status = run()
+    if "distributed" in sys.modules:  # which has its own tidying to do at exit
+        sys.exit(status)
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):  # the reader of a pipe may have gone
             stream.flush()

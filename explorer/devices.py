@@ -3,6 +3,8 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from itertools import cycle
 from queue import SimpleQueue
@@ -16,6 +18,7 @@ from jax import lax
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
 _NUMBERS_AT_ONCE = 2**22
+_ON_ONE_CORE = ContextVar("on_one_core", default=False)
 
 
 class Tuning(NamedTuple):
@@ -36,10 +39,20 @@ def tuning() -> Tuning:
     return CPU if jax.default_backend() == "cpu" else ACCELERATOR
 
 
+@contextmanager
+def one_core() -> Iterator[None]:
+    """For a caller that runs a thread on each core already."""
+    before = _ON_ONE_CORE.set(True)
+    try:
+        yield
+    finally:
+        _ON_ONE_CORE.reset(before)
+
+
 def workers() -> list[Any]:
     """The device of each worker thread: one per accelerator, or one per core."""
     devices = jax.local_devices()
-    if jax.default_backend() != "cpu":
+    if jax.default_backend() != "cpu" or _ON_ONE_CORE.get():
         return devices
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return [device for device, _ in zip(cycle(devices), range(max(cores, len(devices))))]

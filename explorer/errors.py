@@ -1,12 +1,29 @@
 """The failures that a user can cause, and can therefore mend."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from typing import Any
 
 
 class StudyError(ValueError):
     """Bad input. The message names the key, or the file and line, and the remedy."""
+
+
+class DesignError(StudyError):
+    """Some designs of a batch cannot be computed. A sweep goes on with the others."""
+
+    def __init__(self, reasons: dict[int, str]) -> None:
+        super().__init__(reasons)
+        self.reasons = reasons  # by row
+
+    def __str__(self) -> str:
+        return next(iter(self.reasons.values()))
+
+
+def refuse(rows: Iterable[Any], reason: str | Callable[[int], str]) -> None:
+    """Raise DesignError for these rows, if there are any."""
+    if reasons := {int(row): reason if isinstance(reason, str) else reason(row) for row in rows}:
+        raise DesignError(reasons)
 
 
 class InfeasibleError(Exception):

@@ -1,7 +1,9 @@
 """Process-wide JAX settings. Importing this module does not import JAX."""
 
+import hashlib
 import os
 import sys
+from functools import cache
 from pathlib import Path
 
 _EXTRA_OPTIONS = "--xla_backend_extra_options="
@@ -47,3 +49,12 @@ def keep_compiled_code() -> None:
     if os.access(folder, os.W_OK):
         os.environ["JAX_COMPILATION_CACHE_DIR"] = str(folder)
         os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
+
+
+@cache
+def source_digest() -> str:
+    """Tells one build from another of the same version, so that results of two are never mixed."""
+    package, digest = Path(__file__).parent, hashlib.sha256()
+    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
+        digest.update((package / name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]

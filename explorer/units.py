@@ -1,5 +1,6 @@
 """Keys and columns end in their unit. This is the one table of those endings."""
 
+import math
 import re
 from typing import NamedTuple
 
@@ -89,3 +90,14 @@ def label(key: str) -> str:
     if words == "lambda1":
         return "λ₁"
     return words[0].upper() + words[1:] + (f" ({unit.symbol})" if unit.symbol else "")
+
+
+def number(value: float) -> str:
+    """Four significant figures, without an exponent at everyday sizes.
+
+    >>> number(18211.4), number(3.49996), number(float("inf"))
+    ('18,211', '3.5', 'infinite')
+    """
+    if math.isinf(value):
+        return "infinite"
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"

@@ -1,1 +1,12 @@
-"""Reading users' tables and storing results."""
+"""Reading users' tables, and storing results."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+FORMAT_VERSION = 2
+RESULTS, CHUNKS, MANIFEST, STUDY = "results.csv", "results.parquet", "manifest.json", "study.yaml"
+FIGURES, PAGE, CRACK_GROWTH = "figures", "report.html", "crack-growth.csv"
+UNFINISHED = ".unfinished"
+
+Columns = dict[str, NDArray[Any]]

@@ -1,93 +1,153 @@
-"""The folder of a run's results."""
+"""Writes the folder of a run's results.
 
-import csv
+A run builds everything in a hidden folder of its own, and moves it into place when it is whole. Until then the
+earlier results stand, and the chunks that it has finished wait there for the same command.
+"""
+
 import json
-import math
 import os
+import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import IO, Any
 
-from numpy.typing import NDArray
+from filelock import FileLock, Timeout
 
 from explorer.errors import StudyError
+from explorer.files import CHUNKS, CRACK_GROWTH, FIGURES, MANIFEST, PAGE, RESULTS, STUDY, UNFINISHED
+from explorer.files.chunks import Chunk, encoded, read_chunk
 
-FORMAT_VERSION = 1
-RESULTS, MANIFEST, STUDY, FIGURES, PAGE = "results.csv", "manifest.json", "study.yaml", "figures", "report.html"
-CRACK_GROWTH = "crack-growth.csv"
-
-Columns = dict[str, NDArray[Any]]
+_RUN, _LOCK = "run.json", ".lock"
 
 
-def _manifest(folder: Path) -> dict[str, Any]:
+@contextmanager
+def writing(path: Path, *, binary: bool = False) -> Iterator[IO[Any]]:
+    """A file that appears whole or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
     try:
-        manifest = json.loads((folder / MANIFEST).read_text("utf-8"))
+        with partial.open("wb") if binary else partial.open("w", encoding="utf-8", newline="") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write(path: Path, content: str | bytes) -> None:
+    with writing(path, binary=True) as file:
+        file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+
+
+def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    write(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """Empty if the file is missing or holds no mapping."""
+    try:
+        content = json.loads(path.read_text("utf-8"))
     except (OSError, ValueError):
         return {}
-    return manifest if isinstance(manifest, dict) else {}
+    return content if isinstance(content, dict) else {}
 
 
-def _holds_other_work(folder: Path, fingerprint: str) -> bool:
-    taken = any((folder / name).exists() for name in (RESULTS, MANIFEST, STUDY, PAGE))
-    return taken and _manifest(folder).get("fingerprint") != fingerprint
+def chunk_path(folder: Path, number: int) -> Path:
+    return folder / CHUNKS / f"part-{number:06}.parquet"
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system frees the lock when its process ends, however it ends."""
+    lock = FileLock(folder / _LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise StudyError(f"Another run is writing to {folder}. Wait for it, or choose another --out.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def other_work(folder: Path, fingerprint: str) -> str:
+    """What the folder holds that this study would replace; empty if nothing."""
+    if begun := read_json(folder / UNFINISHED / _RUN):  # which was allowed to replace whatever else is there
+        return "" if begun.get("fingerprint") == fingerprint else "an unfinished run of another study"
+    taken = any((folder / name).exists() for name in (RESULTS, CHUNKS, MANIFEST, STUDY, PAGE))
+    same = read_json(folder / MANIFEST).get("fingerprint") == fingerprint
+    return "another study or its results" if taken and not same else ""
 
 
 def free_folder(name: str, fingerprint: str) -> Path:
     """results/NAME, or the first of NAME-2, NAME-3, ... that holds no other study's results."""
     candidates = (Path("results") / (name if number == 1 else f"{name}-{number}") for number in count(1))
-    return next(folder for folder in candidates if not _holds_other_work(folder, fingerprint))
+    return next(folder for folder in candidates if not other_work(folder, fingerprint))
 
 
-def _cells(column: NDArray[Any]) -> list[Any]:
-    if column.dtype.kind == "f":
-        return ["" if math.isnan(value) else f"{value:.12g}" for value in column.tolist()]
-    return column.tolist()
+def finished_chunks(folder: Path, run: Mapping[str, Any]) -> set[int]:
+    """The chunks that an unfinished run of the very same kind left whole."""
+    whole = set()
+    if read_json(folder / UNFINISHED / _RUN) == run:
+        for path in (folder / UNFINISHED / CHUNKS).glob("part-*.parquet"):
+            with suppress(StudyError, ValueError):
+                read_chunk(path)
+                whole.add(int(path.stem.removeprefix("part-")))
+    return whole
 
 
 class Store:
-    """Earlier results stay whole until the new ones are complete."""
+    """The chunks of a run, in its hidden folder."""
 
-    def __init__(self, folder: Path, fingerprint: str, *, overwrite: bool) -> None:
-        if not overwrite and _holds_other_work(folder, fingerprint):
-            raise StudyError(
-                f"{folder} holds another study or its results. Choose another --out, or add output.overwrite=true."
-            )
-        self.folder, self.fingerprint = folder, fingerprint
+    def __init__(self, folder: Path, run: Mapping[str, Any]) -> None:
+        self.folder, self.staging, self.fingerprint = folder, folder / UNFINISHED, run["fingerprint"]
+        self.numbers = finished_chunks(folder, run)
+        if not self.numbers:
+            self.discard()
+            write_json(self.staging / _RUN, run)
 
-    @contextmanager
-    def writing(self, name: str) -> Iterator[IO[str]]:
-        (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
-        partial = self.folder / f".{Path(name).name}.{os.getpid()}.partial"
-        try:
-            with partial.open("w", encoding="utf-8", newline="") as file:
-                yield file
-            partial.replace(self.folder / name)
-        finally:
-            partial.unlink(missing_ok=True)
+    def put(self, number: int, chunk: Chunk) -> None:
+        write(chunk_path(self.staging, number), encoded(chunk))
+        self.numbers.add(number)
 
-    def write(self, name: str, text: str) -> None:
-        with self.writing(name) as file:
-            file.write(text)
+    def get(self, number: int) -> Chunk:
+        return read_chunk(chunk_path(self.staging, number))
 
-    def remove_report(self) -> None:
-        """Delete the page, curve and figures of the run before, which would pass for this one's."""
-        earlier = _manifest(self.folder).get("figures", [])
+    def discard(self) -> None:
+        self.numbers = set()
+        shutil.rmtree(self.staging, ignore_errors=True)
+
+    def commit(self, names: list[str]) -> None:
+        """Put these files and the chunks in place of the earlier results. The manifest goes first, and comes last."""
+        figures = [Path(str(name)).stem for name in read_json(self.folder / MANIFEST).get("figures", [])]
         for file in [
-            self.folder / PAGE,
-            self.folder / CRACK_GROWTH,
-            *(self.folder / FIGURES / Path(name).name for name in earlier),
+            *(self.folder / name for name in (MANIFEST, PAGE, CRACK_GROWTH)),
+            *(self.folder / FIGURES / f"{name}.{kind}" for name in figures for kind in ("png", "svg")),
+            *(self.folder / CHUNKS).glob("part-*.parquet"),
         ]:
             file.unlink(missing_ok=True)
+        for name in [*names, *(str(chunk_path(Path(), number)) for number in self.numbers), MANIFEST]:
+            (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (self.staging / name).replace(self.folder / name)
+        self.discard()
 
-    def write_manifest(self, content: Mapping[str, Any]) -> None:
-        manifest = {"format_version": FORMAT_VERSION, "fingerprint": self.fingerprint, **content}
-        self.write(MANIFEST, json.dumps(manifest, indent=2, ensure_ascii=False) + "\n")
 
-
-def append_rows(file: IO[str], columns: Columns) -> None:
-    writer = csv.writer(file, lineterminator="\n")
-    if file.tell() == 0:
-        writer.writerow(columns)
-    writer.writerows(zip(*map(_cells, columns.values()), strict=True))
+@contextmanager
+def opened(folder: Path, run: Mapping[str, Any], *, overwrite: bool) -> Iterator[Store]:
+    """`run` holds the study's fingerprint, and whatever else must match for its chunks to be used again."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with locked(folder):
+        if not overwrite and (held := other_work(folder, run["fingerprint"])):
+            raise StudyError(
+                f"{folder} holds {held}: the verb, a key or an input file differs. Choose another --out, or add "
+                "output.overwrite=true."
+            )
+        store = Store(folder, run)
+        try:
+            yield store
+        finally:
+            if not store.numbers:
+                store.discard()

@@ -1,6 +1,7 @@
 """Evaluates designs from outside JAX: many by the fast path, or one exactly."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from explorer.devices import Batched, rows, stacked
 from explorer.dynamics import envelope
 from explorer.dynamics.crossing import Peaks
 from explorer.dynamics.reversals import shared_reversals
-from explorer.errors import StudyError
+from explorer.errors import DesignError, StudyError, refuse
 from explorer.model.beams import element_count
 from explorer.model.crossings import case_names
 from explorer.model.design import Design
@@ -44,26 +45,28 @@ _STARTS_ON_AN_ACCELERATOR = 32
 
 
 def _checked(found: Findings, varied: Mapping[str, Any]) -> Findings:
+    reasons: dict[int, str] = {}
     for name, column in found.columns.items():
         if isinstance(column, np.ndarray):
             allowed = np.isfinite(column) | (name.endswith(_MAY_BE_ENDLESS) & (column == np.inf))
-            for row in np.flatnonzero(~allowed):
-                raise StudyError(
-                    f"{name} is not finite for {describe(varied, row)}. Check the inputs' sizes and units."
-                )
+            for row in set(np.flatnonzero(~allowed).tolist()) - set(reasons):
+                reasons[row] = f"{name} is not finite for {describe(varied, row)}. Check the inputs' sizes and units."
+    refuse(sorted(reasons), reasons.__getitem__)
     return found
 
 
 def _with_room(attempt: Callable[[Sizes], Findings], sizes: Sizes) -> tuple[Findings, Sizes]:
     """Findings from the first sizes that hold every reversal."""
-    while sizes.reversals <= MOST_REVERSALS:
+    while True:
         found = attempt(sizes)
-        if not np.any(found.warnings.get(TOO_MANY_REVERSALS, False)):
+        crowded = np.flatnonzero(found.warnings.get(TOO_MANY_REVERSALS, False))
+        if not len(crowded):
             return found, sizes
         sizes = sizes._replace(reversals=4 * sizes.reversals)
-    raise StudyError(
-        f"A passage has over {MOST_REVERSALS:,} reversals, the limit. Raise its speed or bridge.damping_pct."
-    )
+        refuse(
+            crowded if sizes.reversals > MOST_REVERSALS else [],
+            f"A passage has over {MOST_REVERSALS:,} reversals, the limit. Raise its speed or bridge.damping_pct.",
+        )
 
 
 def _is_light(study: Study) -> bool:
@@ -124,31 +127,52 @@ def _part_size(study: Study, sizes: Sizes) -> int:
     return max(_NUMBERS_IN_A_PART // (freedoms**2 * (len(case_names(study)) if study.trains else 1)), BEAMS_IN_A_JOB)
 
 
+@contextmanager
+def _rows_are(index: Any) -> Iterator[None]:
+    """Lets an error about some rows of a part name the rows of the whole."""
+    try:
+        yield
+    except DesignError as error:
+        raise DesignError({int(index[row]): reason for row, reason in error.reasons.items()}) from None
+
+
+def sizes_across(study: Study, varied: Mapping[str, Any]) -> Sizes:
+    """The sizes that a few designs from across these need."""
+    count = max(map(np.size, varied.values()), default=1)
+    some = np.linspace(0, count - 1, min(count, BEAMS_IN_A_JOB)).astype(int)
+    with _rows_are(some):
+        return previewed(study, rows(varied, some)).sizes
+
+
 def evaluate_many(
-    study: Study, varied: Mapping[str, Any], progress: Callable[[float], None] = lambda designs: None
+    study: Study,
+    varied: Mapping[str, Any],
+    progress: Callable[[float], None] = lambda designs: None,
+    sizes: Sizes | None = None,
 ) -> Findings:
-    """Findings as NumPy columns, from the shared single-precision searches."""
+    """Findings as NumPy columns, from the shared single-precision searches. `sizes` grow if they are too small."""
     searching = 0.0 if not study.trains or study.spectral_method else 0.5 if study.fatigue else 1.0  # of the bar
     columns = as_columns(study, varied)
     varied, count = {key: columns[key] for key in varied}, len(next(iter(columns.values())))
-    parts, done, sizes = [], 0, None
-    if study.structure == "elements" and count > 1:
-        sizes = previewed(study, rows(varied, np.linspace(0, count - 1, min(count, BEAMS_IN_A_JOB)).astype(int))).sizes
+    parts, done = [], 0
+    if study.structure == "elements" and count > 1 and sizes is None:
+        sizes = sizes_across(study, varied)
     while done < count:
         size = count if sizes is None or study.structure != "elements" else _part_size(study, sizes)
         part = rows(varied, slice(done, done + size))
-        preview = previewed(study, part, sizes)
-        peaks = _searched(study, preview, lambda designs: progress(searching * designs))
-        attempt = partial(
-            _finished,
-            study,
-            as_columns(study, part),
-            peaks,
-            preview,
-            lambda designs: progress((1 - searching) * designs),
-        )
-        found, sizes = _with_room(attempt, preview.sizes)
-        parts.append(_checked(found, part))
+        with _rows_are(range(done, count)):
+            preview = previewed(study, part, sizes)
+            peaks = _searched(study, preview, lambda designs: progress(searching * designs))
+            attempt = partial(
+                _finished,
+                study,
+                as_columns(study, part),
+                peaks,
+                preview,
+                lambda designs: progress((1 - searching) * designs),
+            )
+            found, sizes = _with_room(attempt, preview.sizes)
+            parts.append(_checked(found, part))
         done += size
     return stacked(parts)
 

@@ -11,8 +11,8 @@ import numpy as np
 from explorer.devices import Batched, in_parallel, rows, stacked, tuning
 from explorer.dynamics import kernel, reversals
 from explorer.dynamics.reversals import Passages
-from explorer.errors import StudyError
-from explorer.files.store import Columns
+from explorer.errors import refuse
+from explorer.files import Columns
 from explorer.model.crossings import Cases, cases_of
 from explorer.model.design import Design
 from explorer.model.inputs import Sizes
@@ -100,19 +100,33 @@ def _coupled_blocks(study: Study, varied: Mapping[str, Any], steps: Any, reach: 
     assert study.road
     if (profile := study.road.profile) is not None:
         start, end = profile.start, profile.start + profile.spacing * (len(profile.heights) - 1)
-        for row in np.flatnonzero((reach[:, 0] < start - 1e-9) | (reach[:, 1] > end + 1e-9)):
-            raise StudyError(
+        refuse(
+            np.flatnonzero((reach[:, 0] < start - 1e-9) | (reach[:, 1] > end + 1e-9)),
+            lambda row: (
                 f"road.profile runs from {start:g} to {end:g} m, but the wheels need {reach[row, 0]:.5g} to "
                 f"{reach[row, 1]:.5g} m, with 0 at the deck's start. Lengthen it, or shorten road.approach_m."
-            )
+            ),
+        )
     lanes = 2 if study.road.phases is None else study.road.phases.shape[-1] + 1
-    for row in np.flatnonzero(~(steps * max(lanes, 8) <= MOST_COUPLED_SAMPLES)):
-        raise StudyError(
+    refuse(
+        np.flatnonzero(~(steps * max(lanes, 8) <= MOST_COUPLED_SAMPLES)),
+        lambda row: (
             f"For {describe(varied, row)}, a coupled run takes {steps[row]:.1e} steps on each of {lanes} lanes; the "
             f"limit is {MOST_COUPLED_SAMPLES:.0e} in all. Check the vehicle's units, or lower analysis.modes or "
             "road.profiles."
-        )
+        ),
+    )
     return int(np.ceil(1.25 ** np.ceil(np.log(steps.max() / BLOCK) / np.log(1.25))))  # few sizes, so few compilations
+
+
+def _check_modes(varied: Mapping[str, Any], modes: Any, frequency: Any) -> None:
+    refuse(
+        np.flatnonzero(~(modes <= MOST_MODES)),
+        lambda row: (
+            f"With a first frequency of {frequency[row]:.3g} Hz, {describe(varied, row)} has over "
+            f"{MOST_MODES} modes under the cut-off. Check the bridge's units, or set analysis.modes."
+        ),
+    )
 
 
 def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = None) -> Preview:
@@ -124,25 +138,26 @@ def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = 
         return Preview(sizes)
     while True:  # a finer mesh may find one more mode under the cut-off
         preview, (modes, steps, speeds, damping) = _run(study, sizes, values)
-        for row in np.flatnonzero(~(modes <= MOST_MODES)):
-            raise StudyError(
-                f"With a first frequency of {preview.frequency[row]:.3g} Hz, {describe(varied, row)} has over "
-                f"{MOST_MODES} modes under the cut-off. Check the bridge's units, or set analysis.modes."
-            )
+        _check_modes(varied, modes, preview.frequency)
         if modes.max() <= sizes.modes:
             break
         sizes = sizes._replace(modes=int(modes.max()))
-    for row in np.flatnonzero(~((steps <= MOST_STEPS) & (steps <= MOST_WORK / speeds))):
-        raise StudyError(
+    refuse(
+        np.flatnonzero(~((steps <= MOST_STEPS) & (steps <= MOST_WORK / speeds))),
+        lambda row: (
             f"For {describe(varied, row)}, at {preview.frequency[row]:.3g} Hz, a train takes {steps[row]:.1e} steps at "
             f"each of {speeds[row]:.0f} speeds; the limits are {MOST_STEPS:.0e} steps and {MOST_WORK:.0e} in all. "
             "Check the units, raise the lowest traffic.speed_kmh or fatigue speed, or lower analysis.modes."
-        )
+        ),
+    )
     if study.is_coupled:
         sizes = sizes._replace(blocks=max(sizes.blocks, _coupled_blocks(study, varied, *preview.coupled)))
-    if (study.has_dynamic_fatigue or study.has_road_fatigue) and damping.min() < LEAST_FATIGUE_DAMPING:
-        raise StudyError(
-            f"bridge.damping_pct is {100 * damping.min():g}, so the bridge would hardly stop ringing. "
-            f"Dynamic fatigue needs at least {100 * LEAST_FATIGUE_DAMPING:g}."
+    if study.has_dynamic_fatigue or study.has_road_fatigue:
+        refuse(
+            np.flatnonzero(damping < LEAST_FATIGUE_DAMPING),
+            lambda row: (
+                f"bridge.damping_pct is {100 * damping[row]:g}, so the bridge would hardly stop ringing. "
+                f"Dynamic fatigue needs at least {100 * LEAST_FATIGUE_DAMPING:g}."
+            ),
         )
     return preview._replace(sizes=sizes)

@@ -1,30 +1,80 @@
-"""report.html: one file that opens offline."""
+"""report.html: one file that opens offline. A sweep's explores its designs; any other is a calculation report."""
 
 import base64
-from collections.abc import Mapping
-from importlib.resources import files
-from typing import Any
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import jinja2
-import pandas as pd
 
-from explorer.files import store
-from explorer.files.store import Store
-from explorer.study.outcome import Outcome
-from explorer.study.study import Study
+import explorer
+from explorer.files.chunks import joined
+from explorer.files.stored import Stored
+from explorer.report import tables
+
+_LARGEST_DRAWING = 300_000  # bytes of SVG, which prints sharper; beyond it the PNG is shown
+_TITLES = {
+    "check": "Design check",
+    "sweep": "Design space",
+    "sensitivity": "Sensitivity study",
+    "optimise": "Optimisation",
+    "calibrate": "Calibration of a code factor",
+    "fit": "Fit to tests",
+}
 
 
-def write_report(results: Store, study: Study, outcome: Outcome, manifest: Mapping[str, Any]) -> list[str]:
-    """Write the figures and the page, and return the figures' file names."""
-    texts_not_drawn = ("_vehicle", "warnings", "not_checked")
-    frame = pd.read_csv(results.folder / store.RESULTS, usecols=lambda name: not name.endswith(texts_not_drawn))
-    pictures = {}
-    for name, figure in outcome.figures(frame).items():
-        path = results.folder / store.FIGURES / f"{name}.png"
-        path.parent.mkdir(exist_ok=True)
-        figure.savefig(path, dpi=130)
-        pictures[path.name] = figure.get_suptitle(), base64.b64encode(path.read_bytes()).decode()
-    source = (files("explorer.report") / "page.html.j2").read_text("utf-8")
-    template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
-    results.write(store.PAGE, template.render(study=study, outcome=outcome, manifest=manifest, pictures=pictures))
-    return list(pictures)
+class Picture(NamedTuple):
+    name: str
+    caption: str
+    png: bytes
+    svg: bytes
+
+    @property
+    def address(self) -> str:
+        kind, content = ("svg+xml", self.svg) if 0 < len(self.svg) <= _LARGEST_DRAWING else ("png", self.png)
+        return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("explorer.report", "pages")
+    return jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+
+
+def _asset(name: str) -> str:
+    return (Path(__file__).parent / "pages" / name).read_text("utf-8")
+
+
+def _plotly() -> str:
+    """The script alone: importing the Python package would take longer than all the rest of the page."""
+    package = find_spec("plotly")
+    assert package and package.origin
+    return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")
+
+
+def page_of(stored: Stored, pictures: Sequence[Picture], faults: Sequence[str] = ()) -> str:
+    manifest = stored.manifest
+    context = {
+        "manifest": manifest,
+        "title": _TITLES[manifest["verb"]],
+        "inputs": tables.inputs(manifest),
+        "pictures": pictures,
+        "warnings": [*manifest["warnings"], *faults],
+        "release": explorer.__version__,
+        "asset": _asset,
+    }
+    if manifest["verb"] == "sweep":
+        from explorer.report.payload import payload_of
+
+        return _templates().get_template("sweep.html.j2").render(context, payload=payload_of(stored), plotly=_plotly())
+    checks, results = tables.checks_and_results(manifest, joined(stored.parts()))
+    return _templates().get_template("calculation.html.j2").render(context, checks=checks, results=results)
+
+
+def for_a_notebook(manifest: Mapping[str, Any], table: str) -> str:
+    """The verdict and its tables, above a DataFrame's own HTML."""
+    return _templates().get_template("notebook.html.j2").render(manifest=manifest, table=table)

@@ -1,18 +1,19 @@
 """`calibrate`: what should this code factor be?"""
 
-from typing import Any
-
 import numpy as np
 
 from explorer.devices import stacked
 from explorer.errors import StudyError
-from explorer.files.store import Columns
+from explorer.files import Columns
+from explorer.files.chunks import joined
 from explorer.model.batch import evaluate_many
 from explorer.model.preview import as_columns
-from explorer.study.outcome import Listing, Outcome, Sink, as_rows, counted_warnings, number, settings
+from explorer.study.outcome import Listing, Outcome, as_rows, clauses_of, counted_warnings, settings
+from explorer.study.plan import CHUNK
 from explorer.study.schema.verbs import Calibrate
+from explorer.study.sink import Sink
 from explorer.study.study import Study
-from explorer.study.sweep import CHUNK
+from explorer.units import number
 
 # The columns that each calibration finds. Each has a `_code` and a `_ratio` beside it.
 FACTORS = {
@@ -21,13 +22,20 @@ FACTORS = {
     "road": ["road_factor", "range_factor"],
     "partial_factor": ["partial_factor"],
 }
-_CODE_NAMES = {
+CODE_NAMES = {
     "road_factor": "NBR 7188's factor",
     "range_factor": "AASHTO's impact for fatigue",
     "lambda1": "the code's λ₁",
     "dynamic_factor": "1 + φ′ with the track allowance",
     "lm71_factor": "Φ on LM71",
     "partial_factor": "the study's partial factor",
+}
+_SOURCES = {
+    "road_factor": "the vertical impact factor of NBR 7188",
+    "range_factor": "the dynamic load allowance for fatigue of AASHTO LRFD",
+    "lambda1": "EN 1993-2, 9.5.3",
+    "dynamic_factor": "EN 1991-2, Annex C",
+    "lm71_factor": "EN 1991-2, 6.4.5.2",
 }
 _VARIABLES = {
     "L": "determinant_length_m",
@@ -72,7 +80,7 @@ def _comparison(study: Study, columns: Columns, factor: str) -> str:
     ratios = columns[f"{factor}_ratio"]
     worst = settings({key: columns[key][ratios.argmax()] for key in study.designs.keys})
     return (
-        f"{factor} is {ratios.min():.3f} to {ratios.max():.3f} times {_CODE_NAMES[factor]}, and above it in "
+        f"{factor} is {ratios.min():.3f} to {ratios.max():.3f} times {CODE_NAMES[factor]}, and above it in "
         f"{np.sum(ratios > 1):,} of {len(ratios):,} cases{f'; most at {worst}' if worst else ''}."
     )
 
@@ -92,7 +100,7 @@ def run(study: Study, sink: Sink) -> Outcome:
             found = evaluate_many(study, varied, sink.advance)
         parts.append(as_rows(found, chunk))
         flags.append(found.warnings)
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    columns = joined(parts)
     factors, count = FACTORS[options.factor], len(study.designs)
     verdict, *lines = (_comparison(study, columns, factor) for factor in factors)
     warnings = counted_warnings({message: int(applies.sum()) for message, applies in stacked(flags).items()}, count)
@@ -107,10 +115,7 @@ def run(study: Study, sink: Sink) -> Outcome:
         tuple(number(columns[name][row]) for name in shown) for row in range(count if count <= _MOST_LISTED else 0)
     ]
 
-    def figures(frame: Any) -> dict[str, Any]:
-        from explorer.report.calibrate_figures import calibrate_figures
-
-        return calibrate_figures(study, frame, {factor: _CODE_NAMES[factor] for factor in factors})
-
+    sources = [f"{factor} is compared with {_SOURCES[factor]}." for factor in factors if factor in _SOURCES]
+    notes = [*found.notes, *sources]
     listings = [Listing("Factors", tuple(shown), listed)] if listed else []
-    return Outcome(verdict, figures, lines, listings, warnings, list(found.notes))
+    return Outcome(verdict, lines, listings, warnings, notes, clauses=clauses_of(found))

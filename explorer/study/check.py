@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from explorer.files.store import CRACK_GROWTH
+from explorer.files import CRACK_GROWTH
 from explorer.model.batch import evaluate_exactly
 from explorer.model.preview import as_columns
-from explorer.study.outcome import Outcome, Sink, applying, as_rows, design_listings
+from explorer.study.outcome import Outcome, applying, as_rows, design_listings
+from explorer.study.sink import Sink
 from explorer.study.study import Study
 from explorer.study.train_review import review
 from explorer.units import label
@@ -39,17 +40,11 @@ def run(study: Study, sink: Sink) -> Outcome:
     sink.rows(columns)
     row = {name: column[0] for name, column in columns.items()}
 
-    def figures(_: Any) -> dict[str, Any]:
-        from explorer.report.design_figures import design_figures
-
-        return design_figures(study, {}, row)
-
     listings, notes = review(study, row)
     answer = row.get("dynamic_analysis", "")
     lines = [f"Does EN 1991-2 ask for a dynamic analysis? {answer[:1].upper()}{answer[1:]}."] if answer else []
     return Outcome(
         verdict_on(row),
-        figures,
         lines,
         listings=design_listings(found, row) + listings,
         warnings=applying(found.warnings),

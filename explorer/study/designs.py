@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.errors import StudyError, suggestion
-from explorer.files.store import Columns
+from explorer.files import Columns
 from explorer.files.tables import Table, read_table
 from explorer.study import keys
 from explorer.study.validation import check_value, is_numeric, mirrored, numeric_keys
@@ -22,6 +22,10 @@ MOST_SAMPLES = 10_000_000  # also the longest axis
 NAME = "name"  # a table's optional column of labels
 # Designs that differ only in these share a response curve, so these vary fastest and stay in one chunk.
 _SHARING = ("bridge.mass_kg_m", "bridge.frequency_hz", "bridge.stiffness_knm2", "bridge.section", "frp", "traffic")
+
+
+def shares_a_curve(key: str) -> bool:
+    return any(keys.within(key, block) for block in _SHARING)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,10 @@ class Factor:
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
+    @property
+    def keys(self) -> list[str]:
+        return [key for key in self.columns if key != NAME]
+
 
 @dataclass(frozen=True)
 class Designs:
@@ -45,18 +53,19 @@ class Designs:
 
     @property
     def keys(self) -> list[str]:
-        return [key for factor in self.factors for key in factor.columns if key != NAME]
+        return [key for factor in self.factors for key in factor.keys]
 
     @property
     def is_grid(self) -> bool:
         return all(factor.kind == "axis" for factor in self.factors)
 
+    def at(self, index: NDArray[np.int64]) -> Columns:
+        rows = np.unravel_index(index, [len(factor) for factor in self.factors]) if self.factors else ()
+        pairs = zip(self.factors, rows, strict=True)
+        return {key: column[row] for factor, row in pairs for key, column in factor.columns.items()}
+
     def chunks(self, size: int) -> Iterator[Columns]:
-        for start in range(0, len(self), size):
-            index = np.arange(start, min(start + size, len(self)))
-            rows = np.unravel_index(index, [len(factor) for factor in self.factors]) if self.factors else ()
-            pairs = zip(self.factors, rows, strict=True)
-            yield {key: column[row] for factor, row in pairs for key, column in factor.columns.items()}
+        return (self.at(np.arange(start, min(start + size, len(self)))) for start in range(0, len(self), size))
 
 
 def _check_values(factor: Factor) -> None:
@@ -185,7 +194,7 @@ def read_designs(block: Any, pinned: Sequence[str]) -> Designs:
         ranges = {key: given for key, given in entries.items() if isinstance(given, dict) and len(given) <= 2}
         factors.append(_sample_factor(ranges, options["samples"], options.get("seed", 0)))
         entries = {key: given for key, given in entries.items() if key not in ranges}
-    for key in sorted(entries, key=lambda key: any(keys.within(key, block) for block in _SHARING)):
+    for key in sorted(entries, key=shares_a_curve):
         factors.append(Factor("axis", {key: axis_values(entries[key], f"sweep.{key}")}))
     designs = Designs(tuple(factors))
     if twice := [key for key in designs.keys if designs.keys.count(key) > 1]:
@@ -194,4 +203,4 @@ def read_designs(block: Any, pinned: Sequence[str]) -> Designs:
         raise StudyError(f"sweep has {count:,} designs; the limit is {MOST_DESIGNS:,}. Coarsen it, or use samples.")
     for factor in designs.factors:
         _check_values(factor)
-    return designs
+    return Designs(tuple(replace(factor, table=None) for factor in factors))  # its text is no longer needed

@@ -11,10 +11,11 @@ from explorer.fatigue.curves import REFERENCE_CYCLES
 from explorer.fatigue.fitting import Fit, fitted
 from explorer.files import yaml_files
 from explorer.files.tables import Table, read_table
-from explorer.study.outcome import Listing, Outcome, Sink, number
+from explorer.study.outcome import Listing, Outcome
 from explorer.study.schema import fracture
+from explorer.study.sink import Sink
 from explorer.study.study import Study
-from explorer.units import label
+from explorer.units import label, number
 
 _ONE_LEVEL = 0.02  # in log₁₀: ranges within 5 % of each other are one level
 _FEW = 10
@@ -202,20 +203,19 @@ def _rounded(preset: Any) -> Any:
     )
 
 
+def curve_of(spec: fracture.Fit) -> Fitted:
+    return {"sn": _sn, "strain_life": _strain_life, "paris": _paris}[spec.curve](spec)
+
+
 def run(study: Study, sink: Sink) -> Outcome:
     spec = study.spec.fit
     assert spec
     for key in ["slope"] if spec.curve == "strain_life" else ["modulus_gpa", "dependent"]:
         if getattr(spec, key) is not None:
             raise StudyError(f"fit.{key} does not go with fit.curve={spec.curve}. Remove it.")
-    result = {"sn": _sn, "strain_life": _strain_life, "paris": _paris}[spec.curve](spec)
+    result = curve_of(spec)
     row = {"curve": spec.curve, **result.row, "warnings": "; ".join(result.warnings)}
     sink.rows({name: np.array([value]) for name, value in row.items()})
-
-    def figures(_: Any) -> dict[str, Any]:
-        from explorer.report.fit_figures import fit_figure
-
-        return {"fit": fit_figure(result.drawn)}
 
     path = f"conf/{result.group}/{spec.name}.yaml"
     text = f"# fitted to {Path(spec.table).name!a}\n{yaml_files.dump(_rounded(result.preset))}"
@@ -225,7 +225,6 @@ def run(study: Study, sink: Sink) -> Outcome:
     lines = [f"The results hold {path}. With that conf folder beside a study, {result.group}={spec.name} uses it."]
     return Outcome(
         result.verdict,
-        figures,
         lines,
         [Listing("The curve", ("Output", "Value"), listed)],
         result.warnings,

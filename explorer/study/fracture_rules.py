@@ -1,11 +1,12 @@
 """What a crack, a joint or a block of load needs of the study."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from explorer.codes.en1993_1_9 import FASTENERS
 from explorer.errors import StudyError
 from explorer.study import keys
+from explorer.study.keys import Has
 
 CRACK, _BLOCK, _BOLT = "fatigue.crack.", "fatigue.block.", "joint.resistance."
 STRAIN_LIFE = (
@@ -17,22 +18,21 @@ STAND_INS = {
     "fatigue.yield_mpa": ("material.yield_mpa",),
     **{CRACK + name: (f"material.{name}",) for name in ("paris_c", "paris_m", "toughness_mpa_sqrt_m")},
 }
-Has = Callable[[str], bool]
 
 
-def _met(has: Has, key: str) -> bool:
-    return any(map(has, (key, *STAND_INS.get(key, ()))))
+def is_met(has: Has, key: str, stand_ins: Mapping[str, tuple[str, ...]] = STAND_INS) -> bool:
+    return any(map(has, (key, *stand_ins.get(key, ()))))
 
 
 def checks_yield(has: Has, geometry: Any) -> bool:
-    return _met(has, "fatigue.yield_mpa") and (has(f"{CRACK}width_mm") or geometry == "girder_web")
+    return is_met(has, "fatigue.yield_mpa") and (has(f"{CRACK}width_mm") or geometry == "girder_web")
 
 
 def needs_resting_stress(has: Has, tree: Mapping[str, Any]) -> bool:
     """Whether the crack or the joint responds to more than ranges."""
     crack = keys.get(tree, "fatigue.crack") or {}
     by_ratio = crack.get("threshold_mpa_sqrt_m") == "bs7910" or crack.get("law") in ("bs7910_mean", "bs7910_design")
-    critical = _met(has, f"{CRACK}toughness_mpa_sqrt_m") or checks_yield(has, crack.get("geometry_factor"))
+    critical = is_met(has, f"{CRACK}toughness_mpa_sqrt_m") or checks_yield(has, crack.get("geometry_factor"))
     return any(
         (
             by_ratio and not crack.get("welded"),
@@ -53,7 +53,7 @@ def _for_a_crack(has: Has, crack: Mapping[str, Any]) -> Iterator[tuple[str, list
     by_geometry = {"girder_web": "bridge.section.shape", "bolted_joint": "joint.net_over_gross"}
     if geometry in ("edge", "edge_bending", "centre", *by_geometry):
         yield f"the geometry factor {geometry}", [by_geometry.get(geometry, f"{CRACK}width_mm")]
-    if not (_met(has, f"{CRACK}toughness_mpa_sqrt_m") or checks_yield(has, geometry)):
+    if not (is_met(has, f"{CRACK}toughness_mpa_sqrt_m") or checks_yield(has, geometry)):
         yield "a crack with no toughness_mpa_sqrt_m", [f"{CRACK}final_mm"]
     if crack.get("closure") == "plasticity":
         yield "closure by plasticity", ["fatigue.yield_mpa", "material.ultimate_mpa"]

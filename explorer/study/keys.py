@@ -1,10 +1,11 @@
 """Dotted keys into nested mappings."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import count, takewhile
 from typing import Any
 
 NUMBER_LISTS = ("bridge.spans_m", "bridge.bearing_stiffness_kn_m")  # whose entries are inputs, as in bridge.spans_m.0
+Has = Callable[[str], bool]  # whether a study gives a key
 
 
 def get(tree: Any, key: str) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.errors import StudyError
+from explorer.errors import StudyError, refuse
 from explorer.structure.imported import ModeTable
 from explorer.study import fracture_rules, keys, road_rules, structure_rules
 from explorer.study.structure_rules import is_met
@@ -192,22 +192,23 @@ def check_complete(tree: Mapping[str, Any], *, modes_have_damping: bool = False)
 
 def _check_order(lower: str, low: Any, upper: str, high: Any, may_equal: bool) -> None:
     low, high = (np.atleast_1d(side) for side in np.broadcast_arrays(low, high))
-    for row in np.flatnonzero(low > high * (1 + 1e-12) if may_equal else low >= high):
-        relation = "at most" if may_equal else "less than"
-        raise StudyError(f"{lower} is {low[row]:g}. Make it {relation} {upper} ({high[row]:g}).")
+    relation = "at most" if may_equal else "less than"
+    refuse(
+        np.flatnonzero(low > high * (1 + 1e-12) if may_equal else low >= high),
+        lambda row: f"{lower} is {low[row]:g}. Make it {relation} {upper} ({high[row]:g}).",
+    )
 
 
 def _check_stress_is_known(position: Any, imported: ModeTable) -> None:
     rows = np.flatnonzero(imported.known_at("stress"))
     known = imported.positions[rows]
-    if position is None:
-        covered = len(known) in (1, len(imported.positions))
-    else:  # on a point that has stresses, or between two neighbours that do
+    listed = ", ".join(f"{at:g}" for at in known[:8])
+    reason = f"fatigue.position_m must be where bridge.modes.table has stress_mpa: at {listed} m."
+    if position is not None:  # on a point that has stresses, or between two neighbours that do
         index = np.interp(position, imported.positions, np.arange(len(imported.positions))).round(4)
-        covered = bool(np.all(np.isin(np.floor(index), rows) & np.isin(np.ceil(index), rows)))
-    if not covered:
-        listed = ", ".join(f"{at:g}" for at in known[:8])
-        raise StudyError(f"fatigue.position_m must be where bridge.modes.table has stress_mpa: at {listed} m.")
+        refuse(np.flatnonzero(~(np.isin(np.floor(index), rows) & np.isin(np.ceil(index), rows))), reason)
+    elif len(known) not in (1, len(imported.positions)):
+        raise StudyError(reason)
 
 
 def _check_on_the_deck(values: Mapping[str, Any], imported: ModeTable | None) -> None:
@@ -239,9 +240,10 @@ def check_agreement(values: Mapping[str, Any], imported: ModeTable | None = None
     """Refuse values that contradict each other. Each may be a number or a column of them."""
     structure_rules.check_stations_and_plates(values)
     _check_on_the_deck(values, imported)
-    if "adhesive.modulus_gpa" in values and np.min(values["frp.adhesive_mm"]) == 0:
-        raise StudyError(
-            "frp.adhesive_mm is 0, which makes the bond stresses infinite. Give the bond line's thickness."
+    if "adhesive.modulus_gpa" in values:
+        refuse(
+            np.flatnonzero(values["frp.adhesive_mm"] == 0),
+            "frp.adhesive_mm is 0, which makes the bond stresses infinite. Give the bond line's thickness.",
         )
     for lower, upper, may_equal in _ORDERED:
         if lower in values and upper in values:

@@ -8,12 +8,14 @@ import numpy as np
 from explorer.devices import rows
 from explorer.errors import StudyError, suggestion
 from explorer.model.findings import Findings
-from explorer.study.outcome import Listing, Outcome, Sink, applying, as_rows, design_listings, number, settings
+from explorer.study.outcome import Listing, Outcome, applying, as_rows, clauses_of, design_listings, settings
 from explorer.study.problem import Problem, Requirement, read_problem
+from explorer.study.sink import Sink
 from explorer.study.solve import RELAXATION, Solution, relaxed, solve
 from explorer.study.spreads import read_front
 from explorer.study.study import Study
 from explorer.study.validation import is_numeric
+from explorer.units import number
 
 _AT_THE_LIMIT = 1e-3
 
@@ -174,11 +176,6 @@ def _front(study: Study, problem: Problem, sink: Sink, front: dict[str, Any]) ->
         shown = [number(row[key]) if row["feasible"] else "" for key in (problem.objective, *problem.keys)]
         return number(value), *shown, row.get("active", "") if row["feasible"] else f"NONE FEASIBLE: {row['blocking']}"
 
-    def figures(frame: Any) -> dict[str, Any]:
-        from explorer.report.optimise_figures import front_figure
-
-        return {"pareto": front_figure(frame, column, problem.objective)}
-
     met = sum(answer.solution.feasible for answer in answers)
     listed = [cells(value, answer.row) for value, answer in zip(values, answers, strict=True)]
     warned: dict[str, list[str]] = {}
@@ -187,11 +184,11 @@ def _front(study: Study, problem: Problem, sink: Sink, front: dict[str, Any]) ->
             warned.setdefault(warning, []).append(number(value))
     return Outcome(
         f"The requirements can be met at {met} of the {len(values)} points along {name}.",
-        figures,
         listings=[Listing("Pareto front", (name, problem.objective, *problem.keys, "Active"), listed)],
         warnings=[f"at {name} = {', '.join(where)}: {warning}" for warning, where in warned.items()],
         notes=list(answers[0].found.notes),
         feasible=met > 0,
+        clauses=clauses_of(answers[0].found),
     )
 
 
@@ -208,11 +205,11 @@ def run(study: Study, sink: Sink) -> Outcome:
     if study.uncertain and not study.spec.optimise.robust:
         answer.warnings.append("the uncertain block is ignored without optimise.robust=true")
 
-    def figures(_: Any) -> dict[str, Any]:
+    def figures() -> dict[str, Any]:
         from explorer.report.optimise_figures import convergence_figure
 
         return {"convergence": convergence_figure(answer.problem, answer.solution)}
 
     return Outcome(
-        answer.verdict, figures, answer.lines, answer.listings, answer.warnings, notes, answer.solution.feasible
+        answer.verdict, answer.lines, answer.listings, answer.warnings, notes, answer.solution.feasible, figures=figures
     )

@@ -3,18 +3,17 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.files.store import Columns
+from explorer.files import Columns
 from explorer.model.findings import Choice, Findings
-from explorer.units import label, split_unit
+from explorer.units import label, number, split_unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-    from pandas import DataFrame
 
 
 class Listing(NamedTuple):
@@ -28,21 +27,19 @@ class Listing(NamedTuple):
 @dataclass
 class Outcome:
     verdict: str
-    figures: Callable[["DataFrame"], dict[str, "Figure"]]
     lines: list[str] = field(default_factory=list)
     listings: list[Listing] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     feasible: bool = True  # false if no design meets the requirements
     files: dict[str, str] = field(default_factory=dict)  # further texts to store, by their path in the folder
+    clauses: dict[str, str] = field(default_factory=dict)  # by check, where no listing gives them
+    device: dict[str, Any] = field(default_factory=dict)  # more for the manifest, if the work was done elsewhere
+    figures: Callable[[], dict[str, "Figure"]] = dict  # those that the stored rows could not give again
 
 
-class Sink(Protocol):
-    """Where a verb sends its rows and its progress."""
-
-    def rows(self, columns: Columns) -> None: ...
-
-    def advance(self, designs: float) -> None: ...
+def clauses_of(found: Findings) -> dict[str, str]:
+    return {name: check.clause for name, check in found.checks.items()}
 
 
 def _joined(messages: Mapping[str, Any], count: int) -> NDArray[Any]:
@@ -62,17 +59,6 @@ def as_rows(found: Findings, inputs: Columns) -> Columns:
     if found.checks:
         columns["passes"] = columns["utilisation"] <= 1
     return columns | {"not_checked": _joined(found.not_checked, count), "warnings": _joined(found.warnings, count)}
-
-
-def number(value: float) -> str:
-    """Four significant figures, without an exponent at everyday sizes.
-
-    >>> number(18211.4), number(3.49996), number(float("inf"))
-    ('18,211', '3.5', 'infinite')
-    """
-    if np.isinf(value):
-        return "infinite"
-    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
 
 
 def cause_of(row: Mapping[str, Any], effect: str) -> str:

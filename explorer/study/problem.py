@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer.errors import StudyError, suggestion
-from explorer.files.store import Columns
+from explorer.files import Columns
 from explorer.inverse.descent import Local
 from explorer.model.batch import Exact, evaluate_exactly, evaluate_many
 from explorer.model.findings import Findings
 from explorer.model.inputs import Sizes
-from explorer.study.outcome import number
 from explorer.study.study import Study
+from explorer.units import number
 
 _FAR = 1e6  # ratios to a limit beyond this, an infinite life among them, count as this
 MOST_ROBUST_KEYS = 5

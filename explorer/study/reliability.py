@@ -6,13 +6,13 @@ import numpy as np
 from scipy.stats import norm
 
 from explorer.errors import StudyError
-from explorer.files.store import Columns
+from explorer.files import Columns
 from explorer.inverse.reliability import FARTHEST, design_point, sampled_failure
 from explorer.model.batch import evaluate_exactly, evaluate_many
 from explorer.model.findings import Findings
+from explorer.study.plan import CHUNK
 from explorer.study.spreads import sampled
 from explorer.study.study import Study
-from explorer.study.sweep import CHUNK
 
 
 def with_reliability(study: Study, designs: Columns) -> Findings:

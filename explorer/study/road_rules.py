@@ -1,10 +1,11 @@
 """What sprung vehicles, a road and road fatigue need of the study, and what they cannot do."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from explorer.errors import StudyError
 from explorer.study import keys
+from explorer.study.keys import Has
 from explorer.traffic.mixes import ROAD_SHARES
 
 SPRUNG_NAMES = ("HL-93", "HL-93-3D", "ICE2-COACHES")
@@ -25,7 +26,6 @@ _KINDS = {
     "coach": ("coach", "coaches"),
     "name": ("mass_kg", "stiffness_kn_m", "damping_kns_m"),
 }
-Has = Callable[[str], bool]
 
 
 def is_sprung(vehicle: Any) -> bool:

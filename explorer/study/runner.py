@@ -1,81 +1,118 @@
 """Runs a verb on a study and stores what it gives."""
 
+import errno
 import platform
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
+from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import jax
 
 import explorer
 from explorer.errors import StudyError
-from explorer.files import store
-from explorer.files.store import Columns, Store
+from explorer.files import FORMAT_VERSION, MANIFEST, RESULTS, STUDY, Columns, store
+from explorer.files.chunks import length
+from explorer.files.spreadsheet import write_csv
+from explorer.files.stored import Stored
+from explorer.runtime import source_digest
 from explorer.study.outcome import Outcome
+from explorer.study.sink import Sink
 from explorer.study.study import Study
 
 
-@dataclass
-class _Sink:
-    advance: Callable[[float], None]
-    file: IO[str] | None
-    kept: list[Columns] | None
-
-    def rows(self, columns: Columns) -> None:
-        if self.file is not None:
-            store.append_rows(self.file, columns)
-        if self.kept is not None:
-            self.kept.append(columns)
+def identity(verb: str, study: Study) -> dict[str, Any]:
+    """All that must be the same for an unfinished run's chunks to be mixed with new ones."""
+    chunk = study.spec.run.chunk if study.spec.run else None
+    return {"fingerprint": study.fingerprint(verb), "chunk": chunk, "code": source_digest(), "jax": jax.__version__}
 
 
-def _manifest(verb: str, study: Study, outcome: Outcome) -> dict[str, Any]:
+def described(verb: str, study: Study, outcome: Outcome, rows: int) -> dict[str, Any]:
+    """The manifest: with the rows and the study, all that a report is made from."""
     packages = {name: sys.modules[name].__version__ for name in ("jax", "jaxlib", "numpy", "pydantic")}
     return {
+        "format_version": FORMAT_VERSION,
         "verb": verb,
         "study": study.name,
+        "computed": datetime.now(UTC).isoformat(timespec="seconds"),
         "versions": {"bridge-explorer": explorer.__version__, "python": platform.python_version(), **packages},
-        "device": {"kind": jax.local_devices()[0].device_kind, "count": jax.local_device_count()},
+        "device": {"kind": jax.local_devices()[0].device_kind, "count": jax.local_device_count()} | outcome.device,
         "precision": {
             "search": "float32",
             "peaks": "float32" if verb in ("sweep", "calibrate") else "float64",
             "rest": "float64",
         },
+        "resolved": study.repeatable,
+        "input_files": study.file_digests,
+        "defaults": study.defaults,
+        "rows": rows,
+        "factors": [
+            {"kind": factor.kind, "keys": factor.keys, "length": len(factor)} for factor in study.designs.factors
+        ],
+        "feasible": bool(outcome.feasible),
         "summary": [outcome.verdict, *outcome.lines],
+        "listings": [listing._asdict() for listing in outcome.listings],
+        "clauses": outcome.clauses,
         "warnings": outcome.warnings,
         "notes": outcome.notes,
+        "files": list(outcome.files),
+        "figures": [],
+        "captions": {},
     }
 
 
-def execute(
-    verb: str,
-    study: Study,
-    folder: Path | None,
-    *,
-    advance: Callable[[float], None] = lambda designs: None,
-    kept: list[Columns] | None = None,
-) -> Outcome:
-    """Run a verb. Its rows go into `folder` and into `kept`, whichever are given."""
-    run = import_module(f"explorer.study.{verb}").run
-    if folder is None:
-        return run(study, _Sink(advance, None, kept))
-    try:
-        results = Store(folder, study.fingerprint(verb), overwrite=study.spec.output.overwrite)
-        with results.writing(store.RESULTS) as file:
-            outcome = run(study, _Sink(advance, file, kept))
-        manifest = _manifest(verb, study, outcome)
-        results.remove_report()
-        manifest["files"] = list(outcome.files)
-        results.write_manifest(manifest | {"figures": []})
-        for name, text in outcome.files.items():
-            results.write(name, text)
-        results.write(store.STUDY, study.to_yaml())
-        if study.spec.output.report:
-            from explorer.report.page import write_report
+def _finish(verb: str, study: Study, outcome: Outcome, sink: Sink, results: store.Store) -> None:
+    rows = 0
 
-            results.write_manifest(manifest | {"figures": write_report(results, study, outcome, manifest)})
+    def counted(columns: Columns) -> Columns:
+        nonlocal rows
+        rows += length(columns)
+        return columns
+
+    with store.writing(results.staging / RESULTS) as file:
+        write_csv(file, map(counted, sink.parts()))
+    manifest = described(verb, study, outcome, rows)
+    manifest |= {"fingerprint": results.fingerprint, "chunks": len(results.numbers)}
+    texts = outcome.files | {STUDY: study.to_yaml()}
+    for name, text in texts.items():
+        store.write(results.staging / name, text)
+    store.write_json(results.staging / MANIFEST, manifest)
+    names = [RESULTS, *texts]
+    if study.spec.output.report:
+        from explorer.report.writing import write_report
+
+        try:
+            names += write_report(Stored(results.staging, manifest), study, outcome.figures)
+        except OSError:
+            raise
+        except Exception:
+            results.commit(names)  # a fault in a figure must not cost the results
+            raise
+    results.commit(names)
+
+
+def execute(
+    verb: str, study: Study, folder: Path | None, sink: Sink, keep: Callable[[Sink], None] = lambda sink: None
+) -> Outcome:
+    """Run a verb, and store its results if there is a folder. `keep` may read the rows before they are put away."""
+    run = import_module(f"explorer.study.{verb}").run
+    if verb != "sweep" and study.spec.run and (study.spec.run.workers or study.spec.run.scheduler):
+        sink.tell(f"Only a sweep runs on a cluster, so {verb} runs here.")
+    if folder is None:
+        outcome = run(study, sink)
+        keep(sink)
+        return outcome
+    try:
+        with store.opened(folder, identity(verb, study), overwrite=study.spec.output.overwrite) as results:
+            sink = replace(sink, store=results)
+            outcome = run(study, sink)
+            keep(sink)
+            _finish(verb, study, outcome, sink, results)
     except OSError as error:
-        raise StudyError(f"Cannot write to {folder}: {error.strerror}. Choose another folder with --out.") from None
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free some space, and the same command resumes." if is_full else "Choose another folder with --out."
+        raise StudyError(f"Cannot write to {folder}: {error.strerror}. {remedy}") from None
     return outcome

@@ -5,18 +5,19 @@ from typing import Any
 import numpy as np
 
 from explorer.errors import StudyError
-from explorer.files.store import Columns
+from explorer.files import Columns
 from explorer.model.batch import evaluate_exactly, evaluate_many
 from explorer.model.findings import Choice, Findings
 from explorer.model.preview import as_columns
 from explorer.study.needs import check_agreement
-from explorer.study.outcome import Listing, Outcome, Sink, applying, as_rows, cause_of, number
+from explorer.study.outcome import Listing, Outcome, applying, as_rows, cause_of, design_listings
+from explorer.study.plan import CHUNK
 from explorer.study.schema.verbs import Sensitivity
+from explorer.study.sink import Sink
 from explorer.study.spreads import sampled
 from explorer.study.study import Study
-from explorer.study.sweep import CHUNK
 from explorer.study.validation import check_value
-from explorer.units import split_unit
+from explorer.units import number, split_unit
 
 NUDGE = 0.01  # how far each input is moved, to see whether another peak takes over
 _HAIR = 2e-4  # and how far, to see whether the design sits beside a kink, such as two crests of one passage tying
@@ -152,6 +153,10 @@ def _listing(columns: Columns, output: str) -> Listing:
     )
 
 
+def headlines_of(outputs: list[str]) -> list[str]:
+    return [name for name in _HEADLINES if name in outputs][:3] or outputs[:1]
+
+
 def run(study: Study, sink: Sink) -> Outcome:
     inputs = [key for key in study.inputs if key not in _COUNTS]
     found, columns = _local_columns(study, inputs)
@@ -164,7 +169,7 @@ def run(study: Study, sink: Sink) -> Outcome:
         columns, warnings = columns | indices, warnings + skipped
     sink.rows(columns)
 
-    headlines = [name for name in _HEADLINES if name in outputs][:3] or outputs[:1]
+    headlines = headlines_of(outputs)
     for output in headlines:
         changing = columns["input"][(columns["output"] == output) & (columns["warnings"] != "")]
         if len(changing):
@@ -178,10 +183,7 @@ def run(study: Study, sink: Sink) -> Outcome:
     top = np.abs(elasticities).argmax()
     verdict = f"{headlines[0]} responds most to {columns['input'][top]}: {elasticities[top]:+.3g} % for each 1 %."
 
-    def figures(frame: Any) -> dict[str, Any]:
-        from explorer.report.sensitivity_figures import sensitivity_figures
-
-        return sensitivity_figures(frame, headlines)
-
     verdict = verdict if elasticities[top] else f"No input changes {headlines[0]} at this design."
-    return Outcome(verdict, figures, [], [_listing(columns, output) for output in headlines], warnings, notes)
+    row = {name: column[0] for name, column in as_rows(found, {}).items()}
+    checks = [listing for listing in design_listings(found, row) if listing.title == "Checks"]
+    return Outcome(verdict, [], [*(_listing(columns, output) for output in headlines), *checks], warnings, notes)

@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.devices import rows, stacked
 from explorer.errors import StudyError
-from explorer.files.store import Columns
+from explorer.files import Columns
 from explorer.inverse.descent import Local, descend
 from explorer.model.batch import evaluate_many
 from explorer.study.designs import sobol_points

@@ -1,29 +1,31 @@
 """Which kind of structure a study describes, what that kind needs, and what it cannot do."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 
-from explorer.errors import StudyError
+from explorer.errors import StudyError, refuse
 from explorer.study import fracture_rules, keys
+from explorer.study.keys import Has
 from explorer.study.schema.section import PLATE_DIMENSIONS, SLAB
 
 Kind = Literal["closed_form", "elements", "imported"]
-Has = Callable[[str], bool]
 
 SECTION = "bridge.section."
+_BEARINGS = "bridge.bearing_stiffness_kn_m"
 SHEAR = ("bridge.shear_stiffness_kn", f"{SECTION}shear_area_m2")
 # With any of these, the bridge is no longer one uniform span on rigid supports.
 _NOT_PLAIN = (
-    *("bridge.spans_m.1", "bridge.bearing_stiffness_kn_m", f"{SECTION}stations", "bridge.track_eccentricity_m"),
+    *("bridge.spans_m.1", _BEARINGS, f"{SECTION}stations", "bridge.track_eccentricity_m"),
     *(*SHEAR, "damper", "frp.centre_m", "bridge.modes"),
 )
 _DESCRIBE_IMPORTED = ("bridge.span_m", "bridge.spans_m", "bridge.mass_kg_m")
 _BAKED_INTO_IMPORTED = (
     *("bridge.section", "bridge.stiffness_knm2", "bridge.frequency_hz", "bridge.added_mass_kg_m", "frp"),
-    *("bridge.superimposed_kg_m", "bridge.bearing_stiffness_kn_m", "bridge.shear_stiffness_kn"),
+    *("bridge.superimposed_kg_m", _BEARINGS, "bridge.shear_stiffness_kn"),
     *("bridge.track_eccentricity_m", "bridge.torsion_stiffness_knm2", "bridge.rotary_mass_kgm2_m"),
     *("bridge.lateral_stiffness_knm2", "eurocode.lighter_kg_m", "eurocode.heavier_kg_m", "analysis.elements"),
     *("fatigue.above_soffit_mm", "analysis.offset_m"),
@@ -49,8 +51,7 @@ def given_in(tree: Mapping[str, Any]) -> Has:
     return has
 
 
-def is_met(has: Has, key: str) -> bool:
-    return any(map(has, (key, *_STAND_INS.get(key, ()))))
+is_met = partial(fracture_rules.is_met, stand_ins=_STAND_INS)
 
 
 def kind_of(tree: Mapping[str, Any]) -> Kind:
@@ -126,14 +127,12 @@ def _check_stations(has: Has, tree: Mapping[str, Any]) -> None:
 
 def check_conflicts(has: Has, tree: Mapping[str, Any]) -> None:
     _check_stations(has, tree)
-    supports, bearings = 1 + len(keys.get(tree, "bridge.spans_m") or [0]), keys.get(tree, _NOT_PLAIN[1])
+    supports, bearings = 1 + len(keys.get(tree, "bridge.spans_m") or [0]), keys.get(tree, _BEARINGS)
     if isinstance(bearings, list) and len(bearings) != supports:
-        raise StudyError(
-            f"{_NOT_PLAIN[1]} has {len(bearings)} values. Give one for each of {supports} supports, or one."
-        )
+        raise StudyError(f"{_BEARINGS} has {len(bearings)} values. Give one for each of {supports} supports, or one.")
     if has("bridge.frequency_hz"):
         with_torsion = ["bridge.track_eccentricity_m"] * (supports > 2)
-        for key in filter(has, [_NOT_PLAIN[1], SHEAR[0], *with_torsion]):
+        for key in filter(has, [_BEARINGS, SHEAR[0], *with_torsion]):
             raise StudyError(
                 f"{key} needs the beam's own stiffness. Give bridge.stiffness_knm2 for bridge.frequency_hz."
             )
@@ -155,12 +154,14 @@ def check_stations_and_plates(values: Mapping[str, Any]) -> None:
     """Each value may be a number or a column of them."""
     stations = [key.removesuffix("position_m") for key in values if keys.pattern(key).endswith("stations.N.position_m")]
     for earlier, later in pairwise(stations):
-        if np.any(values[f"{later}position_m"] < values[f"{earlier}position_m"]):
-            raise StudyError(f"{later}position_m is less than that of the station before. Put them in order.")
+        disordered = np.flatnonzero(values[f"{later}position_m"] < values[f"{earlier}position_m"])
+        refuse(disordered, f"{later}position_m is less than that of the station before. Put them in order.")
     for place in stations or [SECTION]:
         names = ("depth_mm", "top_thickness_mm", "bottom_thickness_mm", "bottom_width_mm", "web_thickness_mm")
         depth, top, bottom, width, web = (values.get(place + name, values.get(SECTION + name)) for name in names)
-        if depth is not None and np.any(depth <= top + bottom):
-            raise StudyError(f"{place}depth_mm leaves no room for a web. Make it more than both flanges' thicknesses.")
-        if depth is not None and np.any(width <= web):
-            raise StudyError(f"{place}bottom_width_mm is no wider than the web. Give both in mm.")
+        if depth is not None:
+            refuse(
+                np.flatnonzero(depth <= top + bottom),
+                f"{place}depth_mm leaves no room for a web. Make it more than both flanges' thicknesses.",
+            )
+            refuse(np.flatnonzero(width <= web), f"{place}bottom_width_mm is no wider than the web. Give both in mm.")

@@ -4,10 +4,13 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from explorer.errors import StudyError
+import numpy as np
+
+from explorer.errors import DesignError, StudyError
 from explorer.files import yaml_files
 from explorer.structure.imported import ModeTable
 from explorer.study import fracture_rules, keys, road_rules, structure_rules
@@ -35,6 +38,8 @@ _READ_BY = {
 }
 # λ₁ does not depend on these, so its study need not give them.
 _NEUTRAL_FOR_LAMBDA_1 = {"fatigue.category_mpa": 100.0, "fatigue.partial_factor": 1.0}
+_OF_ONE_RUN = ("run.workers", "run.scheduler")
+_TRIED_AT_ONCE, _MOST_TRIES = 4096, 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +58,7 @@ class Study:
     imported: ModeTable | None
     needs_resting_stress: bool  # for a crack or a joint
     road: RoadData | None  # for sprung vehicles or a road
+    file_digests: dict[str, str]  # SHA-256 of each input file as it was read, by its key
 
     @property
     def is_coupled(self) -> bool:
@@ -90,16 +96,56 @@ class Study:
         """The code factor being calibrated."""
         return self.spec.calibrate.factor if self.spec.calibrate else None
 
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The settings that the study leaves to the schema."""
+        taken = keys.leaves(self.spec.model_dump(by_alias=True, exclude_none=True, exclude={"output", "run"}))
+        given = dict(keys.leaves(self.spec.model_dump(by_alias=True, exclude_unset=True)))
+        return {
+            key: value
+            for key, value in taken
+            if key not in given and keys.get(self.resolved, key) is None and value not in ([], {})
+        }
+
+    @property
+    def repeatable(self) -> dict[str, Any]:
+        """The resolved study without what belongs to one run alone: its cluster, and leave to overwrite."""
+        tree = self.resolved
+        for key in (*_OF_ONE_RUN, "output.overwrite"):
+            tree = keys.with_value(tree, key, None)
+        return {block: content for block, content in tree.items() if content or block not in ("run", "output")}
+
     def to_yaml(self) -> str:
-        return yaml_files.dump(self.resolved)
+        return yaml_files.dump(self.repeatable)
 
     def fingerprint(self, verb: str) -> str:
         """Changes with anything that the results depend on, the content of input files included."""
-        computed = {block: content for block, content in self.resolved.items() if block != "output"}
+        computed = {block: content for block, content in self.resolved.items() if block not in ("output", "run")}
         digest = hashlib.sha256(json.dumps([verb, computed], sort_keys=True).encode())
         for name in named_files(self.resolved).values():
             digest.update(Path(name).read_bytes())
         return digest.hexdigest()
+
+
+def _digest(name: str) -> str:
+    with open(name, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _first_that_agrees(values: dict[str, float], designs: Designs, imported: ModeTable | None) -> dict[str, float]:
+    """The values with those of the first design that does not contradict itself."""
+    fault = ""
+    for chunk in islice(designs.chunks(_TRIED_AT_ONCE), _MOST_TRIES):
+        left = np.arange(len(next(iter(chunk.values()))) if chunk else 1)
+        while len(left):
+            try:
+                swept = {key: chunk[key][left] for key in designs.keys}
+                check_agreement({key: np.full(len(left), value) for key, value in values.items()} | swept, imported)
+                return values | {key: float(column[0]) for key, column in swept.items()}
+            except DesignError as error:
+                fault = fault or str(error)
+                left = np.delete(left, list(error.reasons))
+    raise StudyError(fault)
 
 
 def _deck_length(values: dict[str, float], imported: ModeTable | None) -> float:
@@ -151,6 +197,11 @@ def load_study(source: Source, overrides: Sequence[Override] = (), verb: str | N
         tree = {block: tree[block] for block in ("fit", "output") if block in tree} | _unknown_blocks(tree)
     tree = {block: content for block, content in tree.items() if verb in (None, *_READ_BY.get(block, (verb,)))}
     tree = _without_pinned(tree, pinned)
+    if keys.get(tree, "run.scheduler") is not None and "run.scheduler" not in pinned:
+        raise StudyError(
+            "run.scheduler cannot stand in a study, since a scheduler can run code on this machine. Give it as an "
+            "override: run.scheduler=ADDRESS."
+        )
     designs = read_designs(tree.get("sweep", {}), pinned)
     varied = read_spreads(keys.get(tree, "optimise.vary"), "optimise.vary", ranges_only=True)
     uncertain = read_spreads(tree.get("uncertain"), "uncertain")
@@ -168,7 +219,7 @@ def load_study(source: Source, overrides: Sequence[Override] = (), verb: str | N
     values = {key: value for key, value in keys.numbers(given) if is_numeric(key)}
     for key in [key for key in (*varied, *uncertain) if key not in values]:
         raise StudyError(f"{key} is {keys.get(first, key)!r}, so it cannot also vary. Give it a number, or remove it.")
-    check_agreement(values, imported)
+    values = _first_that_agrees(values, designs, imported)
     if imported:
         check_use(imported, spec)
     coupled = road_rules.is_coupled(first)
@@ -192,4 +243,5 @@ def load_study(source: Source, overrides: Sequence[Override] = (), verb: str | N
         imported=imported,
         needs_resting_stress=fracture_rules.needs_resting_stress(structure_rules.given_in(first), first),
         road=road,
+        file_digests={key: _digest(name) for key, name in named_files(tree).items()},
     )

@@ -1,23 +1,27 @@
 """`sweep`: which of these thousands pass?"""
 
 from collections import Counter
+from collections.abc import Generator
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from explorer.files.store import Columns
-from explorer.model.batch import evaluate_many
-from explorer.model.findings import Findings
+from explorer.errors import StudyError
+from explorer.files import Columns
+from explorer.files.chunks import Chunk, length, taken
+from explorer.study.chunk import OK, blank, chunk_of
 from explorer.study.designs import NAME
-from explorer.study.outcome import Outcome, Sink, as_rows, counted_warnings, governing_case, number, settings
+from explorer.study.outcome import Outcome, counted_warnings, governing_case, settings
+from explorer.study.plan import Plan, plan_of
+from explorer.study.ranking import leading, weights_in
+from explorer.study.sink import Sink
 from explorer.study.study import Study
-from explorer.units import label
+from explorer.units import label, number
 
-CHUNK = 8192
 MARGIN = 0.01  # a sweep's peaks are trusted to this share
 _LIVES = {"life_years": "Fatigue life", "crack_life_years": "Crack life", "joint_life_years": "Joint life"}
-_WEIGHTS = ("total_cost", "total_mass_kg", "frp_mass_kg", "patch_mass_kg")
 
 
 @dataclass
@@ -27,28 +31,35 @@ class Tally:
     designs: int = 0
     passing: int = 0
     marginal: int = 0
+    failed: int = 0
+    first_reason: str = ""
     lives: dict[str, tuple[float, float]] = field(default_factory=dict)  # the shortest and the longest
-    best: dict[str, Any] | None = None  # the lightest design that passes, or else the nearest to passing
-    best_rank: tuple[float, ...] = (np.inf,)
+    best: Columns = field(default_factory=dict)
     failures: Counter[str] = field(default_factory=Counter)
     vehicles: Counter[str] = field(default_factory=Counter)
     warnings: Counter[str] = field(default_factory=Counter)
     not_checked: Counter[str] = field(default_factory=Counter)
+    notes: dict[str, None] = field(default_factory=dict)
+    clauses: dict[str, str] = field(default_factory=dict)
+    devices: set[str] = field(default_factory=set)  # of a cluster
 
-    def add(self, found: Findings, columns: Columns) -> None:
-        self.designs += len(columns["warnings"])
-        self.warnings += {message: int(applies.sum()) for message, applies in found.warnings.items()}
-        self.not_checked += {check: int(applies.sum()) for check, applies in found.not_checked.items()}
-        passes = columns.get("passes", np.ones(len(columns["warnings"]), bool))
-        utilisation = columns.get("utilisation", np.zeros(len(passes)))
-        weight = next((columns[name] for name in _WEIGHTS if name in columns), utilisation)
-        ranks = np.stack([~passes, np.where(passes, weight, utilisation), utilisation])
-        first = np.lexsort(ranks[::-1])[0]
-        if tuple(ranks[:, first]) < self.best_rank:
-            self.best_rank, self.best = tuple(ranks[:, first]), {name: cells[first] for name, cells in columns.items()}
-        if found.checks:
-            self.passing += int(passes.sum())
-            self.failures.update(columns["governing"][~passes])
+    def add(self, chunk: Chunk) -> None:
+        ok = chunk.columns["status"] == OK
+        self.designs += len(ok)
+        self.failed += int((~ok).sum())
+        self.first_reason = self.first_reason or next(iter(chunk.columns["reason"][~ok]), "")
+        if not ok.any():
+            return
+        columns = taken(chunk.columns, ok)
+        self.warnings += chunk.facts["warnings"]
+        self.not_checked += chunk.facts["not_checked"]
+        self.notes |= dict.fromkeys(chunk.facts["notes"])
+        self.clauses |= chunk.facts["clauses"]
+        self.devices.update(filter(None, [chunk.facts.get("device")]))
+        self.best = leading([self.best, columns], 1)
+        if "passes" in columns:
+            self.passing += int(columns["passes"].sum())
+            self.failures.update(columns["governing"][~columns["passes"]])
         for name in [name for name in _LIVES if name in columns]:
             lives = np.append(columns[name], self.lives.get(name, ()))
             self.lives[name] = lives.min(), lives.max()
@@ -62,14 +73,15 @@ def _shares(counts: Counter[str]) -> str:
 
 
 def _summary(study: Study, tally: Tally) -> tuple[str, list[str]]:
-    best = tally.best
-    assert best is not None
+    best: dict[str, Any] = {name: cells[0] for name, cells in tally.best.items()}
     closing = [f"Not checked: {_shares(tally.not_checked)}."] if tally.not_checked else []
     for name, (shortest, longest) in tally.lives.items():
         closing.insert(0, f"{_LIVES[name]} in years runs from {number(shortest)} to {number(longest)}.")
+    lost = f" {tally.failed:,} could not be computed." if tally.failed else ""
     if "passes" not in best:
-        return f"Designs computed: {tally.designs:,}. No check was made: the study sets no limit.", closing
-    weight = next((name for name in _WEIGHTS if name in best), None)
+        computed = tally.designs - tally.failed
+        return f"Designs computed: {computed:,}.{lost} No check was made: the study sets no limit.", closing
+    weight = next(iter(weights_in(best)), None)
     title = "Nearest to passing" if not best["passes"] else "Lightest that passes" if weight else "Least utilised"
     title = title.replace("Lightest", "Cheapest") if weight == "total_cost" else title
     named = [str(best[NAME])] if NAME in best else []
@@ -84,25 +96,47 @@ def _summary(study: Study, tally: Tally) -> tuple[str, list[str]]:
         lines.append(f"Trains that most often set the acceleration: {_shares(tally.vehicles)}.")
     if tally.marginal:
         lines.append(f"Within {MARGIN:.0%} of the acceleration limit: {tally.marginal:,}. Confirm those with `check`.")
-    return f"{tally.passing:,} of {tally.designs:,} designs pass the checks made.", lines + closing
+    return f"{tally.passing:,} of {tally.designs:,} designs pass the checks made.{lost}", lines + closing
+
+
+def _missing_chunks(study: Study, plan: Plan, sink: Sink) -> Generator[tuple[int, Chunk], None, None]:
+    missing = [index for index in range(len(plan)) if index not in sink.store.numbers]
+    if sink.store.numbers:
+        done = len(study.designs) - int(np.diff(plan.starts)[missing].sum())
+        sink.tell(f"Resuming: {done:,} of {len(study.designs):,} designs are stored already.")
+        sink.advance(done)
+    if missing and study.spec.run and (study.spec.run.workers or study.spec.run.scheduler):
+        from explorer.study.cluster import on_a_cluster
+
+        with closing(on_a_cluster(study, missing, sink.tell)) as arriving:
+            for index, chunk in arriving:
+                sink.advance(length(chunk.columns))
+                yield index, chunk
+    else:
+        yield from ((index, chunk_of(study, plan, index, sink.advance)) for index in missing)
 
 
 def run(study: Study, sink: Sink) -> Outcome:
-    tally = Tally()
-    for chunk in study.designs.chunks(CHUNK):
-        found = evaluate_many(study, {key: chunk[key] for key in study.designs.keys}, sink.advance)
-        columns = as_rows(found, chunk)
-        sink.rows(columns)
-        tally.add(found, columns)
-
-    def figures(frame: Any) -> dict[str, Any]:
-        from explorer.report.design_figures import design_figures
-        from explorer.report.sweep_figures import sweep_figures
-
-        assert tally.best is not None
-        best = {key: tally.best[key] for key in study.designs.keys}
-        return sweep_figures(study, frame) | design_figures(study, best, tally.best, brief=True)
+    plan, tally, empty = plan_of(study), Tally(), []
+    with closing(_missing_chunks(study, plan, sink)) as arriving:
+        for index, chunk in arriving:
+            sink.store.put(index, chunk)
+    for index in range(len(plan)):
+        chunk = sink.store.get(index)
+        tally.add(chunk)
+        empty += [index] * (not chunk.facts)
+    if not tally.best:
+        sink.store.discard()
+        raise StudyError(("No design can be computed. The first: " if tally.designs > 1 else "") + tally.first_reason)
+    for index in empty:  # only now is it known which columns they lack
+        given = sink.store.get(index).columns
+        columns = {name: given.get(name, blank(like, length(given))) for name, like in tally.best.items()}
+        sink.store.put(index, Chunk(columns, {}))
 
     verdict, lines = _summary(study, tally)
     warnings = counted_warnings(tally.warnings, tally.designs)
-    return Outcome(verdict, figures, lines, warnings=warnings, notes=list(found.notes))
+    if tally.failed:
+        count = f"{tally.failed:,} of {tally.designs:,}"
+        warnings.insert(0, f"{count} designs have no result: see the column reason. The first: {tally.first_reason}")
+    device = {"cluster": sorted(tally.devices)} if tally.devices else {}
+    return Outcome(verdict, lines, warnings=warnings, notes=list(tally.notes), clauses=tally.clauses, device=device)

@@ -1,0 +1,102 @@
+"""What the command line does with a study: run it, run a family of it, or say what it would take."""
+
+import gc
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from explorer.errors import StudyError
+from explorer.files import store
+from explorer.files.spreadsheet import write_csv
+from explorer.report import terminal
+from explorer.study.outcome import Outcome
+from explorer.study.runner import execute, identity
+from explorer.study.sink import Sink
+from explorer.study.study import Study, load_study
+
+FAMILY = "family.csv"
+
+
+def _loaded(verb: str, source: str, overrides: Sequence[str]) -> Study:
+    study = load_study(source, overrides, verb)
+    # What has been imported lives as long as the process, so the collector need not look at it again.
+    gc.freeze()
+    gc.enable()
+    return study
+
+
+def _folder(verb: str, study: Study, given: Path | None) -> Path:
+    if given:
+        return given
+    folder = store.free_folder(study.name, study.fingerprint(verb))
+    if folder.name != study.name:
+        print(f"{folder.with_name(study.name)} is from another verb, study or input file, and is kept.")
+    return folder
+
+
+def _say_what_it_takes(verb: str, study: Study, folder: Path) -> None:
+    from explorer.study.estimate import estimate
+    from explorer.study.plan import plan_of
+
+    if held := store.other_work(folder, study.fingerprint(verb)):
+        print(f"{folder} holds {held}. The run would {'replace it' if study.spec.output.overwrite else 'stop'}.")
+    if verb != "sweep":
+        print(f"The study is valid. Designs: {len(study.designs):,}. Time and memory are estimated only for a sweep.")
+        return
+    plan = plan_of(study)
+    stored = sum(int(np.diff(plan.starts)[number]) for number in store.finished_chunks(folder, identity(verb, study)))
+    terminal.print_estimate(len(study.designs), len(plan), stored, estimate(study, plan))
+
+
+def _run(verb: str, study: Study, folder: Path) -> Outcome:
+    with terminal.progress_bar(len(study.designs)) as advance:
+        outcome = execute(verb, study, folder, Sink(advance=advance, tell=lambda news: print(news, flush=True)))
+    terminal.print_outcome(outcome, folder)
+    return outcome
+
+
+def run_study(verb: str, source: str, overrides: Sequence[str], out: Path | None, *, dry: bool) -> bool:
+    """False if no design meets the requirements."""
+    study = _loaded(verb, source, overrides)
+    folder = _folder(verb, study, out)
+    if dry:
+        _say_what_it_takes(verb, study, folder)
+        return True
+    return _run(verb, study, folder).feasible
+
+
+def run_family(verb: str, source: str, overrides: Sequence[str], out: Path | None, *, dry: bool) -> bool:
+    """Each study goes into a numbered folder. All are validated before the first is run."""
+    from explorer.study.family import members
+
+    family, studies = members(overrides), []
+    for member in family:
+        try:
+            studies.append(_loaded(verb, source, member))
+        except StudyError as error:
+            raise StudyError(f"With {' '.join(member)}: {error}") from None
+    root = out or Path("results") / f"{studies[0].name}-family"
+    for number, study in enumerate(studies):
+        if not (dry or study.spec.output.overwrite) and store.other_work(root / str(number), study.fingerprint(verb)):
+            raise StudyError(f"{root} holds another family. Choose another --out, or add output.overwrite=true.")
+    rows, faults, feasible = [], [], True
+    for number, (member, study) in enumerate(zip(family, studies, strict=True)):
+        print(f"\nStudy {number} of 0 to {len(family) - 1}: {' '.join(member)}", flush=True)
+        if dry:
+            _say_what_it_takes(verb, study, root / str(number))
+            continue
+        try:
+            outcome = _run(verb, study, root / str(number))
+            verdict, feasible = outcome.verdict, feasible and outcome.feasible
+        except StudyError as error:
+            print(verdict := f"Not computed: {error}")
+            faults.append(f"study {number}: {error}")
+        rows.append((str(number), " ".join(member), verdict))
+        with store.writing(root / FAMILY) as file:
+            write_csv(file, [dict(zip(("folder", "overrides", "verdict"), np.array(rows, object).T, strict=True))])
+    if faults:
+        raise StudyError("\n".join(faults))
+    if not dry:
+        print(f"\nThe family is listed in {root / FAMILY}")
+    return feasible

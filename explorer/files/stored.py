@@ -1,0 +1,86 @@
+"""Reads a folder of results, of this format or any earlier one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from explorer.errors import StudyError
+from explorer.files import FORMAT_VERSION, MANIFEST, RESULTS, STUDY, UNFINISHED, Columns, yaml_files
+from explorer.files.chunks import in_order, read_chunk
+from explorer.files.store import chunk_path, read_json
+
+_TEXTS = ("name", "_vehicle", "_case", "governing", "not_checked", "warnings")
+_IN_EVERY_FORMAT = ("verb", "study", "fingerprint", "summary", "warnings", "notes", "versions", "device", "precision")
+
+
+@dataclass(frozen=True)
+class Stored:
+    folder: Path
+    manifest: dict[str, Any]  # as the current format has it
+
+    def parts(self) -> Iterator[Columns]:
+        """The rows, in the order of results.csv."""
+        if self.manifest["chunks"] is None:
+            return iter([_rows_of_format_1(self.folder)])
+        return in_order(read_chunk(chunk_path(self.folder, number)) for number in range(self.manifest["chunks"]))
+
+
+def _rows_of_format_1(folder: Path) -> Columns:
+    """It had only results.csv, in which a vehicle may be named 7 or NA."""
+    import pandas as pd
+
+    try:
+        texts = [name for name in pd.read_csv(folder / RESULTS, nrows=0).columns if name.endswith(_TEXTS)]
+        frame = pd.read_csv(
+            folder / RESULTS,
+            converters=dict.fromkeys(texts, str),
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+        )
+    except (OSError, ValueError):
+        raise StudyError(f"{folder / RESULTS} is missing or damaged. Run the study again.") from None
+    frame = frame.fillna(dict.fromkeys(texts, ""))
+    return {str(name): cells.to_numpy(float if cells.dtype.kind in "if" else None) for name, cells in frame.items()}
+
+
+def _from_format_1(folder: Path, manifest: dict[str, Any]) -> dict[str, Any]:
+    """It did not record the shape of a sweep, which the rows show, or the tables that a run printed."""
+    columns = _rows_of_format_1(folder)
+    count = len(next(iter(columns.values())))
+    swept = manifest["verb"] in ("sweep", "calibrate")
+    keys = [name for name in columns if swept and "." in name and not name.startswith(("coefficient.", "share."))]
+    keys = [key for key in keys if not key.startswith("damage_")]
+    axes = {key: len(set(columns[key].tolist())) for key in keys}
+    distinct = len(set(zip(*(columns[key].tolist() for key in keys), strict=True))) or 1
+    factors = [{"kind": "axis", "keys": [key], "length": length} for key, length in axes.items()]
+    resolved = yaml_files.read_mapping(folder / STUDY)
+    if not math.prod(axes.values()) == distinct == count or {"table", "samples"} & set(resolved.get("sweep", {})):
+        factors = [{"kind": "table", "keys": keys, "length": count}]
+    return {"figures": [], "files": []} | manifest | {
+        "resolved": resolved,
+        "rows": count,
+        "chunks": None,
+        "factors": factors if swept else [],
+        "feasible": bool(columns["feasible"].any()) if "feasible" in columns else True,
+        "listings": [],
+        "clauses": {},
+        "defaults": {},
+        "input_files": {},
+        "captions": {},
+        "computed": None,
+    }  # fmt: skip
+
+
+def open_results(folder: Path) -> Stored:
+    manifest = read_json(folder / MANIFEST)
+    if not manifest and (folder / UNFINISHED).is_dir():
+        raise StudyError(f"The run in {folder} is not finished. Repeat its command to resume it.")
+    version = manifest.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise StudyError(f"{folder} is of format {version}, and this release reads up to {FORMAT_VERSION}. Upgrade it.")
+    if version not in range(1, FORMAT_VERSION + 1) or not all(key in manifest for key in _IN_EVERY_FORMAT):
+        raise StudyError(f"{folder} holds no results: its {MANIFEST} is missing or damaged. Name a run's --out folder.")
+    return Stored(folder, _from_format_1(folder, manifest) if version == 1 else manifest)

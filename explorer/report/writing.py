@@ -1,0 +1,99 @@
+"""Writes the figures and the page of stored results."""
+
+from collections.abc import Callable, Mapping
+from io import BytesIO
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from explorer.errors import StudyError
+from explorer.files import FIGURES, MANIFEST, PAGE, store
+from explorer.files.stored import Stored, open_results
+from explorer.report.page import Picture, page_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from explorer.study.study import Study
+
+_DOTS_PER_INCH = 130
+
+
+def _picture(name: str, figure: "Figure") -> Picture:
+    import matplotlib
+
+    png, svg = BytesIO(), BytesIO()
+    figure.set_dpi(_DOTS_PER_INCH)
+    if engine := figure.get_layout_engine():  # once, where saving would lay it out and draw it twice for each format
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    figure.savefig(png, format="png")
+    with matplotlib.rc_context({"svg.hashsalt": name}):
+        figure.savefig(svg, format="svg", metadata={"Date": None})
+    return Picture(name, figure.get_suptitle().replace(r"\$", "$"), png.getvalue(), svg.getvalue())
+
+
+def _drawn(stored: Stored, study: "Study", of_the_run: Callable[[], dict[str, "Figure"]]) -> list[Picture]:
+    from explorer.report.figures import figures_of
+
+    figures = of_the_run() | figures_of(study, stored.manifest, stored.parts())
+    return [_picture(name, figure) for name, figure in figures.items()]
+
+
+def _write_pictures(stored: Stored, pictures: list[Picture]) -> list[str]:
+    files = {f"{FIGURES}/{each.name}.{kind}": getattr(each, kind) for each in pictures for kind in ("png", "svg")}
+    for name, content in files.items():
+        store.write(stored.folder / name, content)
+    listed = {
+        "figures": [Path(name).name for name in files],
+        "captions": {each.name: each.caption for each in pictures},
+    }
+    store.write_json(stored.folder / MANIFEST, store.read_json(stored.folder / MANIFEST) | listed)
+    return list(files)
+
+
+def write_report(stored: Stored, study: "Study", of_the_run: Callable[[], dict[str, "Figure"]]) -> list[str]:
+    """Gives the paths that it wrote, within the folder."""
+    pictures = _drawn(stored, study, of_the_run)
+    store.write(stored.folder / PAGE, page_of(stored, pictures))
+    return [*_write_pictures(stored, pictures), PAGE]
+
+
+def study_of(manifest: Mapping[str, Any]) -> "Study":
+    """The study of stored results, to draw them again. It must still have the same input files."""
+    from explorer.study.study import load_study
+
+    study = load_study(manifest["resolved"], verb=manifest["verb"])
+    if manifest["format_version"] == 1:
+        is_the_same = study.fingerprint(manifest["verb"]) == manifest["fingerprint"]
+    else:
+        is_the_same = study.file_digests == manifest["input_files"]
+    if not is_the_same:
+        raise StudyError("an input file has changed since the run. Run the study again.")
+    return study
+
+
+def _kept_pictures(stored: Stored) -> list[Picture]:
+    """The run's own figures, as far as they are still there."""
+    pictures = []
+    for name in dict.fromkeys(Path(file).stem for file in stored.manifest["figures"]):
+        png, svg = (stored.folder / FIGURES / f"{name}.{kind}" for kind in ("png", "svg"))
+        if png.is_file():
+            caption = stored.manifest["captions"].get(name, name)
+            pictures.append(Picture(name, caption, png.read_bytes(), svg.read_bytes() if svg.is_file() else b""))
+    return pictures
+
+
+def rebuild(folder: Path) -> list[str]:
+    """Write the page again, and draw whatever figures are missing. Gives what it could not do."""
+    open_results(folder)  # so that no lock is left in a folder that is not ours
+    with store.locked(folder):
+        stored, faults = open_results(folder), []
+        pictures = {picture.name: picture for picture in _kept_pictures(stored)}
+        if not pictures or len(pictures) < len({Path(file).stem for file in stored.manifest["figures"]}):
+            try:
+                pictures |= {each.name: each for each in _drawn(stored, study_of(stored.manifest), dict)}
+                _write_pictures(stored, list(pictures.values()))
+            except StudyError as error:
+                faults.append(f"figures are missing, and cannot be drawn: {error}")
+        store.write(folder / PAGE, page_of(stored, list(pictures.values()), faults))
+    return faults
