@@ -22,6 +22,7 @@ def _loaded(verb: str, source: str, overrides: Sequence[str]) -> Study:
     study = load_study(source, overrides, verb)
     # What has been imported lives as long as the process, so the collector need not look at it again.
     gc.freeze()
+    gc.set_threshold(20_000)  # tracing and drawing make many objects, and few cycles
     gc.enable()
     return study
 

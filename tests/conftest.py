@@ -1,11 +1,13 @@
 import copy
 import csv
 import gc
+import os
 from pathlib import Path
 
 import jax
 import numpy as np
 import pytest
+import yaml
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
@@ -19,6 +21,7 @@ DATA = Path(__file__).parent / "data"
 PEAKS = ["acceleration_ms2", "deflection_mm", "moment_knm"]
 SECTION = {"modulus_gpa": 210, "area_m2": 0.28, "inertia_m4": 0.22, "bottom_m": 0.95}
 PLATE = {"modulus_gpa": 450, "width_mm": 1400, "adhesive_mm": 1, "density_kg_m3": 1800, "thickness_mm": 6}
+BEAM = {"bridge": {"span_m": 20, "mass_kg_m": 20000, "stiffness_knm2": 2e7}}
 _PASSAGE = {
     "bridge": {"span_m": 20, "mass_kg_m": 20000, "frequency_hz": 4.0, "damping_pct": 1.0},
     "traffic": {"vehicles": ["HSLM-A1"], "speed_kmh": 259.2},
@@ -31,9 +34,29 @@ def passage(**blocks):
     return copy.deepcopy(_PASSAGE) | blocks
 
 
+def written(study, path="study.yaml"):
+    Path(path).parent.mkdir(exist_ok=True)
+    Path(path).write_text(yaml.safe_dump(study, sort_keys=False), "utf-8")
+    return path
+
+
+def rows_of(file):
+    with open(file, encoding="utf-8", newline="") as rows:
+        return list(csv.DictReader(rows))
+
+
 def cases(file):
-    with open(DATA / file, encoding="utf-8") as rows:
-        return {row["id"]: row for row in csv.DictReader(rows)}
+    return {row["id"]: row for row in rows_of(DATA / file)}
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _share_compiled_code(tmp_path_factory):
+    """Among the tests of this run, and the processes that they start. The user's own cache is left alone."""
+    base = tmp_path_factory.getbasetemp()
+    folder = str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "compiled")
+    os.environ.update(JAX_COMPILATION_CACHE_DIR=folder, JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS="0")
+    jax.config.update("jax_compilation_cache_dir", folder)
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.1)
 
 
 @pytest.fixture(autouse=True)

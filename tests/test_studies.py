@@ -4,19 +4,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
-from conftest import PEAKS, PLATE, passage
+from conftest import BEAM, PEAKS, PLATE, passage, written
 
 import explorer
-from explorer.study import bundled, sweep
+from explorer.study import bundled
 from explorer.study.study import load_study
-
-BEAM = {"bridge": {"span_m": 20, "mass_kg_m": 20000, "stiffness_knm2": 2e7}}
-
-
-def written(study, path="study.yaml"):
-    Path(path).parent.mkdir(exist_ok=True)
-    Path(path).write_text(yaml.safe_dump(study), "utf-8")
-    return path
 
 
 @pytest.mark.parametrize(
@@ -48,7 +40,7 @@ def written(study, path="study.yaml"):
         (["sweep.bridge.span_m={from:1,to:2}"], ["step or a count"]),
         (["sweep.bridge.span_m={from:1,to:2,step:0}"], ["step"]),
         (["sweep.bridge.spn_m=[1]"], ["Did you mean bridge.span_m?"]),
-        (["sweep.analysis.location=[5,21]"], ["analysis.location is 21"]),
+        (["sweep.analysis.location=[21,22]"], ["analysis.location is 21"]),
         (["sweep.analysis.modes=[1,2.5,3]"], ["whole"]),
         (
             [f"sweep.bridge.{key}={{from:1,to:9,count:999}}" for key in ("span_m", "mass_kg_m", "damping_pct")],
@@ -153,11 +145,10 @@ def test_the_end_of_a_speed_range_can_be_swept():
     assert found.acceleration_speed_kmh[[0, 2]].tolist() == pytest.approx([144, 259.5], abs=1)
 
 
-def test_chunks_do_not_change_the_answer(monkeypatch):
+def test_chunks_do_not_change_the_answer():
     study = passage(sweep={"bridge": {"span_m": [27, 18, 20], "mass_kg_m": [9e4, 1e4, 5e4]}})
     whole = explorer.sweep(study)
-    monkeypatch.setattr(sweep, "CHUNK", 2)
-    pieces = explorer.sweep(study)
+    pieces = explorer.sweep(study, "run.chunk=2")
     assert pieces[PEAKS].to_numpy() == pytest.approx(whole[PEAKS].to_numpy(), rel=1e-6)
     assert pieces.summary == whole.summary
     lightest = whole[whole.passes].total_mass_kg.min()
@@ -168,9 +159,13 @@ def test_a_run_stores_all_that_it_takes_to_repeat_it(command):
     study = passage(sweep={"bridge": {"span_m": [18, 20, 27], "damping_pct": [1, 2]}})
     assert command("sweep", written(study), "--out", "first")[0] == 0
     manifest = json.loads(Path("first/manifest.json").read_text("utf-8"))
-    assert manifest["format_version"] == 1
-    assert {path.name for path in Path("first/figures").iterdir()} == set(manifest["figures"]) >= {"pass-fail.png"}
-    assert Path("first/report.html").read_text("utf-8").count("data:image/png") == len(manifest["figures"])
+    assert manifest["format_version"] == 2
+    assert (
+        {path.name for path in Path("first/figures").iterdir()}
+        == set(manifest["figures"])
+        >= {"pass-fail.png", "pass-fail.svg"}
+    )
+    assert Path("first/report.html").read_text("utf-8").count("<figure>") == len(manifest["figures"]) / 2
     assert command("sweep", "first/study.yaml", "output.report=false", "--out", "second")[0] == 0
     assert Path("second/results.csv").read_bytes() == Path("first/results.csv").read_bytes()
     assert not Path("second/report.html").exists()

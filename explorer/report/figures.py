@@ -27,9 +27,7 @@ def of_a_sweep(study: Study, selection: Selection) -> Figures:
     figures = sweep_figures(study, frame)
     if (shown := length(selection.shown)) < selection.total:
         for figure in figures.values():
-            figure.suptitle(
-                f"{figure.get_suptitle()}\nThinned to {shown:,} of {selection.total:,} designs", fontsize=11
-            )
+            figure.text(1, 0, f"Thinned to {shown:,} of {selection.total:,} designs ", ha="right", va="bottom", size=8)
     return figures | design_figures(study, {key: best[key] for key in study.designs.keys}, best, brief=True)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
 
 from explorer.codes.en1993_1_9 import FASTENERS
@@ -49,6 +50,15 @@ def _draw_map(panel: Any, grid: DataFrame) -> Any:
     return mesh
 
 
+def _lay_out_maps(figure: Figure, title_lines: int, facets: int) -> Any:
+    """Margins in inches, and the colour bar's axes. Fitting sixteen panels automatically takes half a second."""
+    figure.set_layout_engine(None)
+    width, height = figure.get_size_inches()
+    bottom, top = 0.6 / height, 1 - (0.25 + 0.19 * title_lines + 0.15 * facets) / height
+    figure.subplots_adjust(1.05 / width, bottom, 1 - 1.1 / width, top, wspace=0.08, hspace=0.32)
+    return figure.add_axes((1 - 0.9 / width, bottom, 0.17 / width, top - bottom))
+
+
 def pass_fail_maps(frame: DataFrame, keys: list[str]) -> Figure:
     """Utilisation over the first two keys, in panels for the next two."""
     frame, held = _sliced(frame, keys[4:])
@@ -57,19 +67,25 @@ def pass_fail_maps(frame: DataFrame, keys: list[str]) -> Figure:
     size = (max(2.3 * len(columns) + 1.6, 7.5), max(1.8 * len(rows) + 1, 4.6))
     title = f"Which designs pass: blue passes, orange fails{held}"
     figure, axes = style.panels(title, len(rows), len(columns), size=size, sharex=True, sharey=True)
+    bar_axes = _lay_out_maps(figure, title_lines=1 + bool(held), facets=len(facets))
+    for axis in (axes[0, 0].xaxis, axes[0, 0].yaxis):
+        axis.set_major_locator(MaxNLocator(4 if facets else 8, steps=[1, 2, 5, 10]))
     for (row, column), panel in np.ndenumerate(axes):
         chosen = dict(facet for facet in (columns[column], rows[row]) if facet)
         part = frame[(frame[list(chosen)] == list(chosen.values())).all(axis=1)]
-        mesh = _draw_map(panel, part.pivot_table("utilisation", index=keys[1], columns=keys[0], aggfunc="max"))
-        panel.set_title("\n".join(f"{label(key)}: {value:g}" for key, value in chosen.items()), fontsize=8)
+        mesh = _draw_map(
+            panel, part.pivot_table("utilisation", index=keys[1], columns=keys[0], aggfunc="max", dropna=False)
+        )
+        panel.set_title("\n".join(f"{label(key)}: {value:g}" for key, value in chosen.items()), fontsize=8, y=1, pad=4)
     figure.supxlabel(label(keys[0]), fontsize=10)
     figure.supylabel(label(keys[1]), fontsize=10)
-    bar = figure.colorbar(mesh, ax=axes, label="Utilisation", aspect=30, format="%.2g")
+    bar = figure.colorbar(mesh, cax=bar_axes, label="Utilisation", format="%.2g")
     bar.ax.axhline(1, color="black", linewidth=2)
     return figure
 
 
 def pass_fail_scatter(frame: DataFrame, keys: list[str]) -> Figure:
+    frame = frame[frame["utilisation"].notna()]  # a design that was not computed has not failed
     shown = frame.sample(_MOST_POINTS, random_state=0) if len(frame) > _MOST_POINTS else frame
     title = "Which designs pass" + (f" ({len(shown):,} of {len(frame):,} shown)" if shown is not frame else "")
     pairs = list(combinations(keys[:4], 2))
@@ -85,13 +101,21 @@ def pass_fail_scatter(frame: DataFrame, keys: list[str]) -> Figure:
 
 def screening_chart(frame: DataFrame, key: str) -> Figure:
     """Each named design of a table against the one key that is swept beside it."""
-    grid = frame.pivot_table("utilisation", index="name", columns=key, aggfunc="max", sort=False)
+    grid = frame.pivot_table("utilisation", index="name", columns=key, aggfunc="max", sort=False, dropna=False)
     size = (min(4 + 0.8 * grid.shape[1], 12), 1.6 + 0.32 * len(grid))
     figure, [[panel]] = style.panels("Utilisation: blue passes, orange fails", size=size)
     panel.imshow(grid, aspect="auto", **style.banded(_BANDS))
     for (row, column), value in np.ndenumerate(grid.to_numpy() if grid.shape[1] <= 15 else np.empty((0, 0))):
-        colour = "black" if 0.75 < value <= 3 else "white"
-        panel.text(column, row, f"{value:.2f}", ha="center", va="center", fontsize=8, color=colour)
+        colour = "white" if value <= 0.75 or value > 3 else "black"
+        panel.text(
+            column,
+            row,
+            "no result" if np.isnan(value) else f"{value:.2f}",
+            ha="center",
+            va="center",
+            fontsize=8,
+            color=colour,
+        )
     ticks = np.arange(0, grid.shape[1], -(-grid.shape[1] // 15))
     panel.set_xticks(ticks, [f"{value:g}" for value in grid.columns[ticks]])
     panel.set_yticks(range(len(grid)), [style.plain(str(name)) for name in grid.index])
@@ -118,10 +142,10 @@ def output_trends(
                 part[keys[0]], part[output], marker="." if len(part) < 40 or not is_grid else "", label=text, **look
             )
         if output == "acceleration_ms2" and "acceleration_limit_ms2" in frame:
-            style.limit_line(panel, frame["acceleration_limit_ms2"].iloc[0], "Limit")
+            style.limit_line(panel, frame["acceleration_limit_ms2"].max(), "Limit")
         panel.set_ylabel(label(output))
         if output == "moment_amplification" and "nbr_7188_factor" in frame and frame["nbr_7188_factor"].nunique() == 1:
-            style.limit_line(panel, frame["nbr_7188_factor"].iloc[0], "NBR 7188")
+            style.limit_line(panel, frame["nbr_7188_factor"].max(), "NBR 7188")
         if output == "least_mass_kg_m":
             style.log_axis(panel)
         if output.endswith("life_years"):

@@ -26,7 +26,7 @@ def _picture(name: str, figure: "Figure") -> Picture:
     if engine := figure.get_layout_engine():  # once, where saving would lay it out and draw it twice for each format
         engine.execute(figure)
         figure.set_layout_engine(None)
-    figure.savefig(png, format="png")
+    figure.savefig(png, format="png", pil_kwargs={"compress_level": 3})
     with matplotlib.rc_context({"svg.hashsalt": name}):
         figure.savefig(svg, format="svg", metadata={"Date": None})
     return Picture(name, figure.get_suptitle().replace(r"\$", "$"), png.getvalue(), svg.getvalue())

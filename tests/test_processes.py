@@ -1,0 +1,114 @@
+"""Real processes, really killed. Everything stays on this machine's loopback."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from conftest import passage, written
+
+import explorer
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the signals are those of POSIX")
+CHUNKS = 24
+# A job in the background is born deaf to Ctrl-C, and so are its children.
+IN_THE_FOREGROUND = "from signal import *; signal(SIGINT, default_int_handler); from explorer.cli import main; main()"
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    """A study, and the results.csv of an undisturbed run."""
+    folder = tmp_path_factory.mktemp("local")
+    swept = {"span_m": {"from": 12, "to": 35, "count": CHUNKS}, "mass_kg_m": [1e4, 5e4], "frequency_hz": [3, 6]}
+    traffic = {"vehicles": ["HSLM-A"], "speed_kmh": {"from": 60, "to": 350}}
+    study = passage(traffic=traffic, sweep={"bridge": swept}, run={"chunk": 4}, output={"report": False})
+    explorer.sweep(written(study, folder / "study.yaml"), out=folder / "out")
+    return folder / "study.yaml", (folder / "out/results.csv").read_bytes()
+
+
+@pytest.fixture
+def start():
+    """Starts Python with none of the settings that importing the package has left in this process."""
+    started = []
+    bare = {name: value for name, value in os.environ.items() if name not in ("XLA_FLAGS", "JAX_ENABLE_X64")}
+
+    def python(*arguments, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "env": bare} | options
+        started.append(subprocess.Popen([sys.executable, *map(str, arguments)], **options))
+        return started[-1]
+
+    yield python
+    for process in started:
+        with process:
+            process.kill()
+
+
+def stored(folder):
+    return len(list(folder.glob(".unfinished/results.parquet/part-*")))
+
+
+def wait_for(condition, process):
+    deadline = time.monotonic() + 200
+    while not condition():
+        assert process.poll() is None and time.monotonic() < deadline, "it ended, or hangs"
+        time.sleep(0.005)
+
+
+def test_a_sweep_resumes_after_ctrl_c_and_after_a_kill(local, start, tmp_path, command):
+    study, expected = local
+    arguments = ["sweep", study, "--out", tmp_path]
+    first = start("-c", IN_THE_FOREGROUND, *arguments)
+    wait_for(lambda: stored(tmp_path) >= 2, first)
+    first.send_signal(signal.SIGINT)
+    assert (first.communicate()[0], first.returncode) == ("interrupted. The same command resumes.\n", 130)
+
+    before = stored(tmp_path)
+    second = start("-m", "explorer", *arguments)
+    wait_for(lambda: stored(tmp_path) >= before + 2, second)
+    second.send_signal(signal.SIGSTOP)
+    assert "Another run is writing" in command(*arguments)[1]
+    second.kill()
+    second.wait()
+
+    done = stored(tmp_path)
+    assert done < CHUNKS
+    assert f"Resuming: {4 * done} of {4 * CHUNKS} designs" in command(*arguments)[1]
+    assert (tmp_path / "results.csv").read_bytes() == expected
+
+
+def test_one_of_two_workers_is_killed(local, start, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    study, expected = local
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with distributed.LocalCluster(n_workers=0, **loopback) as cluster:
+        address = cluster.scheduler_address
+        options = [
+            "--host=127.0.0.1",
+            "--nthreads=1",
+            "--no-nanny",
+            "--no-dashboard",
+            "--dashboard-address=127.0.0.1:0",
+        ]
+        workers = [start("-m", "dask", "worker", address, *options, f"--name={name}", cwd=tmp_path) for name in "ab"]
+        wait_for(lambda: len(cluster.scheduler.workers) == 2, workers[0])
+        doomed = next(worker for worker in cluster.scheduler.workers.values() if worker.name == "a")
+        sweep = start("-m", "explorer", "sweep", study, f"run.scheduler={address}", "--out", tmp_path)
+        wait_for(lambda: stored(tmp_path) >= 2 and doomed.processing, sweep)
+        workers[0].kill()
+        assert stored(tmp_path) < CHUNKS
+        printed = sweep.communicate(timeout=200)[0]
+        assert (sweep.returncode, len(cluster.scheduler.workers)) == (0, 1), printed
+    assert (tmp_path / "results.csv").read_bytes() == expected
+    assert "scheduler" not in (tmp_path / "study.yaml").read_text()
+
+
+def test_one_override_starts_a_local_cluster(local, start, tmp_path):
+    pytest.importorskip("distributed")
+    study, expected = local
+    sweep = start("-m", "explorer", "sweep", study, "run.workers=2", "--out", tmp_path)
+    printed = sweep.communicate(timeout=200)[0]
+    assert (sweep.returncode, printed.splitlines()[0]) == (0, f"Chunks to compute: {CHUNKS}. Dask workers: 2."), printed
+    assert "Traceback" not in printed
+    assert (tmp_path / "results.csv").read_bytes() == expected
