@@ -16,18 +16,27 @@ class Run(NamedTuple):
     rows: list[dict[str, str]]
 
 
-def run(verb, study, *overrides, cache):
-    """One whole process. `cache` is the folder of compiled code: an empty one makes a cold start. Linux only."""
-    with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "explorer", verb, str(study), "output.report=false", *overrides, "--out", out]
+def environment(cache):
+    return os.environ | {"XDG_CACHE_HOME": cache}
+
+
+def run(verb, study, *overrides, cache, out=None):
+    """One whole process. `cache` is the folder of compiled code: an empty one makes a cold start. Linux only.
+
+    Given `out`, the results stay there and are not read.
+    """
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = out or scratch
+        command = [sys.executable, "-m", "explorer", verb, str(study), "output.report=false", *overrides]
+        command += ["--out", folder]
         start = time.perf_counter()
-        process = subprocess.Popen(command, env=os.environ | {"XDG_CACHE_HOME": cache}, stdout=subprocess.DEVNULL)
+        process = subprocess.Popen(command, env=environment(cache), stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         if status:
             sys.exit(f"{' '.join(command)} failed")
-        with open(Path(out) / "results.csv", encoding="utf-8") as file:
-            return Run(seconds, usage.ru_maxrss / 2**20, list(csv.DictReader(file)))
+        with open(Path(folder) / "results.csv", encoding="utf-8") as file:
+            return Run(seconds, usage.ru_maxrss / 2**20, [] if out else list(csv.DictReader(file)))
 
 
 def cold_and_warm(verb, study, *overrides):

@@ -67,7 +67,6 @@ if __name__ == "__main__":
     for name, overrides in (("grid", []), ("scattered", SCATTERED)):
         cold, warm = cold_and_warm("sweep", "design-space", *overrides)
         report(name, cold, warm, scipy_seconds(warm.rows))
-    report("grid, with figures", *cold_and_warm("sweep", "design-space", "output.report=true"))
     report("grid, anywhere on the deck", *cold_and_warm("sweep", "design-space", "analysis.location=deck"))
     report("check", *cold_and_warm("check", "one-bridge"))
     one_crossing()
