@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import field
 from typing import Any, NamedTuple
 
 import jax
@@ -10,7 +11,13 @@ from jax import Array, lax
 from jax.custom_derivatives import SymbolicZero
 from jax.typing import ArrayLike
 
+GRAVITY = 9.81  # m/s²
 _SINE_SERIES = [(-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(11)]
+
+
+def static_field(**options: Any) -> Any:
+    """A field of a dataclass that JAX takes as part of the pytree's structure, not as a leaf."""
+    return field(metadata={"static": True}, **options)
 
 
 def sin_pi(x: Array) -> Array:
@@ -82,6 +89,24 @@ def power(base: Array, exponent: ArrayLike) -> Array:
     if isinstance(exponent, int):
         return base**exponent
     return jnp.where(base > 0, jnp.where(base > 0, base, 1.0) ** exponent, 0.0)
+
+
+def log1p_over(x: Array) -> Array:
+    """ln(1 + x)/x, which is smooth through zero."""
+    small = jnp.abs(x) < 1e-6
+    return jnp.where(small, 1 - x / 2, jnp.log1p(x) / jnp.where(small, 1.0, x))
+
+
+def margin_of_mean(samples: Array) -> Array:
+    """Half of Student's 95 % interval of the mean over the first axis.
+
+    >>> round(float(margin_of_mean(jnp.array([1.0, 2.0, 3.0]))), 3)
+    2.484
+    """
+    from scipy.special import stdtrit  # slow to import, and only roads need it
+
+    count = len(samples)
+    return stdtrit(count - 1, 0.975) * power(samples.var(axis=0, ddof=1) / count, 0.5)
 
 
 def through_forward_mode(function: Callable[[Any, Any, Any], Any], dear: Any, cheap: Any, fixed: Any) -> Any:

@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 
 from explorer.codes import en1990, en1991_2, road
@@ -15,7 +14,7 @@ from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
 from explorer.model.response import COLUMNS
 from explorer.model.runs import SPEEDS_IN_A_RANGE, is_road, road_data, roughness_scale, run_of, traffic_speeds
-from explorer.numerics import power, ratio_or
+from explorer.numerics import margin_of_mean, power, ratio_or
 from explorer.structure.modes import EFFECTS
 from explorer.traffic.mixes import AMPLIFIED_ALREADY
 from explorer.traffic.roughness import SHORTEST_WAVE
@@ -76,11 +75,8 @@ def _add_mean(found: Findings, column: str, values: Array) -> None:
     """The mean over the profiles, their deviation, and the half-width of the mean's 95 % interval."""
     found.add(column, values.mean())
     if len(values) > 1:
-        from scipy.special import stdtrit
-
-        deviation = power(values.var(ddof=1), 0.5)
-        found.add(f"deviation_{column}", deviation)
-        found.add(f"margin_{column}", stdtrit(len(values) - 1, 0.975) * deviation / np.sqrt(len(values)))
+        found.add(f"deviation_{column}", power(values.var(ddof=1), 0.5))
+        found.add(f"margin_{column}", margin_of_mean(values))
 
 
 def _add_road_factors(found: Findings, design: Design) -> None:

@@ -15,12 +15,10 @@ from explorer.codes import en1993_1_9, en1993_2, road
 from explorer.fatigue.curves import RIVETED_MEAN_STRESS, Curve, riveted_range
 from explorer.model.design import Design
 from explorer.model.sections import cross_section, with_plate
-from explorer.numerics import ratio_or
+from explorer.numerics import GRAVITY, ratio_or
 from explorer.structure.section import compression_from_prestress, patch_factor
 from explorer.study.schema.fatigue import Fatigue
 from explorer.study.schema.fracture import Joint
-
-GRAVITY = 9.81
 
 
 def fatigue_spec(design: Design) -> Fatigue:

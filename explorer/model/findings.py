@@ -8,11 +8,8 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
+from explorer.numerics import static_field
 from explorer.units import split_unit
-
-
-def _static() -> Any:
-    return field(metadata={"static": True})
 
 
 @jax.tree_util.register_dataclass
@@ -21,7 +18,7 @@ class Choice:
     """One of several names, such as the governing train's."""
 
     index: Any
-    names: tuple[str, ...] = _static()
+    names: tuple[str, ...] = static_field()
 
 
 @jax.tree_util.register_dataclass
@@ -32,8 +29,8 @@ class Check:
     value: Any
     limit: Any
     utilisation: Any
-    unit: str = _static()
-    clause: str = _static()
+    unit: str = static_field()
+    clause: str = static_field()
 
 
 @jax.tree_util.register_dataclass
@@ -45,8 +42,8 @@ class Findings:
     checks: OrderedDict[str, Check] = field(default_factory=OrderedDict)
     warnings: OrderedDict[str, Any] = field(default_factory=OrderedDict)
     not_checked: OrderedDict[str, Any] = field(default_factory=OrderedDict)
-    notes: tuple[str, ...] = field(default=(), metadata={"static": True})
-    causes: tuple[str, ...] = field(default=(), metadata={"static": True})  # the columns that have no gradient
+    notes: tuple[str, ...] = static_field(default=())
+    causes: tuple[str, ...] = static_field(default=())  # the columns that have no gradient
 
     def add(self, column: str, value_si: Any) -> None:
         self.columns[column] = jnp.asarray(value_si, float) / split_unit(column)[1].in_si

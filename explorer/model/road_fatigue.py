@@ -14,7 +14,7 @@ from explorer.model.coupled import at_roughness
 from explorer.model.design import Design
 from explorer.model.findings import Findings
 from explorer.model.runs import fatigue_speeds, road_data, roughness_scale, run_of
-from explorer.numerics import power
+from explorer.numerics import margin_of_mean, power
 from explorer.traffic import pavement, roughness
 from explorer.traffic.pavement import Pavement, Years
 
@@ -142,10 +142,8 @@ def add_road_fatigue(found: Findings, design: Design) -> None:
         found.add(
             "remaining_life_years", jnp.where(past < limit, pavement.years_to_reach(limit - past, mean[site]), 0.0)
         )
-    if (count := damages.shape[1]) > 1:
-        from scipy.special import stdtrit
-
-        margin = stdtrit(count - 1, 0.975) * power(damages[site].var(axis=0, ddof=1) / count, 0.5)
+    if damages.shape[1] > 1:
+        margin = margin_of_mean(damages[site])
         found.add("low_life_years", pavement.years_to_reach(limit, mean[site] + margin))
         found.add("high_life_years", pavement.years_to_reach(limit, jnp.maximum(mean[site] - margin, 0)))
     found.add("damage_per_year", mean[site, 0])

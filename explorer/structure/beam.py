@@ -1,6 +1,6 @@
 """A beam over any number of spans, solved by finite elements for its modes and its influence lines."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import jax
@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
+from explorer.numerics import static_field
 from explorer.structure import elements
 from explorer.structure.eigen import flexibility_of, vibration_modes
 from explorer.structure.elements import Elements, Profile, Properties
@@ -41,10 +42,6 @@ class Twisting(NamedTuple):
     offset: Any
 
 
-def _static() -> Any:
-    return field(metadata={"static": True})
-
-
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class BeamBody:
@@ -58,9 +55,9 @@ class BeamBody:
     at_faces: Any  # [support effect, face, mode]
     statics: Statics
     twisting: Twisting | None
-    effects: tuple[str, ...] = _static()
-    half_waves: int = _static()
-    steps_on: bool = _static()
+    effects: tuple[str, ...] = static_field()
+    half_waves: int = static_field()
+    steps_on: bool = static_field()
 
     def _moved(self, at: Array, across: str) -> Array:
         moved = on_curves(self.nodes, self.deflections, at)

@@ -1,6 +1,6 @@
 """A uniform Euler–Bernoulli beam on two rigid supports."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import jax
@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from explorer.numerics import sin_pi
+from explorer.numerics import sin_pi, static_field
 from explorer.structure.modes import OnTwoRigidSupports
 
 _CUBICS_PER_HALF_WAVE = 32
@@ -22,7 +22,7 @@ class SineForm(OnTwoRigidSupports):
     length: Any
     damping: Any
     kept: Any
-    orders: tuple[int, ...] = field(metadata={"static": True})
+    orders: tuple[int, ...] = static_field()
 
     @property
     def ratios(self) -> Float[Array, " mode"]:

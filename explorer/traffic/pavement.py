@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.numerics import ratio_or
+from explorer.numerics import log1p_over, ratio_or
 
 HORIZON = 500  # years
 SMOOTHEST, ROUGHEST = 2e-6, 2048e-6  # m³: the range of the roughness coefficient RRC, at 1/(2π) cycles per metre
@@ -34,12 +34,7 @@ class Years(NamedTuple):
 
 def yearly_lorries(first_year: Array, growth: Array) -> Array:
     """For traffic that grows continuously from the given rate."""
-    return first_year * (1 + growth) ** np.arange(HORIZON) * _over_log(growth)
-
-
-def _over_log(growth: Array) -> Array:
-    small = growth < 1e-6
-    return jnp.where(small, 1 + growth / 2, growth / jnp.log1p(jnp.where(small, 1.0, growth)))
+    return first_year * (1 + growth) ** np.arange(HORIZON) / log1p_over(growth)
 
 
 def decay(pavement: Pavement, lorries: Array) -> Years:

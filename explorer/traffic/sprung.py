@@ -7,9 +7,8 @@ import numpy as np
 from jax import Array
 from jax.scipy.linalg import block_diag
 
+from explorer.numerics import GRAVITY
 from explorer.traffic.trains import Axles
-
-GRAVITY = 9.81
 
 
 class Sprung(NamedTuple):
