@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
+from explorer.dynamics.single_load import single_load_increment
+
 HSLM_A_SHORTEST_SPAN = 7.0  # m, Table 6.4; shorter simple spans take HSLM-B
 TRACK_DEFECT_FULL_SPEED = 22.0  # m/s, Annex C: below it φ″ falls in proportion to the speed
 TRACK_DEFECT_SHARE = {"perfect": 0.0, "careful": 0.5, "standard": 1.0}  # of φ″, 6.4.6.4 and Annex C
@@ -95,14 +97,14 @@ def track_defect_increment(length: Array, frequency: Array) -> Array:
     return jnp.maximum(short + stiff, 0.0)
 
 
-def _single_load_increment(speed_parameter: Array) -> Array:
-    held = jnp.minimum(speed_parameter, 0.76)
-    return held / (1 - held + held**4)
+def track_defect_increment_at(length: Array, frequency: Array, speed: Array) -> Array:
+    """φ″ of Annex C at any speed."""
+    return track_defect_increment(length, frequency) * jnp.minimum(speed / TRACK_DEFECT_FULL_SPEED, 1)
 
 
 def perfect_track_increment(length: Array, frequency: Array, speed: Array) -> Array:
     """φ′ of Annex C."""
-    return _single_load_increment(speed / (2 * length * frequency))
+    return single_load_increment(speed / (2 * length * frequency))
 
 
 def careful_track_factor(length: Array) -> Array:
@@ -131,4 +133,4 @@ def fatigue_factor(length: Array, speed: Array) -> Array:
     1.23
     """
     speed_parameter = speed / jnp.where(length <= 20, 160.0, 47.16 * length**0.408)
-    return 1 + (_single_load_increment(speed_parameter) + fatigue_track_increment(length) / 2) / 2
+    return 1 + (single_load_increment(speed_parameter) + fatigue_track_increment(length) / 2) / 2

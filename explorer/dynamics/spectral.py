@@ -13,10 +13,10 @@ from jaxtyping import Array, Float
 
 from explorer.dynamics.crossing import Crossing, Peaks
 from explorer.dynamics.kernel import LANES, coarse_spacing
+from explorer.dynamics.single_load import single_load_increment
 from explorer.numerics import climb, moving_with, power, ratio_or, sin_pi
 from explorer.traffic.trains import Axles
 
-METHODS = ("der", "modified_der", "lir")
 _MOST_FREE_VIBRATION = 1.72  # of one undamped load. LIR's damped formula has a false pole at K = 1
 _LEADERS, _AROUND = 4, 16
 
@@ -79,8 +79,7 @@ def estimates(method: str, crossing: Crossing, axles: Axles, wavelengths: Array,
     static = _static_deflection(span, axles) if static is None else static
     acceleration = (_lir if method == "lir" else _der)(span, damping, axles, wavelengths)
     if method == "modified_der":  # where the train's waves cancel, a single load still makes its own
-        speed = jnp.minimum(wavelengths / (2 * span), 0.76)
-        acceleration = jnp.maximum(acceleration, static * speed / (1 - speed + speed**4))
+        acceleration = jnp.maximum(acceleration, static * single_load_increment(wavelengths / (2 * span)))
     return jnp.stack([acceleration, static + acceleration]) * crossing.allowance.factor(wavelengths)
 
 

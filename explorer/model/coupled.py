@@ -103,8 +103,7 @@ def _add_road_factors(found: Findings, design: Design) -> None:
 def _track_allowance(design: Design, speeds: Array) -> Array:
     assert design.frequency is not None
     share = 0.0 if is_road(design) else en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track]
-    defects = en1991_2.track_defect_increment(design.determinant_length, design.frequency)
-    return 1 + share * defects * jnp.minimum(speeds / en1991_2.TRACK_DEFECT_FULL_SPEED, 1)
+    return 1 + share * en1991_2.track_defect_increment_at(design.determinant_length, design.frequency, speeds)
 
 
 def _add_assumptions(found: Findings, design: Design) -> None:

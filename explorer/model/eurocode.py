@@ -73,9 +73,7 @@ def _add_dynamic_analysis(found: Findings, design: Design) -> None:
 def _add_factors(found: Findings, design: Design) -> None:
     length, speed, frequency = design.determinant_length, design["eurocode.line_speed_kmh"], design.frequency
     assert frequency is not None and design.study.spec.bridge
-    defects = en1991_2.track_defect_increment(length, frequency) * jnp.minimum(
-        speed / en1991_2.TRACK_DEFECT_FULL_SPEED, 1
-    )
+    defects = en1991_2.track_defect_increment_at(length, frequency, speed)
     found.add("determinant_length_m", length)
     found.add("phi_2", en1991_2.careful_track_factor(length))
     found.add("phi_3", en1991_2.standard_track_factor(length))
