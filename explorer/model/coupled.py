@@ -6,13 +6,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from explorer.codes import en1990, en1991_2, road
+from explorer.codes import en1991_2, road
 from explorer.devices import rows
 from explorer.dynamics.interaction import BLOCK, Run, Sample, simulate, steps_wanted
 from explorer.fatigue.counting import rainflow
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
-from explorer.model.response import COLUMNS
+from explorer.model.response import COLUMNS, READ_AT_ONE_POINT, add_acceleration_check
 from explorer.model.runs import SPEEDS_IN_A_RANGE, is_road, road_data, roughness_scale, run_of, traffic_speeds
 from explorer.numerics import margin_of_mean, power, ratio_or
 from explorer.structure.modes import EFFECTS
@@ -124,7 +124,7 @@ def _add_assumptions(found: Findings, design: Design) -> None:
     if design.study.spec.road is None and is_road(design):
         found.note("There is no road block, so the road is smooth.")
     if design.study.spec.analysis.location != "deck":
-        found.note("Peaks are read at analysis.location alone. Elsewhere on the deck they may be higher.")
+        found.note(READ_AT_ONE_POINT)
     found.note("One vehicle crosses at a time. Its effects are without permanent load or partial factors.")
 
 
@@ -155,10 +155,5 @@ def add_coupled(found: Findings, design: Design) -> None:
     if is_road(design):
         _add_road_factors(found, design)
     else:
-        assert design.study.spec.bridge
-        limit = en1990.acceleration_limit(ballasted=design.study.spec.bridge.ballasted is not False)
-        found.add_cause("acceleration_limit_ms2", limit)
-        found.add_check(
-            "acceleration", found.columns["acceleration_ms2"], limit, unit="ms2", clause=en1990.ACCELERATION_CLAUSE
-        )
+        add_acceleration_check(found, design)
     _add_assumptions(found, design)

@@ -26,6 +26,14 @@ def fatigue_spec(design: Design) -> Fatigue:
     return design.study.spec.fatigue
 
 
+def traffic_growth(design: Design) -> Array:
+    return design.get("fatigue.growth_pct", jnp.zeros(()))
+
+
+def damage_limit(design: Design) -> Any:
+    return design.get("fatigue.damage_limit", 1.0)
+
+
 def is_on_the_beam(design: Design) -> bool:
     spec = fatigue_spec(design)
     return not (spec.history or spec.influence_line or (spec.block and spec.block.amplitude_mpa is not None))

@@ -33,8 +33,8 @@ _NOTABLE_SHARE = 0.05  # of the damage
 
 
 def _add_life(found: Findings, design: Design, yearly: Array, past: Array) -> None:
-    spec, growth = detail.fatigue_spec(design), design.get("fatigue.growth_pct", jnp.zeros(()))
-    limit = design.get("fatigue.damage_limit", 1.0)
+    spec, growth = detail.fatigue_spec(design), detail.traffic_growth(design)
+    limit = detail.damage_limit(design)
     # Taking the worst damage first keeps an infinite life out of the gradient of a finite one.
     found.add("life_years", years_to_use(limit, yearly.max(), growth))
     if detail.has_plate_ends(design):

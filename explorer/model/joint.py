@@ -66,7 +66,7 @@ def add_categories(found: Findings, design: Design, cycles: Spectrum) -> None:
         category = detail.tabled_category(joint, fastener) * detail.gross_share(design, fastener)
         categories = jnp.full(len(cycles.stress_range), category)
         yearly = jnp.sum(damage_per_passage(design, cycles, categories)[0] * yearly_passages(design))
-        growth, limit = design.get("fatigue.growth_pct", jnp.zeros(())), design.get("fatigue.damage_limit", 1.0)
+        growth, limit = detail.traffic_growth(design), detail.damage_limit(design)
         found.add(f"{fastener}_life_years", years_to_use(limit, yearly, growth))
 
 

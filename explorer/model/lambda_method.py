@@ -2,6 +2,7 @@
 
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
 from explorer.codes import en1991_2, en1993_2
 from explorer.dynamics.influence import Line, lm71_range
@@ -21,7 +22,7 @@ def add_lambda_1(found: Findings, design: Design, spectra: list[Spectrum]) -> No
     assert design.study.fatigue
     length, mix = determinant_length(design), detail.fatigue_spec(design).mix
     strength = detail.categories(design)[0] / critical_factor(design, spectra, jnp.array(en1993_2.REFERENCE_LIFE))
-    lm71 = lm71_range(detail_line(design)) * jnp.abs(detail.stress_scales(design, 0)[0])
+    lm71 = _lm71_stress_range(design)
     weights = np.array([service.train.axles.loads.sum() for service in design.study.fatigue.today])
     megatonnes = jnp.sum(yearly_passages(design) * weights) / 1e10  # the code takes 10 kN as a tonne
     found.add("lambda1", strength / (en1991_2.careful_track_factor(length) * lm71))
@@ -40,10 +41,14 @@ def detail_line(design: Design) -> Line:
     return design.study.fatigue.line or design.line(detail.site_positions(design)[0])
 
 
+def _lm71_stress_range(design: Design) -> Array:
+    return lm71_range(detail_line(design)) * jnp.abs(detail.stress_scales(design, 0)[0])
+
+
 def add_lambda_method(found: Findings, design: Design, mix: str) -> None:
     length = determinant_length(design)
     both_tracks = detail.track_cases(design)[0].max()
-    lm71 = lm71_range(detail_line(design)) * jnp.abs(detail.stress_scales(design, 0)[0]) * both_tracks
+    lm71 = _lm71_stress_range(design) * both_tracks
     factor = (
         en1993_2.lambda_1(mix, length)
         * en1993_2.lambda_2(jnp.maximum(design.get("fatigue.traffic_factor", 1.0), 1e-30))

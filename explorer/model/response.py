@@ -22,6 +22,7 @@ COLUMNS = {
     "shear": "shear_kn",
     "reaction": "reaction_kn",
 }
+READ_AT_ONE_POINT = "Peaks are read at analysis.location alone. Elsewhere on the deck they may be higher."
 _FASTEST_FOR_LIR = 0.8  # the speed parameter K
 
 
@@ -64,7 +65,7 @@ def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
         too_fast = cases.crossing.longest.max() / (2 * design.length) > _FASTEST_FOR_LIR
         found.warn("LIR does not hold near the critical speed, 2·L·f₁", too_fast & (study.spectral_method == "lir"))
     elif study.spec.analysis.location != "deck":
-        found.note("Peaks are read at analysis.location alone. Elsewhere on the deck they may be higher.")
+        found.note(READ_AT_ONE_POINT)
     if study.spec.analysis.track == "perfect":
         found.note("analysis.track is perfect: no allowance is made for track defects.")
     if not design.is_closed_form and study.spec.traffic.direction is None and study.spec.eurocode is None:
@@ -74,15 +75,24 @@ def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
     found.note("Deflection and moment are those of the trains alone, without permanent load or partial factors.")
 
 
+def add_acceleration_check(found: Findings, design: Design) -> float:
+    """Gives the limit."""
+    assert design.study.spec.bridge
+    limit = en1990.acceleration_limit(ballasted=design.study.spec.bridge.ballasted is not False)
+    found.add_cause("acceleration_limit_ms2", limit)
+    found.add_check(
+        "acceleration", found.columns["acceleration_ms2"], limit, unit="ms2", clause=en1990.ACCELERATION_CLAUSE
+    )
+    return limit
+
+
 def add_response(found: Findings, design: Design, cases: Cases, peaks: Peaks) -> None:
     bridge = design.study.spec.bridge
     assert bridge
     found.add("track_factor", cases.crossing.allowance.factor(cases.crossing.longest).max())
     _add_peaks(found, design, cases, peaks)
 
-    limit, peak = en1990.acceleration_limit(ballasted=bridge.ballasted is not False), found.columns["acceleration_ms2"]
-    found.add_cause("acceleration_limit_ms2", limit)
-    found.add_check("acceleration", peak, limit, unit="ms2", clause=en1990.ACCELERATION_CLAUSE)
+    limit, peak = add_acceleration_check(found, design), found.columns["acceleration_ms2"]
     if "bridge.frequency_hz" in design and not design.study.not_plain and len(cases.frequency) == 1:
         # At a fixed frequency, acceleration goes exactly as one over the mass.
         found.add("least_mass_kg_m", design.at_midspan.mass * peak / limit)

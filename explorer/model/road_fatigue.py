@@ -85,9 +85,7 @@ class Lifetime(NamedTuple):
 
 
 def lifetime(design: Design) -> Lifetime:
-    lorries = pavement.yearly_lorries(
-        design["fatigue.lorries_per_year"], design.get("fatigue.growth_pct", jnp.zeros(()))
-    )
+    lorries = pavement.yearly_lorries(design["fatigue.lorries_per_year"], detail.traffic_growth(design))
     if f"{_PAVEMENT}initial_iri" not in design:
         return Lifetime(_per_lorry(design, jnp.array([roughness_scale(design)]))[:, 0, :, None] * lorries, None)
     given = [design[_PAVEMENT + name] for name in Pavement._fields[:4]]
@@ -133,7 +131,7 @@ def _add_pavement(found: Findings, design: Design, years: Years, life: Array) ->
 
 def add_road_fatigue(found: Findings, design: Design) -> None:
     damages, years = lifetime(design)
-    past, limit = design.get("fatigue.past_damage", 0.0), design.get("fatigue.damage_limit", 1.0)
+    past, limit = design.get("fatigue.past_damage", 0.0), detail.damage_limit(design)
     mean = damages.mean(axis=1)
     site = mean[:, :100].sum(axis=1).argmax()
     life = pavement.years_to_reach(limit, mean[site])

@@ -66,8 +66,8 @@ def critical_factor(design: Design, spectra: list[Spectrum], years: Array) -> Ar
     def excess(log_factor: Array) -> Array:
         categories = detail.categories(design) / jnp.exp(log_factor)
         yearly = jnp.sum(damage_per_passage(design, spectra[0], categories) * yearly_passages(design), axis=1)
-        future = damage_in(years, yearly, design.get("fatigue.growth_pct", jnp.zeros(())))
-        return (past_damage(design, spectra, categories) + future).max() - design.get("fatigue.damage_limit", 1.0)
+        future = damage_in(years, yearly, detail.traffic_growth(design))
+        return (past_damage(design, spectra, categories) + future).max() - detail.damage_limit(design)
 
     return design["fatigue.partial_factor"] * jnp.exp(rising_root(excess, -25.0, 25.0))
 
@@ -92,5 +92,5 @@ def daily_cycles(design: Design, cycles: Spectrum) -> DailyCycles:
 def years_of(design: Design, days: Array) -> Array:
     """The years in which growing traffic gives so many of today's days, which may be infinite."""
     endless = jnp.isinf(days)
-    growth = design.get("fatigue.growth_pct", jnp.zeros(()))
+    growth = detail.traffic_growth(design)
     return jnp.where(endless, jnp.inf, years_to_use(jnp.where(endless, 0.0, days), jnp.array(DAYS_A_YEAR), growth))
