@@ -4,18 +4,17 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 
-from explorer.codes import en1990, en1991_2, road
+from explorer.codes import en1991_2, road
 from explorer.devices import rows
 from explorer.dynamics.interaction import BLOCK, Run, Sample, simulate, steps_wanted
 from explorer.fatigue.counting import rainflow
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
-from explorer.model.response import COLUMNS
+from explorer.model.response import COLUMNS, READ_AT_ONE_POINT, add_acceleration_check
 from explorer.model.runs import SPEEDS_IN_A_RANGE, is_road, road_data, roughness_scale, run_of, traffic_speeds
-from explorer.numerics import power, ratio_or
+from explorer.numerics import margin_of_mean, power, ratio_or
 from explorer.structure.modes import EFFECTS
 from explorer.traffic.mixes import AMPLIFIED_ALREADY
 from explorer.traffic.roughness import SHORTEST_WAVE
@@ -76,11 +75,8 @@ def _add_mean(found: Findings, column: str, values: Array) -> None:
     """The mean over the profiles, their deviation, and the half-width of the mean's 95 % interval."""
     found.add(column, values.mean())
     if len(values) > 1:
-        from scipy.special import stdtrit
-
-        deviation = power(values.var(ddof=1), 0.5)
-        found.add(f"deviation_{column}", deviation)
-        found.add(f"margin_{column}", stdtrit(len(values) - 1, 0.975) * deviation / np.sqrt(len(values)))
+        found.add(f"deviation_{column}", power(values.var(ddof=1), 0.5))
+        found.add(f"margin_{column}", margin_of_mean(values))
 
 
 def _add_road_factors(found: Findings, design: Design) -> None:
@@ -107,8 +103,7 @@ def _add_road_factors(found: Findings, design: Design) -> None:
 def _track_allowance(design: Design, speeds: Array) -> Array:
     assert design.frequency is not None
     share = 0.0 if is_road(design) else en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track]
-    defects = en1991_2.track_defect_increment(design.determinant_length, design.frequency)
-    return 1 + share * defects * jnp.minimum(speeds / en1991_2.TRACK_DEFECT_FULL_SPEED, 1)
+    return 1 + share * en1991_2.track_defect_increment_at(design.determinant_length, design.frequency, speeds)
 
 
 def _add_assumptions(found: Findings, design: Design) -> None:
@@ -129,7 +124,7 @@ def _add_assumptions(found: Findings, design: Design) -> None:
     if design.study.spec.road is None and is_road(design):
         found.note("There is no road block, so the road is smooth.")
     if design.study.spec.analysis.location != "deck":
-        found.note("Peaks are read at analysis.location alone. Elsewhere on the deck they may be higher.")
+        found.note(READ_AT_ONE_POINT)
     found.note("One vehicle crosses at a time. Its effects are without permanent load or partial factors.")
 
 
@@ -160,10 +155,5 @@ def add_coupled(found: Findings, design: Design) -> None:
     if is_road(design):
         _add_road_factors(found, design)
     else:
-        assert design.study.spec.bridge
-        limit = en1990.acceleration_limit(ballasted=design.study.spec.bridge.ballasted is not False)
-        found.add_cause("acceleration_limit_ms2", limit)
-        found.add_check(
-            "acceleration", found.columns["acceleration_ms2"], limit, unit="ms2", clause=en1990.ACCELERATION_CLAUSE
-        )
+        add_acceleration_check(found, design)
     _add_assumptions(found, design)

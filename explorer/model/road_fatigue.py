@@ -14,7 +14,7 @@ from explorer.model.coupled import at_roughness
 from explorer.model.design import Design
 from explorer.model.findings import Findings
 from explorer.model.runs import fatigue_speeds, road_data, roughness_scale, run_of
-from explorer.numerics import power
+from explorer.numerics import margin_of_mean, power
 from explorer.traffic import pavement, roughness
 from explorer.traffic.pavement import Pavement, Years
 
@@ -85,9 +85,7 @@ class Lifetime(NamedTuple):
 
 
 def lifetime(design: Design) -> Lifetime:
-    lorries = pavement.yearly_lorries(
-        design["fatigue.lorries_per_year"], design.get("fatigue.growth_pct", jnp.zeros(()))
-    )
+    lorries = pavement.yearly_lorries(design["fatigue.lorries_per_year"], detail.traffic_growth(design))
     if f"{_PAVEMENT}initial_iri" not in design:
         return Lifetime(_per_lorry(design, jnp.array([roughness_scale(design)]))[:, 0, :, None] * lorries, None)
     given = [design[_PAVEMENT + name] for name in Pavement._fields[:4]]
@@ -133,7 +131,7 @@ def _add_pavement(found: Findings, design: Design, years: Years, life: Array) ->
 
 def add_road_fatigue(found: Findings, design: Design) -> None:
     damages, years = lifetime(design)
-    past, limit = design.get("fatigue.past_damage", 0.0), design.get("fatigue.damage_limit", 1.0)
+    past, limit = design.get("fatigue.past_damage", 0.0), detail.damage_limit(design)
     mean = damages.mean(axis=1)
     site = mean[:, :100].sum(axis=1).argmax()
     life = pavement.years_to_reach(limit, mean[site])
@@ -142,10 +140,8 @@ def add_road_fatigue(found: Findings, design: Design) -> None:
         found.add(
             "remaining_life_years", jnp.where(past < limit, pavement.years_to_reach(limit - past, mean[site]), 0.0)
         )
-    if (count := damages.shape[1]) > 1:
-        from scipy.special import stdtrit
-
-        margin = stdtrit(count - 1, 0.975) * power(damages[site].var(axis=0, ddof=1) / count, 0.5)
+    if damages.shape[1] > 1:
+        margin = margin_of_mean(damages[site])
         found.add("low_life_years", pavement.years_to_reach(limit, mean[site] + margin))
         found.add("high_life_years", pavement.years_to_reach(limit, jnp.maximum(mean[site] - margin, 0)))
     found.add("damage_per_year", mean[site, 0])
