@@ -1,7 +1,7 @@
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from conftest import PEAKS, passage
+from conftest import PEAKS, assert_gradients, passage
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -68,3 +68,10 @@ def test_no_check_is_no_pass():
 
 def test_short_spans_are_flagged():
     assert "HSLM-B" in explorer.sweep(passage(), "bridge.span_m=5", "bridge.frequency_hz=16").warnings[0]
+
+
+@pytest.mark.parametrize("analysis", [{}, {"elements": 8}])
+def test_added_mass_lowers_a_frequency_that_is_given(analysis):
+    bridge = {"span_m": 20, "mass_kg_m": 1e4, "frequency_hz": 6, "added_mass_kg_m": 3e4}
+    model = explorer.differentiable({"bridge": bridge, "analysis": analysis})
+    assert assert_gradients(model, ["frequency_hz"])["frequency_hz"] == pytest.approx(3)

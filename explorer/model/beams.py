@@ -41,7 +41,7 @@ def _properties(design: Inputs, at: Array, *, plated: bool) -> Properties:
     if here.section.inertia is not None:
         stiffness = (with_plate(design, here.section) if plated else here.section).stiffness
     elif "bridge.frequency_hz" in design:
-        stiffness = (mass - design.mass_change) * (
+        stiffness = (mass - design.extra_mass) * (
             2 * design.spans.max() ** 2 * design["bridge.frequency_hz"] / np.pi
         ) ** 2
     else:
@@ -84,7 +84,7 @@ def solved_beam(design: Inputs) -> Solved:
     if "bridge.frequency_hz" not in design:
         return found
     mass = _properties(design, design.midspan, plated=False).mass
-    return found._replace(frequency=design["bridge.frequency_hz"] * jnp.sqrt(1 - design.mass_change / mass))
+    return found._replace(frequency=design["bridge.frequency_hz"] * jnp.sqrt(1 - design.extra_mass / mass))
 
 
 def lateral_frequency(design: Inputs) -> Array | None:

@@ -72,7 +72,8 @@ class Design(Inputs):
         """For a closed-form span: its first frequency and mass per length, and what a short plate adds to it."""
         mass, stiffness, plating = self.at_midspan.mass, self.stiffness, None
         if stiffness is None:
-            return self["bridge.frequency_hz"], mass, None
+            lowered = jnp.sqrt(1 - self.extra_mass / mass) if "bridge.added_mass_kg_m" in self else 1.0
+            return self["bridge.frequency_hz"] * lowered, mass, None
         if "frp.length_m" in self:
             bare = self.at_midspan.section.stiffness
             plating = Plating(self.plate_length / self.length, stiffness / bare, 1 + self.plate_mass_per_length / mass)

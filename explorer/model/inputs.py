@@ -30,6 +30,11 @@ class Inputs:
     sizes: Sizes
     mass_change: Any = 0.0  # per length, for a bound of the mass
 
+    @property
+    def extra_mass(self) -> Array:
+        """Per length, beyond the mass at which bridge.frequency_hz holds."""
+        return self.get("bridge.added_mass_kg_m", 0.0) + self.mass_change
+
     def __contains__(self, key: str) -> bool:
         return key in self.values
 

@@ -83,6 +83,8 @@ def add_acceleration_check(found: Findings, design: Design) -> float:
     found.add_check(
         "acceleration", found.columns["acceleration_ms2"], limit, unit="ms2", clause=en1990.ACCELERATION_CLAUSE
     )
+    if design.study.spec.bridge.ballasted is None:
+        found.note("bridge.ballasted is not given, so the stricter limit applies: 3.5 m/s², for ballasted track.")
     return limit
 
 
@@ -96,7 +98,5 @@ def add_response(found: Findings, design: Design, cases: Cases, peaks: Peaks) ->
     if "bridge.frequency_hz" in design and not design.study.not_plain and len(cases.frequency) == 1:
         # At a fixed frequency, acceleration goes exactly as one over the mass.
         found.add("least_mass_kg_m", design.at_midspan.mass * peak / limit)
-    if bridge.ballasted is None:
-        found.note("bridge.ballasted is not given, so the stricter limit applies: 3.5 m/s², for ballasted track.")
     _add_assumptions(found, design, cases)
     _add_train_warnings(found, design, cases)

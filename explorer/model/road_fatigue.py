@@ -137,6 +137,7 @@ def add_road_fatigue(found: Findings, design: Design) -> None:
     life = pavement.years_to_reach(limit, mean[site])
     found.add("life_years", life)
     if "fatigue.past_damage" in design:
+        found.add("past_damage", past)
         found.add(
             "remaining_life_years", jnp.where(past < limit, pavement.years_to_reach(limit - past, mean[site]), 0.0)
         )

@@ -92,7 +92,7 @@ def cross_section(design: Inputs, at: Array) -> CrossSection:
         girder_mass = given("density_kg_m3") * own_area
         mass = girder_mass + given("slab_density_kg_m3", 0.0) * slab_area + design["bridge.superimposed_kg_m"]
     if mass is not None:
-        mass += design.get("bridge.added_mass_kg_m", 0.0) + design.mass_change
+        mass += design.extra_mass
     derived = given("torsion_constant_m4", torsion), given("lateral_inertia_m4", lateral)
     return CrossSection(section, mass, girder_mass, shear_area, *derived)
 

@@ -107,5 +107,5 @@ def front_figure(frame: DataFrame, along: str, objective: str) -> Figure:
         panel.update_datalim(np.column_stack([blocked, blocked]), updatey=False)
         panel.autoscale_view()
     panel.set(xlabel=label(along), ylabel=label(objective))
-    panel.legend(fontsize=8, frameon=False)
+    style.legend_beside(panel)
     return figure

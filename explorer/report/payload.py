@@ -25,9 +25,10 @@ def _packed(numbers: NDArray[Any]) -> str:
     return base64.b64encode(zlib.compress(planes.tobytes(), 2)).decode()
 
 
-def _column(name: str, cells: NDArray[Any]) -> dict[str, Any]:
+def _column(name: str, cells: NDArray[Any], keys: list[str]) -> dict[str, Any]:
     """Every cell at full precision, as an index into the column's distinct values where that is shorter."""
-    described = {"name": name, "label": label(name), "meaning": column_meaning(name)}
+    repeats_an_input = name not in keys and label(name) in map(label, keys)
+    described = {"name": name, "label": label(name) + ", as used" * repeats_an_input, "meaning": column_meaning(name)}
     if cells.dtype.kind in "fi":
         distinct, index = np.unique(cells.astype("<f8"), return_inverse=True)
         if len(distinct) > len(cells) // 4:
@@ -44,7 +45,7 @@ def _payload(manifest: dict[str, Any], selection: Selection) -> dict[str, Any]:
     blobs: dict[str, int] = {}  # equal columns, such as a utilisation and its only check, are stored once
     packed = [
         column | {part: blobs.setdefault(column[part], len(blobs)) for part in ("numbers", "index") if part in column}
-        for column in (_column(name, cells) for name, cells in columns.items())
+        for column in (_column(name, cells, swept_keys(manifest)) for name, cells in columns.items())
     ]
     return {
         "name": manifest["study"],

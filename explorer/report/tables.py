@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -46,11 +47,14 @@ def inputs(manifest: Mapping[str, Any]) -> list[Table]:
     entries = [(key, _given(value)) for key, value in _entries(manifest["resolved"])]
     entries += [(key, f"{_given(value)} (default)") for key, value in manifest["defaults"].items()]
     blocks: dict[str, list[tuple[str, ...]]] = {}
+    explained: set[str] = set()  # the entries of a list share their meanings
     for key, value in entries:
         block, _, rest = key.partition(".")
-        if block not in ("output", "run"):
+        if block == "fit" if manifest["verb"] == "fit" else block not in ("output", "run"):
             unit = "" if key in manifest["input_files"] else split_unit(key)[1].symbol
-            blocks.setdefault(block, []).append((rest or key, value, unit, key_meaning(key)))
+            meaning = "" if keys.pattern(key) in explained else key_meaning(key)
+            explained.add(keys.pattern(key))
+            blocks.setdefault(block, []).append((rest or key, value, unit, meaning))
     return [{"title": block, "rows": rows} for block, rows in blocks.items()]
 
 
@@ -81,10 +85,16 @@ def _rows_as_they_are(columns: Columns) -> Table:
     return {"title": "The start of results.csv", "header": first, "rows": listed}
 
 
+def _without_empty_columns(table: Table) -> Table:
+    filled = [any(cells) for cells in zip(*table["rows"], strict=True)]
+    header, *rows = (list(compress(cells, filled)) for cells in (table["header"], *table["rows"]))
+    return {**table, "header": header, "rows": rows}
+
+
 def checks_and_results(manifest: Mapping[str, Any], columns: Columns) -> tuple[list[Table], list[Table]]:
     listings = [*manifest["listings"], _ranges_of_checks(manifest["clauses"], columns)]
     if manifest["format_version"] == 1:
         listings.append(_rows_as_they_are(columns))
-    listings = [listing for listing in listings if listing["rows"]]
+    listings = [_without_empty_columns(listing) for listing in listings if listing["rows"]]
     checks = [listing for listing in listings if listing["title"] in ("Requirements", "Checks")]
     return checks, [listing for listing in listings if listing not in checks]

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.codes import frp_guides
 from explorer.errors import DesignError, StudyError
 from explorer.files import yaml_files
 from explorer.structure.imported import ModeTable
@@ -98,12 +99,13 @@ class Study:
 
     @property
     def defaults(self) -> dict[str, Any]:
-        """The settings that the study leaves to the schema."""
+        """The settings that the study leaves to the schema, and the bond's factors, which a checker must see."""
         taken = keys.leaves(self.spec.model_dump(by_alias=True, exclude_none=True, exclude={"output", "run"}))
+        factors = [(f"bond.{name}", value) for name, value in frp_guides.FACTORS.items() if self.spec.bond]
         given = dict(keys.leaves(self.spec.model_dump(by_alias=True, exclude_unset=True)))
         return {
             key: value
-            for key, value in taken
+            for key, value in [*taken, *factors]
             if key not in given and keys.get(self.resolved, key) is None and value not in ([], {})
         }
 

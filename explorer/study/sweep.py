@@ -33,7 +33,7 @@ class Tally:
     marginal: int = 0
     failed: int = 0
     first_reason: str = ""
-    lives: dict[str, tuple[float, float]] = field(default_factory=dict)  # the shortest and the longest
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # of the lives and weights
     best: Columns = field(default_factory=dict)
     failures: Counter[str] = field(default_factory=Counter)
     vehicles: Counter[str] = field(default_factory=Counter)
@@ -60,28 +60,29 @@ class Tally:
         if "passes" in columns:
             self.passing += int(columns["passes"].sum())
             self.failures.update(columns["governing"][~columns["passes"]])
-        for name in [name for name in _LIVES if name in columns]:
-            lives = np.append(columns[name], self.lives.get(name, ()))
-            self.lives[name] = lives.min(), lives.max()
+        for name in [*(name for name in _LIVES if name in columns), *weights_in(columns)]:
+            values = np.append(columns[name], self.ranges.get(name, ()))
+            self.ranges[name] = values.min(), values.max()
         if "acceleration_utilisation" in columns:
             self.marginal += int((np.abs(columns["acceleration_utilisation"] - 1) < MARGIN).sum())
             self.vehicles.update(columns["acceleration_vehicle"])
 
 
-def _shares(counts: Counter[str]) -> str:
-    return ", ".join(f"{name} ({count:,})" for name, count in counts.most_common(4))
+def _shares(counts: Counter[str], most: int | None = None) -> str:
+    return ", ".join(f"{name} ({count:,})" for name, count in counts.most_common(most))
 
 
 def _summary(study: Study, tally: Tally) -> tuple[str, list[str]]:
     best: dict[str, Any] = {name: cells[0] for name, cells in tally.best.items()}
     closing = [f"Not checked: {_shares(tally.not_checked)}."] if tally.not_checked else []
-    for name, (shortest, longest) in tally.lives.items():
+    for name in [name for name in _LIVES if name in best]:
+        shortest, longest = tally.ranges[name]
         closing.insert(0, f"{_LIVES[name]} in years runs from {number(shortest)} to {number(longest)}.")
     lost = f" {tally.failed:,} could not be computed." if tally.failed else ""
     if "passes" not in best:
         computed = tally.designs - tally.failed
         return f"Designs computed: {computed:,}.{lost} No check was made: the study sets no limit.", closing
-    weight = next(iter(weights_in(best)), None)
+    weight = next((name for name in weights_in(best) if np.ptp(tally.ranges[name])), None)
     title = "Nearest to passing" if not best["passes"] else "Lightest that passes" if weight else "Least utilised"
     title = title.replace("Lightest", "Cheapest") if weight == "total_cost" else title
     named = [str(best[NAME])] if NAME in best else []
@@ -93,7 +94,7 @@ def _summary(study: Study, tally: Tally) -> tuple[str, list[str]]:
     if tally.failures:
         lines.append(f"Failures are governed by: {_shares(tally.failures)}.")
     if len(study.trains) > 1:
-        lines.append(f"Trains that most often set the acceleration: {_shares(tally.vehicles)}.")
+        lines.append(f"Trains that most often set the acceleration: {_shares(tally.vehicles, 4)}.")
     if tally.marginal:
         lines.append(f"Within {MARGIN:.0%} of the acceleration limit: {tally.marginal:,}. Confirm those with `check`.")
     return f"{tally.passing:,} of {tally.designs:,} designs pass the checks made.{lost}", lines + closing

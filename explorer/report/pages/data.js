@@ -43,7 +43,7 @@ async function loadDesigns() {
   const outputs = columns.filter((column) => !inputs.includes(column) && !untold.includes(column.name));
   const cell = (name, row) => named.get(name)?.at(row);
   const [passes, utilisation] = [named.get("passes"), named.get("utilisation")];
-  const weights = payload.weights.map((name) => named.get(name));
+  const weights = payload.weights.map((name) => named.get(name)).filter((column) => column.varies);
   const designs = {
     ...payload,
     blobs: null,

@@ -53,10 +53,7 @@ function filterView(designs, state) {
     }
   }
 
-  function wrapped(label) {
-    const unit = label.indexOf(" (");
-    return unit < 0 ? forPlotly(label) : `${forPlotly(label.slice(0, unit))}<br>${forPlotly(label.slice(unit + 1))}`;
-  }
+  const wrapped = (label) => label.match(/\(.*\)$|[^\s(][^(]{0,13}(?=\s|$)|\S+/g).map(forPlotly).join("<br>");
 
   async function draw() {
     if (!hasWebGl || !axes.length) return;
@@ -74,8 +71,9 @@ function filterView(designs, state) {
     const line = { color, cmin: 0, cmax: 1, colorscale: [[0, "#f0b27a"], [1, BLUE]] };
     const fonts = { labelfont: { size: 12 }, tickfont: { size: 11, color: "black" }, rangefont: { size: 1, color: "white" } };
     const trace = { type: "parcoords", dimensions, line, unselected: { line: { color: "#999999", opacity: 0.03 } }, ...fonts };
-    const layout = { font: PLOT_FONT, margin: { t: 65, r: 60, b: 20, l: 60 } };
-    byId("parallel").style.minWidth = `${7 * axes.length}rem`;
+    const lines = Math.max(...dimensions.map(({ label }) => label.split("<br>").length));
+    const layout = { font: PLOT_FONT, margin: { t: 32 + 16 * lines, r: 60, b: 20, l: 60 } };
+    byId("parallel").style.minWidth = `${6.5 * axes.length}rem`;
     byId("parallel-note").textContent =
       `Each line is a design${designs.hasChecks ? ": blue passes, orange fails" : ""}. Drag along an axis to filter, or type the limits below.` +
       (drawn.length < rows.length ? ` The lines are thinned to ${counted(drawn.length)}; the filters act on all ${counted(designs.count)}.` : "");
