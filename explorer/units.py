@@ -53,6 +53,27 @@ UNITS = {
     "k": Unit("K", 1.0, "temperature change"),
     "per_k": Unit("per K", 1.0, "expansion"),
     "pct": Unit("%", 1e-2, "ratio"),
+    # No key ends in these, but a table's heading may.
+    "km": Unit("km", 1e3, "length"),
+    "ft": Unit("ft", 0.3048, "length"),
+    "cm2": Unit("cm²", 1e-4, "area"),
+    "cm4": Unit("cm⁴", 1e-8, "inertia"),
+    "mm4": Unit("mm⁴", 1e-12, "inertia"),
+    "t_m": Unit("t/m", 1e3, "line mass"),
+    "t_m3": Unit("t/m³", 1e3, "density"),
+    "mn": Unit("MN", 1e6, "force"),
+    "kip": Unit("kip", 4448.2216152605, "force"),
+    "n_m": Unit("N/m", 1.0, "spring stiffness"),
+    "kn_mm": Unit("kN/mm", 1e6, "spring stiffness"),
+    "mn_m": Unit("MN/m", 1e6, "spring stiffness"),
+    "nm": Unit("N·m", 1.0, "moment"),
+    "mnm": Unit("MN·m", 1e6, "moment"),
+    "nm2": Unit("N·m²", 1.0, "bending stiffness"),
+    "mnm2": Unit("MN·m²", 1e6, "bending stiffness"),
+    "kpa": Unit("kPa", 1e3, "stress"),
+    "ksi": Unit("ksi", 6894757.293168, "stress"),
+    "m_s": Unit("m/s", 1.0, "speed"),
+    "mph": Unit("mph", 0.44704, "speed"),
 }
 NO_UNIT = Unit("", 1.0, "number")
 _ONLY_LOOK_LIKE_UNITS = ("paris_c", "paris_m", "delta_k")

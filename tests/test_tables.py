@@ -1,18 +1,74 @@
+import csv
+import datetime
+import io
+import subprocess
+import sys
+import tracemalloc
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+import jax
+import numpy as np
+import openpyxl
 import pytest
+from conftest import girder, passage
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from explorer import StudyError
+from explorer.files import delimited, grid, workbooks
 from explorer.files.tables import read_table
+from explorer.study import bundled
+from explorer.study.study import load_study
 
 COLUMNS = ["position_m", "load_kn"]
+CLEAN = [[0, 2.5], [170, 200]]
+ROWS = [COLUMNS, [0, 170], [2.5, 200]]
 
 
-def read(tmp_path, text, encoding="utf-8"):
-    (tmp_path / "t.csv").write_bytes(text.encode(encoding))
-    table = read_table(tmp_path / "t.csv", COLUMNS)
-    return [table.numbers(key).tolist() for key in COLUMNS]
+def numbers(path, keys=COLUMNS):
+    table = read_table(path, keys)
+    return [table.numbers(key).tolist() for key in keys]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def saved(folder, text, encoding="utf-8"):
+    (folder / "t.csv").write_bytes(text.encode(encoding))
+    return folder / "t.csv"
+
+
+def read(folder, text, encoding="utf-8", keys=COLUMNS):
+    return numbers(saved(folder, text, encoding), keys)
+
+
+def workbook(folder, formats=None, corner=(1, 1), **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row, cells in enumerate(rows, corner[0]):
+            for column, value in enumerate(cells, corner[1]):
+                sheet.cell(row, column, value)
+        for cell, number_format in (formats or {}).items():
+            sheet[cell].number_format = number_format
+    book.save(folder / "t.xlsx")
+    return folder / "t.xlsx"
+
+
+def edited(path, *changes):
+    """The workbook with its XML changed, as other programs would have written it."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode().replace(" />", "/>") for name in archive.namelist()}
+    for old, new in changes:
+        assert any(old in part for part in parts.values()), old
+        parts = {name: part.replace(old, new) for name, part in parts.items()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return path
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 @pytest.mark.parametrize(
     "text",
     [
@@ -41,9 +97,334 @@ def test_tables_as_people_save_them(tmp_path, text, encoding):
         ("position_m,load_kn\n", "no rows"),
         ("position_m,load_kn,load_kn\n0,1,2\n", "twice"),
         ("0,170\n", "no header"),
+        ("position_m;load_kn;axles\n0;1,250;1,2\n3;170;third\n", "the comma in 1,250"),
+        ("position_m;load_kn\n0;1.250,5\n", "thousands mark"),
+        ("position_m,load_kn\n0,170 kN\n", "unit in the heading"),
+        ("position_m,load_kn\n0,17%\n", "line 2: load_kn is '17%'"),
+        ("position_m;load_kn\n02.Mai;170\n", "a date"),
+        ("position_m,load_mn\n0,1e308\n", "finite"),
+        ("position_m,load_kn\nmm,kN\n0,170\n", "line 2: position_m is 'mm'"),
+        ("position_m,position_mm,load_kn\n0,0,170\n", "Keep one"),
+        ("position_m,laod_kn\n0,170\n", "Rename laod_kn"),
+        ("position_m,load_lb\n0,170\n", "Rename load_lb"),
+        ("position_m load_kn spacing_m\n0 170 3\n3     11\n", "line 3: there are 2 cells"),
+        ("Axle no position_m load_kn x\n1 0 170 9\n", "out of place"),
+        ("axle,position_m,load_kn\n1,0,170\n2,3,170\nTotal,3,340\n", "line 4: the row 'Total'"),
+        ("position_m,load_kn\n0,170\nposition_m,load_kn\n0,200\n", "line 3"),
+        ("position_m,load_kn\n0,1" + "0" * 200_000, "line 2: the line is over the limit of 100,000"),
+        (",".join([*COLUMNS, *map(str, range(2000))]) + "\n0,1\n", "2,002 columns; the limit is 2,000"),
+        ("", "no header"),
         ("PK\x03\x04\x00\x00", "not a text file"),
     ],
+    ids=lambda text: text[:40],
 )
 def test_doubtful_tables_are_refused(tmp_path, text, words):
     with pytest.raises(StudyError, match=words):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Position (m)  Load [kN]\n0 170\n2.5 200\n",
+        "Position (m) Load [kN]\n0 170\n2,5 200\n",
+        "Axle no.  Position (m)  Load [kN]\n1 0 170\n2 2.5 200\n",
+        "Wheel base (m) Position (m) Load (kN)\n9 0 170\n9 2.5 200\n",
+        '"Position m" "Load kN" "Note"\n0 170 "power car"\n2.5 200\n',
+        "position load\nm kN\n0 170\n2.5 200\n",
+        "Position,Load\n[cm],[MN]\n0,0.17\n250,0.2\n",
+        "Load (kN) of each axle\n2 axles\nposition_m,load_kn\n0,170\n2.5,200\n",
+        "# position_mm load_n\n0 170000\n2500 200000\n",
+        "sep=;\nPOSITION_M ; LOAD_KN\n0 ; 170\n2,500 ; 200,0\n",
+        "Load\nPosition (m);from the buffer\n\nposition_m;load_kn\n0;170\n2,5;200\n",
+        "Load and position of each axle\nposition_m|load_kn\n0|170\n2.5|200\n",
+        ",,\n,position_m,load_kn\n,0,170\n# 1,1\n,2.5,200\n\x1a",
+        '"Position\n[m]","Load\n[kN]",note\n0,170,"power\ncar"\n2.5,200,\n',
+        'position_m,load_kn,note\n0,170,"\n2.5,200,"\n',
+        "position_m;load_n\n−0;170\u202f000,0\n2,5;200'000\n",
+        "position_m,load_kn\r\r\n0,170\r\r\n2.5,200\r\r\n",
+    ],
+)
+def test_headings_and_layouts(tmp_path, text):
+    assert read(tmp_path, text) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "key", "value"),
+    [
+        ("Stress [N/mm²]", "71", "stress_mpa", 71),
+        ("stress_kpa", "71000", "stress_mpa", 71),
+        ("Stress (ksi)", "10", "stress_mpa", 68.9475729),
+        ("bridge.mass [t/m]", "15", "bridge.mass_kg_m", 15000),
+        ("bridge.stiffness (MN·m²)", "2", "bridge.stiffness_knm2", 2000),
+        ("Moment [kN m]", "3", "moment_knm", 3),
+        ("Speed (m/s)", "10", "speed_kmh", 36),
+        ("Cross slope (1/m)", "0.1", "cross_slope_per_m", 0.1),
+        ("Damping (%)", "1,5 %", "damping_pct", 1.5),
+        ("bridge.load_share", "50%", "bridge.load_share", 0.5),
+    ],
+)
+def test_other_units(tmp_path, heading, cell, key, value):
+    assert read(tmp_path, f"{heading}\n{cell}\n", keys=[key]) == [[pytest.approx(value, rel=1e-9)]]
+
+
+@pytest.mark.parametrize(
+    ("text", "key", "words"),
+    [
+        ('stress_mpa\n1\n""\n3\n', "stress_mpa", "line 3: stress_mpa is empty"),
+        ("Time (s) Stress (MPa) x 10\n0 7\n", "stress_mpa", "line 2: there are 2 cells"),
+        ("Stress (MPa) gauge,Time\n10,1\n", "stress_mpa", "no header"),
+        ("cycles\n376.856\n950\n", "cycles", "line 2: the point in 376.856"),
+        ("Stiffness [kN/m²]\n1\n", "stiffness_knm2", "no header"),
+    ],
+)
+def test_doubtful_single_columns(tmp_path, text, key, words):
+    with pytest.raises(StudyError, match=words):
+        read(tmp_path, text, keys=[key])
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        *(("cp1252", name) for name in ("é", "Güterzug", "São João – vão 1", "Tromsø", "Ærø", "nº 3, 20 °C", "Škoda")),
+        ("cp1250", "Pociąg towarowy"),
+        ("cp1250", "Příliš žluťoučký kůň"),
+        ("cp1251", "Грузовой поезд"),
+        ("cp1253", "Εμπορική αμαξοστοιχία"),
+        ("cp1254", "Boğaziçi Köprüsü"),
+        ("cp932", "ポイント表"),  # holds the bytes of | and of a backslash
+        ("gbk", "高速铁路桥梁"),
+        ("cp949", "화물 열차"),
+        ("utf-16-le", "Поезд"),
+    ],
+)
+def test_labels_survive_their_code_page(tmp_path, encoding, name):
+    table = read_table(saved(tmp_path, f"{name}\ntrain;position_m;load_kn\n{name};0;170\n", encoding), COLUMNS)
+    assert (table.texts("train"), table.numbers("load_kn").tolist()) == ([name], [170])
+
+
+def test_a_stray_byte_leaves_the_rest_as_utf8(tmp_path):
+    (tmp_path / "t.csv").write_bytes("train,load_kn\nSão João à Évora,1\n".encode() + b"G\xfcter,2\n")
+    assert read_table(tmp_path / "t.csv", COLUMNS).texts("train") == ["São João à Évora", "Güter"]
+
+
+def test_a_missing_file_gets_the_nearest_name(tmp_path):
+    saved(tmp_path, "")
+    with pytest.raises(StudyError, match=r"cannot be read.*Did you mean t\.csv"):
+        read_table(tmp_path / "T.csv1", COLUMNS)
+
+
+def test_the_one_sheet_with_the_columns_is_read(tmp_path):
+    rows = [["Freight train"], [], ["Load", "Position"], ["kN", "m"], [170, 0, None, "remark"], [], ["200", 2.5]]
+    path = workbook(tmp_path, corner=(4, 3), notes=[["Load", "see the next sheet"]], axles=rows, empty=[])
+    assert numbers(path) == CLEAN
+    assert "sheet 'axles', row 10" in str(read_table(path, COLUMNS).error(1, ""))
+
+
+def test_a_wrongly_stated_size_does_not_cut_a_sheet_short(tmp_path):
+    assert numbers(edited(workbook(tmp_path, axles=ROWS), ('ref="A1:B3"', 'ref="A1:B2"'))) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("sheets", "words"),
+    [
+        ({"a": ROWS, "b": ROWS}, "the sheets 'a' and 'b' each"),
+        ({"a": [["x"]], "b": []}, r"no header row was found on its sheets \(a, b\)"),
+        ({"a": [["position", "load_kn"], [0, 1]]}, "sheet 'a', row 1: the column position states no unit"),
+        ({"a": [*ROWS, ["=A3+3", "=B3"]]}, "sheet 'a', row 4: position_m is a formula with no stored result"),
+        ({"a": [*ROWS, [5, "#REF!"]]}, "row 4: load_kn is the error #REF!"),
+        ({"a": [*ROWS, [datetime.date(2024, 5, 2), 1]]}, "row 4: position_m is '2024-05-02', a date"),
+        ({"a": [*ROWS, [5, True]]}, "row 4: load_kn is 'True'"),
+        ({"a": [*ROWS, [5, None]]}, "row 4: load_kn is empty"),
+        ({"a": [*ROWS, [5, "1,250"]]}, "row 4: the comma in 1,250"),
+    ],
+)
+def test_doubtful_workbooks_are_refused(tmp_path, sheets, words):
+    with pytest.raises(StudyError, match=words):
+        numbers(workbook(tmp_path, **sheets))
+
+
+def test_formulas_give_their_stored_results(tmp_path):
+    rows = [COLUMNS, ["=1-1", 170], ["=5/2", 200], ['=""']]
+    results = [("1-1</f><v/>", "1-1</f><v>0</v>"), ("5/2</f><v/>", "5/2</f><v>2.5</v>"), ('"A4"', '"A4" t="str"')]
+    path = edited(workbook(tmp_path, axles=rows), *results)
+    with pytest.raises(StudyError, match="row 2: position_m is a formula"):  # the 0 of a program that cannot calculate
+        numbers(path)
+    assert numbers(edited(path, ('fullCalcOnLoad="1"', ""))) == CLEAN
+
+
+def test_cells_are_read_with_their_format_in_mind(tmp_path):
+    rows = [["damping_pct", "share", "load_kn", "mass_kg"], [0.02, 0.5, 0.17, 15000], [0.007, 1, 1, 1], [3, 1, 1, 1]]
+    formats = {"A2": "0%", "A3": "0.0%", "A4": '0"%"', "B2": "0%", "C2": "0%", "D2": "#,##0,", "B3": "#,##0.00"}
+    table = read_table(workbook(tmp_path, formats, a=rows), ["damping_pct"])
+    assert table.numbers("damping_pct").tolist() == [2, 0.7, 3]
+    assert table.numbers("share").tolist() == [0.5, 1, 1]
+    for key, words in (("load_kn", "load_kn is '17%'"), ("mass_kg", "shown in thousands")):
+        with pytest.raises(StudyError, match=words):
+            table.numbers(key)
+
+
+def test_other_kinds_of_workbook_are_refused(tmp_path):
+    (tmp_path / "t.xls").write_bytes(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500))
+    with zipfile.ZipFile(tmp_path / "t.ods", "w") as archive:
+        archive.writestr("content.xml", "<a/>")
+    edited(workbook(tmp_path, a=ROWS), ("</sheetData>", ""))
+    for name, words in (("t.xls", "old .xls"), ("t.ods", "another kind"), ("t.xlsx", "nor a workbook")):
+        with pytest.raises(StudyError, match=words):
+            numbers(tmp_path / name)
+
+
+def test_limits_are_named(tmp_path, monkeypatch):
+    with open(tmp_path / "huge.csv", "wb") as file:
+        file.truncate(500_000_001)
+    with pytest.raises(StudyError, match="limit of 500 MB"):
+        numbers(tmp_path / "huge.csv")
+    for module, limit, value, path, words in [
+        (grid, "MOST_ROWS", 2, saved(tmp_path, "position_m,load_kn\n0,1\n1,1\n"), "3 rows; the limit is 2"),
+        (grid, "MOST_CELLS", 5, tmp_path / "t.csv", "6 cells; the limit is 5"),
+        (workbooks, "LARGEST_UNPACKED_MB", 0.001, workbook(tmp_path, a=ROWS), "unpacks to over the limit"),
+        (workbooks, "MOST_SHEET_ROWS", 2, tmp_path / "t.xlsx", "row 3: the limit is 2 rows"),
+    ]:
+        with monkeypatch.context() as patch, pytest.raises(StudyError, match=words):
+            patch.setattr(module, limit, value)
+            numbers(path)
+
+
+def test_too_many_axles(tmp_path):
+    path = saved(tmp_path, "position_m,load_kn\n" + "0,170\n" * 5001)
+    with pytest.raises(StudyError, match="line 5002: t has over 5,000 axles"):
+        load_study(passage(traffic={"vehicles": [path], "speed_kmh": 100}))
+
+
+def test_a_long_table_takes_little_memory_and_keeps_its_lines(tmp_path):
+    count = 60_000
+    path = saved(tmp_path, "position_m,load_kn\n" + "1234.5678,170.12345\n" * count + "\n1,x\n")
+    tracemalloc.start()
+    table = read_table(path, COLUMNS)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 60 * 2 * count  # a Python string alone takes that much
+    with pytest.raises(StudyError, match=f"line {count + 3}: load_kn is 'x'"):
+        table.numbers("load_kn")
+
+
+def test_a_plain_table_imports_nothing_heavy(tmp_path):
+    path = saved(tmp_path, "Güterzug\nposition_m,load_kn\n0,1\n", "cp1252")
+    script = (
+        "import sys, pathlib; from explorer.files.tables import read_table; "
+        "read_table(pathlib.Path(sys.argv[1]), ['load_kn']); print(*sys.modules)"
+    )
+    loaded = subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True, check=True).stdout
+    assert "explorer.files.tables" in loaded and not {"openpyxl", "charset_normalizer", "hydra"} & set(loaded.split())
+
+
+def _bundled_rows(name):
+    return list(csv.reader((bundled.STUDIES / f"{name}.csv").read_text("utf-8").splitlines()[1:]))
+
+
+_DETAIL = {"category_mpa": 71, "partial_factor": 1, "passages_per_day": 1}
+_CRACK = {"initial_mm": 1, "final_mm": 9, "paris_c": 1e-11, "paris_m": 3, "threshold_mpa_sqrt_m": 0}
+_LORRY = {"vehicles": ["HL-93"], "speed_kmh": 80}
+_KINDS = {
+    "train": (passage(), "traffic.vehicles", ROWS),
+    "designs": ("screening", "sweep.table", _bundled_rows("screening")),
+    "modes": ("imported-modes", "bridge.modes.table", _bundled_rows("imported-modes")),
+    "damages": ("published-damages", "road.damage_table", _bundled_rows("published-damages")),
+    "history": ({"fatigue": _DETAIL}, "fatigue.history", [["time_s", "stress_mpa"], [0, 10.5], [1, -70]]),
+    "profile": (passage(traffic=_LORRY), "road.profile", [["position_m", "height_mm"], [0, 1.5], [9, -2]]),
+    "line": (
+        girder({"determinant_length_m": 3}),
+        "fatigue.influence_line",
+        [["position_m", "stress_mpa_per_kn"], [0, 0], [0.6, 0.35], [1.2, 0]],
+    ),
+    "geometry": (
+        girder({"crack": _CRACK}),
+        "fatigue.crack.geometry_factor",
+        [["crack_mm", "geometry_factor"], [0, 1.12], [15, 1.3]],
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", _KINDS)
+def test_each_kind_of_table_reads_alike_from_every_kind_of_file(tmp_path, kind):
+    source, key, rows = _KINDS[kind]
+
+    def loaded(path):
+        study = load_study(source, [{key: path}])
+        modes = study.imported and [study.imported.ordinates, study.imported.sampled]
+        designs = [factor.columns for factor in study.designs.factors]
+        return jax.tree.leaves([study.trains, study.fatigue, study.road, modes, designs])
+
+    def typed(cell):
+        with suppress(ValueError):
+            return float(cell)
+        return cell or None
+
+    def continental(cell):
+        return repr(cell).replace(".", ",") if isinstance(cell, float) else cell or ""
+
+    clean = loaded(saved(tmp_path, "\n".join(",".join(map(str, row)) for row in rows)))
+    cells = [[name.upper() for name in rows[0][::-1]], *([typed(cell) for cell in row[::-1]] for row in rows[1:])]
+    text = "Title\r\n\r\n" + "\r\n".join(";".join(map(continental, row)) for row in cells)
+    np.testing.assert_equal(loaded(saved(tmp_path, text, "utf-16")), clean)
+    np.testing.assert_equal(loaded(workbook(tmp_path, corner=(3, 2), data=cells)), clean)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("properties")
+
+
+_FINITE = st.floats(allow_nan=False, allow_infinity=False)
+
+
+@settings(max_examples=100)
+@given(
+    rows=st.lists(st.tuples(_FINITE, _FINITE, st.text("aé ,;\"'\n", max_size=6)), min_size=1, max_size=6),
+    order=st.permutations(range(3)),
+    delimiter=st.sampled_from(",;\t|"),
+    mark=st.sampled_from(".,"),
+    ending=st.sampled_from(["\n", "\r\n", "\r"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
+    title=st.sampled_from(["", "Axle loads, 2024\n", "\nLoad\n\n"]),
+    block=st.sampled_from([1, 30, 2**16]),
+)
+def test_any_numbers_come_back_exactly(folder, rows, order, delimiter, mark, ending, encoding, title, block):
+    rows = [(0.5, 1.0, ""), *rows]
+    cells = [["Position (m)", "LOAD [kN]", "note"]]
+    cells += [[repr(position).replace(".", mark), repr(load).replace(".", mark), note] for position, load, note in rows]
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows([row[at] for at in order] for row in cells)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(delimited, "_BLOCK", block)
+        found = read(folder, (title + text.getvalue()).replace("\n", ending), encoding)
+    assert found == [[row[0] for row in rows], [row[1] for row in rows]]
+
+
+@given(
+    count=st.integers(1, 30),
+    place=st.integers(0, 29),
+    fault=st.sampled_from(["", "nan", "-inf", "1e999", "#N/A", "n/a", "1,250", "1.2.3", "-"]),
+    gaps=st.integers(0, 3),
+)
+def test_a_bad_cell_is_reported_on_its_line(folder, count, place, fault, gaps):
+    rows = [f"{index};{fault if index == place % count else 170}" for index in range(count)]
+    with pytest.raises(StudyError, match=f"line {1 + (1 + place % count) * (1 + gaps)}: "):
+        read(folder, ("\n" * (1 + gaps)).join(["position_m;load_kn", *rows]))
+
+
+_PIECES = [b"position_m", b"load_kn", b"Load [kN]", b"# ", b"1", b"2.5", b"e", b"m", b"\xff", b"\x81", b"\0", b"%"]
+
+
+@settings(max_examples=200)
+@given(
+    start=st.sampled_from([b"", b"position_m,load_kn\n", b"position_m load_kn\n", b"\xff\xfe"]),
+    pieces=st.lists(st.sampled_from([*_PIECES, *(bytes([sign]) for sign in b' ,;\t\n\r"(')]), max_size=20),
+)
+def test_any_file_gives_finite_numbers_or_a_refusal_that_names_it(folder, start, pieces):
+    (path := Path(folder, "t.csv")).write_bytes(start + b"".join(pieces))
+    try:
+        table = read_table(path, COLUMNS, without_header=COLUMNS)
+        assert np.isfinite([table.numbers(key) for key in COLUMNS]).all()
+    except StudyError as error:
+        assert str(error).startswith(str(path))

@@ -1,168 +1,150 @@
 """The one reader of users' tables. It accepts what spreadsheets write, and refuses to guess."""
 
-import csv
 import math
-import re
-import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from explorer.errors import StudyError
-from explorer.files.text import read_text
-from explorer.units import NO_UNIT, split_unit
+from explorer.files import numerals
+from explorer.files.delimited import read_delimited
+from explorer.files.grid import Grid
+from explorer.files.headings import Expected, stem
+from explorer.files.text import as_text, read_bytes
+from explorer.units import NO_UNIT, Unit, split_unit
 
-_COMMENT = "# "  # with the blank, so that a row opening with #DIV/0! is not lost
-_WITH_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-_WITH_POINT = re.compile(r"[-+]?\d*\.\d+([eE][-+]?\d+)?")
-
-
-def as_key(heading: str) -> str:
-    """A heading as a key.
-
-    >>> as_key(" Load [kN] "), as_key("bridge.mass (kg/m)")
-    ('load_kn', 'bridge.mass_kg_m')
-    """
-    plain = (
-        unicodedata.normalize("NFKC", heading)
-        .lower()
-        .replace("km/h", "kmh")
-        .replace("/kn", " per kn")
-        .replace("%", " pct")
-        .replace("/cycle", " per cycle")
-        .replace("√", " sqrt ")
-        .replace("δk", "delta k")
-    )
-    return "_".join(re.findall(r"(?:[^\W_]|\.)+", plain))
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_COUNTS = ("cycles", "cycles_to_failure")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
-    path: Path
-    header_line: int
-    keys: list[str]
-    lines: list[int]
-    cells: list[list[str]]
-    has_header: bool = True
+    grid: Grid
+    expected: Expected
+
+    @property
+    def path(self) -> Path:
+        return self.grid.place.path
+
+    @property
+    def keys(self) -> list[str]:
+        return self.grid.keys
+
+    @property
+    def lines(self) -> NDArray[np.int32]:
+        """Where each data row is in the file or on its sheet."""
+        return self.grid.lines
+
+    @property
+    def has_header(self) -> bool:
+        return self.grid.has_header
+
+    def where(self, row: int | np.integer) -> str:
+        return self.grid.place.line(self.lines[row])
 
     def error(self, row: int | np.integer | None, problem: str) -> StudyError:
         """An error at a data row, or at the header."""
-        return StudyError(f"{self.path}, line {self.header_line if row is None else self.lines[row]}: {problem}")
+        return self.grid.place.error(self.grid.header_line if row is None else self.lines[row], problem)
 
     def has(self, key: str) -> bool:
-        return any(split_unit(given)[0] == split_unit(key)[0] for given in self.keys)
+        return stem(key) in map(stem, self.keys)
+
+    def row(self, row: int | np.integer) -> list[str]:
+        return [column[row] for column in self.grid.columns]
 
     def texts(self, key: str) -> list[str]:
-        column = self.keys.index(key)
-        return [row[column] for row in self.cells]
+        cells = self._cells(key)
+        for row in np.flatnonzero(cells == numerals.UNCALCULATED):
+            raise self.error(row, numerals.fault(cells[row], key))
+        return np.strings.replace(cells, "\xa0", " ").tolist()
 
     def numbers(self, key: str, blank: float | None = None) -> NDArray[np.float64]:
         """The column in the key's unit, converted from whichever unit of that kind its heading states."""
-        stem, unit = split_unit(key)
-        found = [given for given in self.keys if split_unit(given)[0] == stem]
+        heading = self._heading(key)
+        cells, unit, stated = self._cells(heading), split_unit(key)[1], split_unit(heading)[1]
+        numbers = self._parsed(cells, stated)
+        if stated is not unit:
+            with np.errstate(over="ignore"):
+                numbers = numbers * stated.in_si / unit.in_si
+        is_blank = (cells == "") & (blank is not None)
+        for row in np.flatnonzero(~np.isfinite(numbers) & ~is_blank):
+            raise self.error(row, numerals.fault(cells[row], heading))
+        if heading in _COUNTS and self.grid.place.sheet is None:
+            self._check_counts(cells, heading)
+        numbers[is_blank] = blank
+        return numbers
+
+    def _cells(self, heading: str) -> Any:
+        return self.grid.columns[self.keys.index(heading)]
+
+    def _heading(self, key: str) -> str:
+        name, unit = split_unit(key)
+        found = [given for given in self.keys if stem(given) == name]
         if len(found) != 1:
-            raise self.error(None, f"one column must be {key}, but the headings are {', '.join(self.keys)}.")
+            others = [given for given in self.keys if not self.expected.names(given)]
+            near = get_close_matches(key, others, n=1) or [given for given in others if given.startswith(name)]
+            remedy = "Keep one." if found else f"Rename {near[0]}, if it is that." if near else "Add it."
+            headings = ", ".join(filter(None, self.keys))
+            raise self.error(None, f"one column must be {key}, but the headings are {headings}. {remedy}")
         stated = split_unit(found[0])[1]
         if stated.kind != unit.kind:
             if unit is NO_UNIT:
                 raise self.error(None, f"the column {found[0]} should have no unit. Name it {key}.")
             fault = "states no unit" if stated is NO_UNIT else f"is in {stated.symbol}"
             raise self.error(None, f"the column {found[0]} {fault}. If it is in {unit.symbol}, name it {key}.")
-        texts = enumerate(self.texts(found[0]))
-        numbers = np.array(
-            [self._number(text, row, found[0]) if text or blank is None else blank for row, text in texts]
-        )
-        return numbers if stated is unit else numbers * stated.in_si / unit.in_si
+        return found[0]
 
     @cached_property
     def _decimal_commas(self) -> bool:
-        cells = [cell for row in self.cells for cell in row]
-        telling = any(_WITH_COMMA.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell) for cell in cells)
-        return telling and not any(_WITH_POINT.fullmatch(cell) for cell in cells)
+        """Labels have no say in this: a remark such as 1,2 proves nothing."""
+        return numerals.has_decimal_commas(
+            cells
+            for key, cells in zip(self.keys, self.grid.columns, strict=True)
+            if stem(key) != key or self.expected.names(key) or all(map(numerals.is_number, cells))
+        )
 
-    def _number(self, text: str, row: int, key: str) -> float:
-        if "," in text and _WITH_COMMA.fullmatch(text):
-            if not self._decimal_commas:
-                remedy = "Write decimals with a point, and thousands with no separator."
-                raise self.error(row, f"the comma in {text} ({key}) is ambiguous. {remedy}")
-            text = text.replace(",", ".")
-        try:
-            number = float(text.replace("−", "-"))
-        except ValueError:
-            number = math.nan
-        if not math.isfinite(number):
-            raise self.error(row, f"{key} is {repr(text) if text else 'empty'}. Give a finite number.")
-        return number
+    def _parsed(self, cells: Any, unit: Unit) -> NDArray[np.float64]:
+        """NaN for each cell that is no number."""
+        with suppress(ValueError):
+            return cells.astype(float)
+        if self._decimal_commas:
+            cells = np.strings.replace(cells, ",", ".")
+            with suppress(ValueError):
+                return cells.astype(float)
+        percent = 1.0 if unit.kind == "ratio" else 100.0 if unit is NO_UNIT else math.nan
 
+        def number(text: str) -> float:
+            try:
+                return float(numerals.tidied(text)) / (percent if text.endswith("%") else 1.0)
+            except ValueError:
+                return math.nan
 
-def _cells(line: str, delimiter: str | None) -> list[str]:
-    cells = line.split() if delimiter is None else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return [cell.strip() for cell in cells]
+        return np.fromiter(map(number, cells), float, len(cells))
 
-
-def _header(lines: list[str], expected: set[str]) -> tuple[int, str | None] | None:
-    """The first line that names an expected column, and its delimiter. Lines above it are titles."""
-    for index, line in enumerate(lines[:100]):
-        if line.strip() and not line.startswith(_COMMENT):
-            # A heading with blanks in it may be the only one, so the tab has a turn even where it is absent.
-            for delimiter in [*(mark for mark in "\t;,|" if mark in line), "\t", None]:
-                keys = [as_key(cell) for cell in _cells(line, delimiter)]
-                stated = [key for key in keys if split_unit(key)[0] in expected]
-                if stated and (delimiter or any(split_unit(key)[1] is not NO_UNIT for key in stated)):
-                    return index, delimiter
-    return None
-
-
-def _bare_numbers(lines: list[str], columns: int) -> tuple[int, str | None] | None:
-    """If the first line is a row of numbers: the line above it, and its delimiter."""
-    for index, line in enumerate(lines[:100]):
-        if line.strip() and not line.startswith(_COMMENT):
-            for delimiter in [*(mark for mark in "\t;," if mark in line), None]:
-                cells = [cell for cell in _cells(line, delimiter) if cell]
-                if len(cells) == columns and all(_NUMBER.fullmatch(cell) for cell in cells):
-                    return index - 1, delimiter
-            break
-    return None
+    def _check_counts(self, cells: Any, heading: str) -> None:
+        """376.856 cycles are likelier to be thousands than a fraction, unless other counts have decimals too."""
+        marked = [row for row, cell in enumerate(cells) if "." in cell]
+        if all(numerals.POINT_OR_THOUSANDS.fullmatch(cells[row]) for row in marked):
+            for row in marked:
+                raise self.error(row, f"the point in {cells[row]} ({heading}) is ambiguous. Write a whole number.")
 
 
 def read_table(path: Path, expected: Iterable[str], without_header: Sequence[str] = ()) -> Table:
-    """The table under the first line that names an `expected` column, or bare numbers as `without_header` names."""
-    expected = list(expected)
-    lines = read_text(path).split("\n")
-    try:
-        header = _header(lines, {split_unit(key)[0] for key in expected})
-        has_header = header is not None
-        if without_header and not has_header:
-            header = _bare_numbers(lines, len(without_header))
-        if header is None:
-            raise StudyError(
-                f"{path}, line 1: no header row was found. Name the columns, as {', '.join(expected[:3])}."
-            )
-        start, delimiter = header
-        keys = [as_key(cell) for cell in _cells(lines[start], delimiter)] if has_header else list(without_header)
-        numbered = [
-            (number, _cells(line, delimiter))
-            for number, line in enumerate(lines[start + 1 :], start + 2)
-            if line.strip() and not line.startswith(_COMMENT)
-        ]
-    except csv.Error as error:
-        raise StudyError(f"{path} is not a table: {error}. Save it as CSV.") from None
-    while not keys[-1]:
-        keys.pop()
-    numbered = [(number, cells) for number, cells in numbered if any(cells)]
-    padded = [cells + [""] * (len(keys) - len(cells)) for _, cells in numbered]
-    table = Table(path, max(start + 1, 1), keys, [number for number, _ in numbered], padded, has_header)
-    if not padded:
-        raise table.error(None, "there are no rows under the header. Add at least one.")
-    if repeated := [key for key in keys if key and keys.count(key) > 1]:
-        raise table.error(None, f"the column {repeated[0]} is given twice. Remove one.")
-    for row, cells in enumerate(padded):
-        if any(cells[len(keys) :]):
-            raise table.error(row, f"more cells than the {len(keys)} headings. Is a comma also the decimal mark?")
-    return table
+    """The table under the line that names the `expected` columns, or bare numbers as `without_header` names."""
+    columns, data = Expected(expected), read_bytes(path)
+    if data.startswith(_OLD_OFFICE):
+        raise StudyError(f"{path} is an old .xls workbook, or has a password. Save it as .xlsx or CSV, without one.")
+    if data.startswith(_ZIP):
+        from explorer.files.workbooks import read_workbook  # openpyxl is slow to import
+
+        return Table(read_workbook(path, data, columns), columns)
+    text = as_text(data, path)
+    del data
+    return Table(read_delimited(path, text, columns, without_header), columns)

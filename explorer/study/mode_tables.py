@@ -47,10 +47,8 @@ def _grid(table: Table) -> tuple[Any, list[str], Any]:
     rows[position[::-1], mode[::-1]] = np.arange(len(mode))[::-1]
     first = rows[position, mode]
     for row in np.flatnonzero(first != np.arange(len(mode))):
-        if table.cells[row] != table.cells[first[row]]:
-            problem = (
-                f"mode {names[mode[row]]} at {positions[position[row]]:g} m is also on line {table.lines[first[row]]}"
-            )
+        if table.row(row) != table.row(first[row]):
+            problem = f"mode {names[mode[row]]} at {positions[position[row]]:g} m is also on {table.where(first[row])}"
             raise table.error(row, f"{problem}. Give each mode once, along the line of the track alone.")
     for at, lacking in np.argwhere(rows < 0):
         problem = (

@@ -1,6 +1,7 @@
 """Turns a study's list of vehicles into trains."""
 
 from collections.abc import Sequence
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from explorer.files.tables import read_table
 from explorer.study.schema.bridge import MOST_AXLES, Vehicle
 from explorer.traffic.trains import Train, built_in, named, train
 
+MOST_TRAINS = 10_000  # in one file
 _LIGHTEST_IN_NEWTONS = 5.0  # kN. No axle weighs 5,000 kN, so above this the unit is beyond doubt
 
 
@@ -25,13 +27,16 @@ def _from_table(path: Path) -> list[Train]:
         )
     for row in np.flatnonzero(loads <= 0):
         raise table.error(row, f"the load is {loads[row]:g} kN. Give downward loads above 0.")
-    names = np.array(table.texts("train") if "train" in table.keys else [path.stem] * len(loads))
-    for row in np.flatnonzero(names == ""):
-        raise table.error(row, "the train has no name. Repeat it on every row.")
-    trains = [train(name, positions[names == name], loads[names == name]) for name in dict.fromkeys(names.tolist())]
-    if max(len(axles.loads) for _, axles in trains) > MOST_AXLES:
-        raise table.error(None, f"a train has over {MOST_AXLES} axles, which is the limit. Shorten it.")
-    return trains
+    members: dict[str, list[int]] = {}
+    for index, name in enumerate(table.texts("train") if "train" in table.keys else repeat(path.stem, len(loads))):
+        if not name:
+            raise table.error(index, "the train has no name. Repeat it on every row.")
+        members.setdefault(name, []).append(index)
+        if len(members[name]) > MOST_AXLES:
+            raise table.error(index, f"{name} has over {MOST_AXLES:,} axles, which is the limit. Shorten it.")
+        if len(members) > MOST_TRAINS:
+            raise table.error(index, f"the file has over {MOST_TRAINS:,} trains, which is the limit. Split it.")
+    return [train(name, positions[rows], loads[rows]) for name, rows in members.items()]
 
 
 def _trains_of(vehicle: str | Vehicle, key: str) -> list[Train]:

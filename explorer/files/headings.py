@@ -1,0 +1,106 @@
+"""Headings as keys, and which row of a file is its header."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from explorer.files.numerals import is_number
+from explorer.units import NO_UNIT, UNITS, split_unit
+
+HEADER_WITHIN = 100  # rows that are not empty
+COMMENT = "# "  # with the blank, so that a row opening with #DIV/0! is not lost
+
+_SPELLINGS = {
+    "km/h": "kmh",
+    "m/s2": "ms2",
+    "/kn": " per kn",
+    "1/m": " per m",
+    "%": " pct",
+    "/cycle": " per cycle",
+    "√": " sqrt ",
+    "δk": "delta k",
+}
+_NUMERAL = re.compile(r"[-+−.,]*\d")
+_PRODUCT = re.compile(r"(?<![^\W_])([km]?n)(?:[·⋅*.]| (?=m\d?[\])]))(?=m)")  # kN·m, which is not kN/m
+
+
+def as_key(heading: str) -> str:
+    """A heading as a key.
+
+    >>> as_key(" Load [kN] "), as_key("bridge.mass (kg/m)"), as_key("Stiffness (kN·m²)")
+    ('load_kn', 'bridge.mass_kg_m', 'stiffness_knm2')
+    """
+    plain = _PRODUCT.sub(r"\1", unicodedata.normalize("NFKC", heading).lower().replace("^", ""))
+    plain = re.sub(r"(?<![^\W_])n[/_]mm2", "mpa", plain)
+    for written, spelt in _SPELLINGS.items():
+        plain = plain.replace(written, spelt)
+    return "_".join(re.findall(r"(?:[^\W_]|\.)+", plain))
+
+
+@lru_cache(maxsize=4096)
+def stem(key: str) -> str:
+    return split_unit(key)[0]
+
+
+class Expected:
+    """The columns by which a header is recognised."""
+
+    def __init__(self, keys: Iterable[str]) -> None:
+        self.keys = list(keys)
+        self._kinds = {name: unit.kind for name, unit in map(split_unit, self.keys)}
+
+    def names(self, key: str) -> bool:
+        return stem(key) in self._kinds
+
+    def fits(self, key: str) -> bool:
+        """Whether this is an expected column, in a unit that will do."""
+        return self.names(key) and self._kinds[stem(key)] == split_unit(key)[1].kind
+
+    def score(self, keys: Sequence[str]) -> tuple[int, int]:
+        named = {key for key in keys if self.names(key)}
+        return len(named), sum(map(self.fits, named))
+
+    def are_all_in(self, keys: Sequence[str]) -> bool:
+        return {stem(key) for key in keys if self.fits(key)} == set(self._kinds)
+
+    def has_data(self, keys: Sequence[str], cells: Sequence[str]) -> bool:
+        """Whether the cells could be a row under these headings."""
+        return any(self.names(key) and _NUMERAL.match(cell) for key, cell in zip(keys, cells, strict=False))
+
+
+def with_units(keys: Sequence[str], cells: Sequence[str]) -> list[str] | None:
+    """The keys with the units that stand in the row under them, or None if that is not a row of units.
+
+    >>> with_units(["axle", "position", "load_kn"], ["-", "[mm]", "kN"])
+    ['axle', 'position_mm', 'load_kn']
+    """
+    units = [as_key(cell) for cell in cells] + [""] * (len(keys) - len(cells))
+    if not any(unit in UNITS for unit in units) or any(map(is_number, cells)) or any(units[len(keys) :]):
+        return None
+    joined = []
+    for key, unit in zip(keys, units, strict=False):
+        stated = split_unit(key)[1]
+        if unit and stated is not NO_UNIT and UNITS.get(unit) is not stated:
+            return None
+        joined.append(f"{key}_{unit}" if key and unit and stated is NO_UNIT else key)
+    return joined
+
+
+def between_blanks(line: str, columns: int, expected: Expected) -> list[str]:
+    """The headings of blank-separated text, where a heading may hold blanks too. `columns` is the data's count.
+
+    >>> between_blanks("Test Stress range [MPa] Cycles", 3, Expected(["stress_range_mpa", "cycles"]))
+    ['Test', 'Stress range [MPa]', 'Cycles']
+    """
+    words = re.findall(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?|\S+', line)
+    if len(words) == columns:
+        return words
+    joined, start = [], 0
+    while start < len(words):
+        ends = range(min(start + 5, len(words)), start, -1)
+        end = next((end for end in ends if expected.names(as_key(" ".join(words[start:end])))), start + 1)
+        joined.append(" ".join(words[start:end]))
+        start = end
+    widely_spaced, after_units = re.split(r"\s{2,}(?![\s(\[])", line.strip()), re.split(r"(?<=[)\]])\s+", line.strip())
+    return next((split for split in (widely_spaced, joined, after_units) if len(split) == columns), joined)
