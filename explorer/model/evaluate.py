@@ -11,13 +11,12 @@ from explorer.model import detail, retrofit
 from explorer.model.code_factors import add_dynamic_factors
 from explorer.model.crossings import cases_of, loaded_trains, searched_exactly
 from explorer.model.design import Design
+from explorer.model.doubts import add_doubts
 from explorer.model.fatigue import add_fatigue, amplifications
 from explorer.model.findings import Choice, Findings
 from explorer.model.passages import axles_of
 from explorer.model.response import add_response
 from explorer.model.structure import add_structure
-
-_HEAVIEST_LIKELY_AXLE = 2e6  # N
 
 
 class Searched(NamedTuple):
@@ -28,16 +27,6 @@ class Searched(NamedTuple):
 
 
 _NOTHING_SEARCHED = Searched()
-
-
-def _add_doubts(found: Findings, design: Design) -> None:
-    if "bridge.damping_pct" in design:
-        doubtful = (design["bridge.damping_pct"] > 0) & (design["bridge.damping_pct"] < 0.001)
-        found.warn("bridge.damping_pct is under 0.1: is it a ratio, not a percentage?", doubtful)
-    mix = design.study.fatigue.today if design.study.fatigue else []
-    for name, axles in [*design.study.trains, *(service.train for service in mix)]:
-        if axles.loads.max() > _HEAVIEST_LIKELY_AXLE:
-            found.warn(f"{name} has an axle of {axles.loads.max() / 1e3:,.0f} kN: is its unit right?")
 
 
 def _add_verdict(found: Findings) -> None:
@@ -91,6 +80,6 @@ def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings
         add_resistance(found, design)
     if design.plate is not None:
         retrofit.add_bond(found, design, services)
-    _add_doubts(found, design)
+    add_doubts(found, design)
     _add_verdict(found)
     return found

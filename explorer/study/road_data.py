@@ -31,6 +31,7 @@ class RoadData(NamedTuple):
     phases: Any = None  # of random profiles
     profile: Profiles | None = None  # a measured one
     damages: Any = None  # [age, speed], per passage
+    doubts: tuple[str, ...] = ()  # about the units of its tables
 
 
 def _vehicles(spec: Spec, modes: ModeTable | None) -> list[Coupled]:
@@ -55,7 +56,19 @@ def _vehicles(spec: Spec, modes: ModeTable | None) -> list[Coupled]:
     return found
 
 
-def _profile(path: Path) -> Profiles:
+def _profile_doubts(positions: Any, heights_mm: Any) -> tuple[str, ...]:
+    step, rise = np.median(np.diff(positions)), np.ptp(heights_mm)
+    doubts = {
+        f"road.profile has points {step:g} m apart: are its positions in mm?": len(positions) > 20 and step >= 10,
+        f"road.profile varies by only {rise:.3g} mm: are its heights in m?": 0 < rise < 0.2,
+        "road.profile mostly slopes by over 1 in 1: is the unit of its heights right?": (
+            np.median(np.abs(np.diff(heights_mm, axis=0)).max(axis=1) / np.diff(positions)) > 1000
+        ),
+    }
+    return tuple(doubt for doubt, applies in doubts.items() if applies)
+
+
+def _profile(path: Path) -> tuple[Profiles, tuple[str, ...]]:
     table = read_table(path, ["position_m", "height_mm"])
     positions = table.numbers("position_m")
     for row in np.flatnonzero(np.diff(positions) <= 0):
@@ -63,7 +76,8 @@ def _profile(path: Path) -> Profiles:
     if len(positions) < 2:
         raise table.error(0, "one point is no profile. Give its whole length.")
     tracks = ["height_mm", *["other_height_mm"] * table.has("other_height_mm")]
-    return roughness.measured(positions, np.column_stack([table.numbers(track) for track in tracks]) / 1e3)
+    heights = np.column_stack([table.numbers(track) for track in tracks])
+    return roughness.measured(positions, heights / 1e3), _profile_doubts(positions, heights)
 
 
 def _damages(path: Path, speeds_kmh: list[float]) -> Any:
@@ -91,7 +105,8 @@ def read_road(spec: Spec, modes: ModeTable | None, deck_length: float) -> RoadDa
     if road.damage_table and road.speeds_kmh:
         data = data._replace(damages=_damages(Path(road.damage_table), road.speeds_kmh))
     if road.profile:
-        return data._replace(profile=_profile(Path(road.profile)))
+        profile, doubts = _profile(Path(road.profile))
+        return data._replace(profile=profile, doubts=doubts)
     if data.vehicles and (road.iso_class != "smooth" or road.pavement):
         tracks = 2 if any(vehicle.name == "HL-93-3D" for vehicle in data.vehicles) else 1
         period = roughness.PERIOD * math.ceil(deck_length / roughness.PERIOD)
