@@ -1,18 +1,20 @@
 """From a study file, its presets and the overrides to one plain mapping."""
 
 import re
-import threading
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
 
-from explorer.errors import StudyError, suggestion
+from explorer.errors import StudyError
 from explorer.files import yaml_files
-from explorer.study import bundled, keys
+from explorer.study import bundled, keys, references
 from explorer.study.road_rules import is_sprung
+from explorer.study.trees import check_depth, nulls, overridden, plain
+from explorer.study.validation import is_key_name
 from explorer.traffic.trains import named
 
 Source = str | PathLike[str] | Mapping[str, Any]
@@ -30,39 +32,12 @@ _FILE_KEYS = (
 )
 _GEOMETRY = "fatigue.crack.geometry_factor"
 _VEHICLE_KEY = re.compile(r"traffic\.vehicles(\.\d+)?|fatigue\..*\.vehicle")
-_DEEPEST = 20
-_HYDRA = threading.Lock()  # it keeps global state
 
 
 class Composed(NamedTuple):
     name: str
     tree: dict[str, Any]
     pinned: list[str]  # keys set by an override, which a sweep must leave alone
-
-
-def _plain(content: Any, depth: int = 0) -> Any:
-    """Built-in types only, without nulls, and with dotted keys unfolded."""
-    if depth > _DEEPEST:
-        raise StudyError(f"The study is nested over {_DEEPEST} deep. Does a block contain itself?")
-    if isinstance(content, Mapping):
-        tree: dict[str, Any] = {}
-        for key, value in content.items():
-            tree = _overridden(tree, str(key), _plain(value, depth + 1))
-        return tree
-    if hasattr(content, "tolist"):
-        return content.tolist()
-    if isinstance(content, Sequence) and not isinstance(content, str | bytes):
-        return [_plain(item, depth + 1) for item in content]
-    return str(content) if isinstance(content, PathLike) else content
-
-
-def _overridden(tree: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
-    """Blocks merge; a value, or a whole range, replaces what was there."""
-    if isinstance(value, dict) and isinstance(keys.get(tree, key), dict) and not {"from", "to"} <= set(value):
-        for name, inner in value.items():
-            tree = _overridden(tree, f"{key}.{name}", inner)
-        return tree
-    return keys.with_value(tree, key, value)
 
 
 def _parsed_value(key: str, text: str) -> Any:
@@ -77,7 +52,7 @@ def _parsed_value(key: str, text: str) -> Any:
 
     try:
         return OverridesParser.create().parse_override(f"key={text}").value()
-    except HydraException:
+    except (HydraException, RecursionError):
         raise StudyError(f"{key}: cannot read {text}. Write a list as [1,2] and a block as {{from:1,to:2}}.") from None
 
 
@@ -85,61 +60,25 @@ def _assignments(overrides: Sequence[Override]) -> list[tuple[str, Any]]:
     assignments: list[tuple[str, Any]] = []
     for override in overrides:
         if isinstance(override, Mapping):
-            assignments += [(str(key), _plain(value)) for key, value in override.items()]
+            assignments += [(str(key), plain(value)) for key, value in override.items()]
         elif removal := re.fullmatch(r"~([\w.]+)", override):
             assignments.append((removal[1], None))
         elif setting := re.fullmatch(r"\+{0,2}([\w.]+)=(.+)", override, re.DOTALL):
-            assignments.append((setting[1], _plain(_parsed_value(setting[1], setting[2]))))
+            assignments.append((setting[1], plain(_parsed_value(setting[1], setting[2]))))
         else:
             raise StudyError(f"{override!r} is not an override. Write key=value, as in bridge.span_m=20.")
+    check_depth(max((key.count(".") for key, _ in assignments), default=0))
     return assignments
 
 
-def _with_presets(tree: dict[str, Any], chosen: dict[str, str], folder: Path) -> dict[str, Any]:
-    """Hydra's composition of the defaults list, with presets from beside the study or else from the package."""
-    from hydra import compose, initialize_config_dir
-    from hydra.core.config_store import ConfigStore
-    from hydra.core.global_hydra import GlobalHydra
-    from hydra.errors import HydraException
-    from omegaconf import OmegaConf
-    from omegaconf.errors import OmegaConfBaseException
-
-    defaults = tree.get("defaults", [])
-    if not isinstance(defaults, list):
-        raise StudyError("defaults must be a list, as in defaults: [{frp: cfrp-standard}, _self_].")
-    listed = {group: name for entry in defaults if isinstance(entry, dict) for group, name in entry.items()}
-    places = [place for place in (folder / "conf", bundled.PRESETS, bundled.STUDIES) if place.is_dir()]
-    for group, name in (listed | chosen).items():
-        options = sorted({path.stem for place in (folder, *places) for path in (place / group).glob("*.yaml")})
-        if options and isinstance(name, str) and name not in options:
-            raise StudyError(f"{group}: there is no preset {name}. {suggestion(name, options)}")
-    node = tree | {
-        "defaults": defaults if "_self_" in defaults else [*defaults, "_self_"],
-        "hydra": {"searchpath": [f"file://{place}" for place in places]},
-    }
-    overrides = [f"{'' if group in listed else '+'}{group}={name}" for group, name in chosen.items()]
-    with _HYDRA:
-        outer = GlobalHydra.instance().hydra  # of a program that calls us from its own Hydra application
-        GlobalHydra.instance().clear()
-        try:
-            ConfigStore.instance().store("_bridge_study_", node)
-            with initialize_config_dir(str(folder), version_base="1.3"):
-                return _plain(OmegaConf.to_container(compose("_bridge_study_", overrides)))
-        except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
-            cause = str(error).strip().splitlines()[0].replace("_bridge_study_", "the study")
-            raise StudyError(f"defaults: {cause}. `bridge-explorer list` shows the presets.") from None
-        finally:
-            GlobalHydra.instance().hydra = outer
-
-
-def _interpolated(tree: dict[str, Any]) -> dict[str, Any]:
-    from omegaconf import OmegaConf
-    from omegaconf.errors import OmegaConfBaseException
-
-    try:
-        return _plain(OmegaConf.to_container(OmegaConf.create(tree), resolve=True))
-    except OmegaConfBaseException as error:
-        raise StudyError(f"{error.full_key}: {str(error).splitlines()[0]}. Refer to a key that is given.") from None
+def _without(tree: dict[str, Any], key: str) -> dict[str, Any]:
+    """The study with a key taken away. A misspelt one would leave in place what the user meant to remove."""
+    parent, _, name = key.rpartition(".")
+    block = keys.get(tree, parent) if parent else tree
+    if isinstance(block, dict) and name not in block and not is_key_name(name):
+        for meant in get_close_matches(name.lower(), block, n=1, cutoff=0.75):
+            raise StudyError(f"{key} is not a key, so it cannot be removed. Did you mean {meant}?")
+    return keys.with_value(tree, key, None)
 
 
 def named_files(tree: dict[str, Any]) -> dict[str, str]:
@@ -172,18 +111,22 @@ def compose_study(source: Source, overrides: Sequence[Override] = ()) -> Compose
     else:
         path = bundled.find_study(Path(source))
         name, folder, given = path.stem, path.resolve().parent, yaml_files.read_mapping(path)
-    tree, assignments = _plain(given), _assignments(overrides)
+    tree, assignments = plain(given), _assignments(overrides)
     presets = {key: value for key, value in assignments if "." not in key and isinstance(value, str)}
-    # Hydra is slow to import, so it runs only when there is something to compose.
+    references.check_inert(tree)
+    for key, value in assignments:
+        references.check_inert({key: value})
     if presets or "defaults" in tree:
-        tree = _with_presets(tree, presets, folder)
-        for key in [key for key, value in keys.leaves(given) if value is None and key not in presets]:
-            tree = keys.with_value(tree, key, None)  # a null takes a preset's key away
+        from explorer.study.presets import with_presets  # Hydra is slow to import
+
+        tree = with_presets(tree, presets, folder)
+        for key in [key for key in nulls(given) if key not in presets]:
+            tree = _without(tree, key)
     pinned = []
     for key, value in assignments:
         if key not in presets:
-            tree = _overridden(tree, key, value)
+            tree = _without(tree, key) if value is None else overridden(tree, key, value)
             pinned += [leaf for leaf, _ in keys.leaves({key: value})]
     if "${" in repr(tree):
-        tree = _interpolated(tree)
+        tree = references.resolved(tree)
     return Composed(name, _with_full_paths(tree, folder, pinned), pinned)

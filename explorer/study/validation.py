@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from difflib import get_close_matches
 from functools import cache
 from typing import Any, get_args, get_origin
 
@@ -19,6 +20,7 @@ _SETTINGS = (
     *("road.profiles", "road.seed", "traffic.vehicles.N.coaches"),
     *("fatigue.speed_count", "analysis.elements", "eurocode.tracks", "eurocode.simple_spans"),
 )
+_SWEEP_OPTIONS = ("table", "samples", "seed")
 _REMEDIES = {
     "greater_than": "Give a number above {gt:g}.",
     "greater_than_equal": "Give a number of at least {ge:g}.",
@@ -73,14 +75,27 @@ def is_numeric(key: str) -> bool:
     return keys.pattern(key) in numeric_keys()
 
 
+def is_key_name(name: str) -> bool:
+    """Whether some block has a key of this name."""
+    return name in (*_SWEEP_OPTIONS, "sweep", "step", "count") or any(
+        known.rpartition(".")[2] == name for known in all_keys()
+    )
+
+
 def _unknown(key: str) -> str:
     parent, _, name = keys.pattern(key).rpartition(".")
     siblings = [known.rpartition(".")[2] for known in all_keys() if known.rpartition(".")[0] == parent]
-    if elsewhere := [known for known in all_keys() if known.endswith(f".{name}")]:
-        return f"{key} is not a key. Did you mean {' or '.join(elsewhere[:3])}?"
     siblings = siblings or ["min", "max"]  # of a limit, whose name the user chooses
-    same_quantity = [known for known in siblings if split_unit(known)[0] == split_unit(name)[0]]
-    return f"{key} is not a key. {suggestion(name, same_quantity or (siblings if parent else [*siblings, 'sweep']))}"
+    siblings += [] if parent else ["sweep", "defaults"]
+    # The same quantity with another unit, or with none, comes before a near spelling.
+    quantity = split_unit(name.lower())[0]
+    for known in [known for known in siblings if split_unit(known)[0] == quantity and known != name.lower()][:1]:
+        unit = split_unit(known)[1].symbol
+        return f"{key} is not a key. Did you mean {known}?" + f" Its value is in {unit}." * bool(unit)
+    if elsewhere := [known for known in all_keys() if known.endswith(f".{name}")]:
+        near = get_close_matches(name, siblings, n=1, cutoff=0.85)
+        return f"{key} is not a key. Did you mean {' or '.join([*near, *elsewhere][:3])}?"
+    return f"{key} is not a key. {suggestion(name, siblings)}"
 
 
 def _worded(fault: Mapping[str, Any]) -> str:
@@ -134,5 +149,6 @@ def mirrored(block: Mapping[str, Any], root: str, is_entry: Callable[[Any], bool
         elif is_numeric(inner):
             entries[inner] = content
         else:
-            raise StudyError(f"{root}.{inner} is not a numeric key. {suggestion(inner, numeric_keys())}")
+            known = [*numeric_keys(), *(_SWEEP_OPTIONS if root == "sweep" else ())]
+            raise StudyError(f"{root}.{inner} is not a numeric key. {suggestion(inner, known)}")
     return entries
