@@ -110,6 +110,8 @@ def label(key: str) -> str:
     words = re.sub(r"\b(nbr|aashto|iri|erri)\b", lambda acronym: acronym[0].upper(), words)
     if words == "lambda1":
         return "λ₁"
+    if key.endswith("_iri"):
+        unit = unit._replace(symbol="m/km")
     return words[0].upper() + words[1:] + (f" ({unit.symbol})" if unit.symbol else "")
 
 

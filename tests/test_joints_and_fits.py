@@ -178,3 +178,9 @@ def test_tests_that_support_no_curve_get_a_plain_statement(tmp_path, rows, slope
     (path := tmp_path / "tests.csv").write_text(f"stress_range_mpa,cycles,runout\n{rows}")
     with pytest.raises(explorer.StudyError, match=message):
         explorer.fit({"fit": {"curve": "sn", "table": path, "slope": slope}})
+
+
+def test_a_fit_to_stresses_in_the_wrong_unit_warns(tmp_path):
+    (tmp_path / "t.csv").write_text("stress_range_mpa,cycles\n200e6,3e5\n150e6,6e5\n100e6,2.5e6\n")
+    found = explorer.fit({"fit": {"curve": "sn", "table": tmp_path / "t.csv", "slope": 3}})
+    assert "category_mpa is over 10,000: is it in Pa" in found.warnings[0]

@@ -116,12 +116,18 @@ def _of_other_tables(study: Study) -> Iterator[str]:
         yield from study.road.doubts
 
 
-def _add_doubts_of_key(found: Findings, key: str, value: Any) -> None:
+def doubts_about(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """Each warning, and whether it applies. A plain number gets only those that do."""
     for doubt in _doubts_of(key):
         applies = (value > 0) & (value < doubt.under) if doubt.under else value > doubt.over
         if applies is not False:
             side = f"under {doubt.under:,g}" if doubt.under else f"over {doubt.over:,g}"
-            found.warn(f"{key} is {side}: {doubt.question}", applies)
+            yield f"{key} is {side}: {doubt.question}", applies
+
+
+def _add_doubts_of_key(found: Findings, key: str, value: Any) -> None:
+    for message, applies in doubts_about(key, value):
+        found.warn(message, applies)
 
 
 def add_doubts(found: Findings, design: Inputs) -> None:

@@ -42,10 +42,10 @@ def _edges(centres: Any) -> Any:
 def _draw_map(panel: Any, grid: DataFrame) -> Any:
     across, up = _edges(grid.columns.to_numpy()), _edges(grid.index.to_numpy())
     mesh = panel.pcolormesh(across, up, grid.to_numpy(), **style.banded(_BANDS))
-    passes = grid.to_numpy() <= 1
-    row, column = np.nonzero(passes[:, 1:] != passes[:, :-1])
+    side = (grid.to_numpy() <= 1).astype(int) - (grid.to_numpy() > 1)  # 0 for a design that was not computed
+    row, column = np.nonzero(side[:, 1:] * side[:, :-1] < 0)
     panel.vlines(across[column + 1], up[row], up[row + 1], color="black", linewidth=1.2)
-    row, column = np.nonzero(passes[1:] != passes[:-1])
+    row, column = np.nonzero(side[1:] * side[:-1] < 0)
     panel.hlines(up[row + 1], across[column], across[column + 1], color="black", linewidth=1.2)
     return mesh
 

@@ -11,6 +11,7 @@ from explorer.fatigue.curves import REFERENCE_CYCLES
 from explorer.fatigue.fitting import Fit, fitted
 from explorer.files import yaml_files
 from explorer.files.tables import Table, read_table
+from explorer.model.doubts import doubts_about
 from explorer.study.outcome import Listing, Outcome
 from explorer.study.schema import fracture
 from explorer.study.sink import Sink
@@ -214,6 +215,8 @@ def run(study: Study, sink: Sink) -> Outcome:
         if getattr(spec, key) is not None:
             raise StudyError(f"fit.{key} does not go with fit.curve={spec.curve}. Remove it.")
     result = curve_of(spec)
+    constants = {name: float(value) for name, value in result.row.items() if name.endswith(("_mpa", "_gpa"))}
+    result.warnings.extend(message for name, value in constants.items() for message, _ in doubts_about(name, value))
     row = {"curve": spec.curve, **result.row, "warnings": "; ".join(result.warnings)}
     sink.rows({name: np.array([value]) for name, value in row.items()})
 

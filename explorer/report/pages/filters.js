@@ -53,7 +53,12 @@ function filterView(designs, state) {
     }
   }
 
-  const wrapped = (label) => label.match(/\(.*\)$|[^\s(][^(]{0,13}(?=\s|$)|\S+/g).map(forPlotly).join("<br>");
+  // There is room for two lines above an axis.
+  function wrapped(label) {
+    const blanks = [...label.matchAll(/ (?![^(]*\))/g)].map(({ index }) => index);
+    const [middle] = blanks.sort((one, other) => Math.abs(2 * one - label.length) - Math.abs(2 * other - label.length));
+    return middle ? [label.slice(0, middle), label.slice(middle + 1)].map(forPlotly).join("<br>") : forPlotly(label);
+  }
 
   async function draw() {
     if (!hasWebGl || !axes.length) return;
@@ -71,9 +76,10 @@ function filterView(designs, state) {
     const line = { color, cmin: 0, cmax: 1, colorscale: [[0, "#f0b27a"], [1, BLUE]] };
     const fonts = { labelfont: { size: 12 }, tickfont: { size: 11, color: "black" }, rangefont: { size: 1, color: "white" } };
     const trace = { type: "parcoords", dimensions, line, unselected: { line: { color: "#999999", opacity: 0.03 } }, ...fonts };
-    const lines = Math.max(...dimensions.map(({ label }) => label.split("<br>").length));
-    const layout = { font: PLOT_FONT, margin: { t: 32 + 16 * lines, r: 60, b: 20, l: 60 } };
-    byId("parallel").style.minWidth = `${6.5 * axes.length}rem`;
+    const widest = 7 * Math.max(12, ...dimensions.flatMap(({ label }) => label.split("<br>").map(({ length }) => length)));
+    const side = Math.max(70, widest / 2);
+    const layout = { font: PLOT_FONT, margin: { t: 65, r: side, b: 20, l: side } };
+    byId("parallel").style.minWidth = `${2 * side + widest * (axes.length - 1)}px`;
     byId("parallel-note").textContent =
       `Each line is a design${designs.hasChecks ? ": blue passes, orange fails" : ""}. Drag along an axis to filter, or type the limits below.` +
       (drawn.length < rows.length ? ` The lines are thinned to ${counted(drawn.length)}; the filters act on all ${counted(designs.count)}.` : "");

@@ -31,14 +31,15 @@ function edgesOf(centres) {
 // Lines between each passing cell and its failing neighbours, and crosses that say which side fails.
 function boundary(designs, cells, xs, ys) {
   const [across, up] = [edgesOf(xs), edgesOf(ys)];
-  const passes = (j, i) => (cells[j]?.[i] === undefined ? undefined : designs.passes(cells[j][i]));
+  const passes = (j, i) => (cells[j]?.[i] !== undefined && designs.isComputed(cells[j][i]) ? designs.passes(cells[j][i]) : undefined);
   const line = { x: [], y: [] };
   const failing = [];
   cells.forEach((cellsOfRow, j) => cellsOfRow.forEach((row, i) => {
+    if (!designs.isComputed(row)) return;
     if (passes(j, i + 1) === !passes(j, i)) line.x.push(across[i + 1], across[i + 1], null), line.y.push(up[j], up[j + 1], null);
     if (passes(j + 1, i) === !passes(j, i)) line.x.push(across[i], across[i + 1], null), line.y.push(up[j + 1], up[j + 1], null);
     const isAtTheEdge = passes(j, i - 1) || passes(j, i + 1) || passes(j - 1, i) || passes(j + 1, i);
-    if (!passes(j, i) && designs.isComputed(row)) failing.push({ x: xs[i], y: ys[j], isAtTheEdge });
+    if (!passes(j, i)) failing.push({ x: xs[i], y: ys[j], isAtTheEdge });
   }));
   const isFine = xs.length * ys.length > MOST_CROSSES;
   const crossed = isFine ? failing.filter((cell) => cell.isAtTheEdge) : failing;
@@ -148,7 +149,8 @@ function mapView(designs, state) {
   choices();
   byId("plot-note").textContent =
     "Click a cell to see its design, or focus the map and use the arrow keys. The filters do not change the map." +
-    (designs.hasChecks ? " Designs between the cells were not computed." : "");
+    (designs.hasChecks ? " Nothing is known of designs between the cells." : "") +
+    (designs.rows.every(designs.isComputed) ? "" : " A grey cell could not be computed.");
   return { draw, show, step, click: ({ pointNumber: [j, i] }) => pick(i, j) };
 }
 
