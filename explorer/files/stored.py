@@ -1,10 +1,15 @@
 """Reads a folder of results, of this format or any earlier one."""
 
+import csv
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from explorer.errors import StudyError
 from explorer.files import FORMAT_VERSION, MANIFEST, RESULTS, STUDY, UNFINISHED, Columns, yaml_files
@@ -12,6 +17,7 @@ from explorer.files.chunks import in_order, read_chunk
 from explorer.files.store import chunk_path, read_json
 
 _TEXTS = ("name", "_vehicle", "_case", "governing", "not_checked", "warnings")
+_SWITCHES = {"True": True, "False": False, "": None}
 _IN_EVERY_FORMAT = ("verb", "study", "fingerprint", "summary", "warnings", "notes", "versions", "device", "precision")
 
 
@@ -27,23 +33,24 @@ class Stored:
         return in_order(read_chunk(chunk_path(self.folder, number)) for number in range(self.manifest["chunks"]))
 
 
-def _rows_of_format_1(folder: Path) -> Columns:
-    """It had only results.csv, in which a vehicle may be named 7 or NA."""
-    import pandas as pd
+def _column_of_format_1(name: str, cells: Sequence[str]) -> NDArray[Any]:
+    if not name.endswith(_TEXTS):  # a vehicle may be named 7
+        with suppress(ValueError):
+            return np.array([float(cell or "nan") for cell in cells])
+        if set(cells) <= set(_SWITCHES):
+            return np.array([_SWITCHES[cell] for cell in cells])
+    return np.array(cells, object)
 
+
+def _rows_of_format_1(folder: Path) -> Columns:
+    """It had only results.csv."""
     try:
-        texts = [name for name in pd.read_csv(folder / RESULTS, nrows=0).columns if name.endswith(_TEXTS)]
-        frame = pd.read_csv(
-            folder / RESULTS,
-            converters=dict.fromkeys(texts, str),
-            keep_default_na=False,
-            na_values=[""],
-            float_precision="round_trip",
-        )
-    except (OSError, ValueError):
+        with (folder / RESULTS).open(encoding="utf-8", newline="") as file:
+            header, first, *rest = csv.reader(file)
+        columns = zip(header, zip(first, *rest, strict=True), strict=True)
+        return {name: _column_of_format_1(name, cells) for name, cells in columns}
+    except (OSError, ValueError, csv.Error):
         raise StudyError(f"{folder / RESULTS} is missing or damaged. Run the study again.") from None
-    frame = frame.fillna(dict.fromkeys(texts, ""))
-    return {str(name): cells.to_numpy(float if cells.dtype.kind in "if" else None) for name, cells in frame.items()}
 
 
 def _from_format_1(folder: Path, manifest: dict[str, Any]) -> dict[str, Any]:
