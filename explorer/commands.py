@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from explorer.errors import StudyError
 from explorer.files import store
 from explorer.files.spreadsheet import write_csv
-from explorer.report import terminal
+from explorer.report import painter, terminal
 from explorer.study.outcome import Outcome
 from explorer.study.runner import execute, identity
 from explorer.study.sink import Sink
@@ -51,8 +52,11 @@ def _say_what_it_takes(verb: str, study: Study, folder: Path) -> None:
 
 
 def _run(verb: str, study: Study, folder: Path) -> Outcome:
-    with terminal.progress_bar(len(study.designs)) as advance:
-        outcome = execute(verb, study, folder, Sink(advance=advance, tell=lambda news: print(news, flush=True)))
+    is_short = verb == "sweep" and 1 < len(study.designs) <= painter.MOST_DESIGNS
+    painting = painter.beside() if is_short and study.spec.output.report else nullcontext(painter.here)
+    with painting as paint, terminal.progress_bar(len(study.designs)) as advance:
+        sink = Sink(advance=advance, tell=lambda news: print(news, flush=True), painter=paint)
+        outcome = execute(verb, study, folder, sink)
     terminal.print_outcome(outcome, folder)
     return outcome
 

@@ -1,15 +1,19 @@
 """Real processes, really killed. Everything stays on this machine's loopback."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
 from conftest import passage, written
 
 import explorer
+from explorer.report import painter
+from explorer.report.selection import Selection, Space
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the signals are those of POSIX")
 CHUNKS = 24
@@ -112,3 +116,24 @@ def test_one_override_starts_a_local_cluster(local, start, tmp_path):
     assert (sweep.returncode, printed.splitlines()[0]) == (0, f"Chunks to compute: {CHUNKS}. Dask workers: 2."), printed
     assert "Traceback" not in printed
     assert (tmp_path / "results.csv").read_bytes() == expected
+
+
+@pytest.mark.parametrize("breaks", [False, True])
+def test_a_second_process_draws_the_same_figures_and_may_fail(breaks, monkeypatch):
+    span, mass = np.indices((4, 3), float).reshape(2, -1) + 10
+    rows = {"bridge.span_m": span, "bridge.mass_kg_m": mass, "utilisation": span / mass, "passes": span <= mass}
+    work = Space([["bridge.span_m"], ["bridge.mass_kg_m"]], True, {}, []), Selection(rows, rows, 12)
+    expected = painter.here(*work)()
+    assert [picture.name for picture in expected] == ["pass-fail"]
+    if breaks:
+        monkeypatch.setattr(sys, "executable", shutil.which("false"))
+    else:
+        monkeypatch.setattr(painter, "here", None)  # so that it cannot stand in
+    with painter.beside() as paint:
+        assert paint(*work)() == expected
+
+
+def test_the_drawing_process_ends_with_its_sweep(start):
+    process = start("-m", "explorer.report.painter", stdin=subprocess.PIPE)
+    process.communicate(timeout=100)  # closes its input, as the sweep's death does
+    assert process.returncode == 1

@@ -1,17 +1,20 @@
 """The figures of each verb, from its study and its rows."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from pandas import DataFrame
 
+from explorer.codes.en1993_1_9 import FASTENERS
 from explorer.files import Columns
-from explorer.files.chunks import joined, length
+from explorer.files.chunks import joined
 from explorer.report.design_figures import design_figures
-from explorer.report.selection import Selection, selected
+from explorer.report.selection import Selection, Space, selected
 from explorer.study.study import Study
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Figures = dict[str, Figure]
 
@@ -20,15 +23,20 @@ def _first(columns: Columns) -> dict[str, Any]:
     return {name: cells[0] for name, cells in columns.items()}
 
 
-def of_a_sweep(study: Study, selection: Selection) -> Figures:
-    from explorer.report.sweep_figures import sweep_figures
+def _frame(columns: Columns) -> "DataFrame":
+    from pandas import DataFrame  # slow to import, and neither a check nor a sweep's leader needs it
 
-    frame, best = DataFrame(selection.shown), _first(selection.leaders)
-    figures = sweep_figures(study, frame)
-    if (shown := length(selection.shown)) < selection.total:
-        for figure in figures.values():
-            figure.text(1, 0, f"Thinned to {shown:,} of {selection.total:,} designs ", ha="right", va="bottom", size=8)
-    return figures | design_figures(study, {key: best[key] for key in study.designs.keys}, best, brief=True)
+    return DataFrame(columns)
+
+
+def space_of(study: Study) -> Space:
+    factors = [factor.keys for factor in study.designs.factors]
+    return Space(factors, study.designs.is_grid, dict(study.values), list(FASTENERS))
+
+
+def of_the_leader(study: Study, selection: Selection) -> Figures:
+    best = _first(selection.leaders)
+    return design_figures(study, {key: best[key] for key in study.designs.keys}, best, brief=True)
 
 
 def _of_a_check(study: Study, columns: Columns) -> Figures:
@@ -39,7 +47,7 @@ def _of_a_sensitivity(study: Study, columns: Columns) -> Figures:
     from explorer.report.sensitivity_figures import sensitivity_figures
     from explorer.study.sensitivity import headlines_of
 
-    return sensitivity_figures(DataFrame(columns), headlines_of(columns["output"].tolist()))
+    return sensitivity_figures(_frame(columns), headlines_of(columns["output"].tolist()))
 
 
 def _of_an_optimum(study: Study, columns: Columns) -> Figures:
@@ -49,7 +57,7 @@ def _of_an_optimum(study: Study, columns: Columns) -> Figures:
     assert options
     if options.pareto is not None:
         return {
-            "pareto": front_figure(DataFrame(columns), next(iter(columns)), options.minimise or options.maximise or "")
+            "pareto": front_figure(_frame(columns), next(iter(columns)), options.minimise or options.maximise or "")
         }
     row = _first(columns)
     return design_figures(study, {key: row[key] for key in study.varied}, row) if np.all(row["feasible"]) else {}
@@ -59,9 +67,7 @@ def _of_a_calibration(study: Study, columns: Columns) -> Figures:
     from explorer.report.calibrate_figures import calibrate_figures
     from explorer.study.calibrate import CODE_NAMES, FACTORS
 
-    return calibrate_figures(
-        study, DataFrame(columns), {name: CODE_NAMES[name] for name in FACTORS[study.factor or ""]}
-    )
+    return calibrate_figures(study, _frame(columns), {name: CODE_NAMES[name] for name in FACTORS[study.factor or ""]})
 
 
 def _of_a_fit(study: Study, columns: Columns) -> Figures:
@@ -83,5 +89,8 @@ _BY_VERB: dict[str, Callable[[Study, Columns], Figures]] = {
 
 def figures_of(study: Study, manifest: Mapping[str, Any], parts: Iterable[Columns]) -> Figures:
     if manifest["verb"] == "sweep":
-        return of_a_sweep(study, selected(manifest, parts))
+        from explorer.report.sweep_figures import sweep_figures
+
+        selection = selected(manifest, parts)
+        return sweep_figures(space_of(study), selection) | of_the_leader(study, selection)
     return _BY_VERB[manifest["verb"]](study, joined(parts))

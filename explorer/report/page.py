@@ -1,11 +1,10 @@
 """report.html: one file that opens offline. A sweep's explores its designs; any other is a calculation report."""
 
-import base64
 from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import jinja2
 
@@ -13,8 +12,8 @@ import explorer
 from explorer.files.chunks import joined
 from explorer.files.stored import Stored
 from explorer.report import tables
+from explorer.report.pictures import Picture
 
-_LARGEST_DRAWING = 300_000  # bytes of SVG, which prints sharper; beyond it the PNG is shown
 _TITLES = {
     "check": "Design check",
     "sweep": "Design space",
@@ -23,18 +22,6 @@ _TITLES = {
     "calibrate": "Calibration of a code factor",
     "fit": "Fit to tests",
 }
-
-
-class Picture(NamedTuple):
-    name: str
-    caption: str
-    png: bytes
-    svg: bytes
-
-    @property
-    def address(self) -> str:
-        kind, content = ("svg+xml", self.svg) if 0 < len(self.svg) <= _LARGEST_DRAWING else ("png", self.png)
-        return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
 @cache

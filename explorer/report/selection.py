@@ -21,6 +21,15 @@ class Selection(NamedTuple):
     total: int
 
 
+class Space(NamedTuple):
+    """What the figures of a sweep need of its study. It holds nothing that needs JAX."""
+
+    factors: list[list[str]]  # the keys of each
+    is_grid: bool
+    values: dict[str, float]
+    fasteners: list[str]
+
+
 def is_grid(manifest: Mapping[str, Any]) -> bool:
     return all(factor["kind"] == "axis" for factor in manifest["factors"])
 

@@ -8,9 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from pandas import DataFrame
 
-from explorer.codes.en1993_1_9 import FASTENERS
 from explorer.report import style
-from explorer.study.study import Study
+from explorer.report.selection import Selection, Space
 from explorer.units import label
 
 _HEADLINE_OUTPUTS = ("acceleration_ms2", "deflection_mm", "moment_knm", "frequency_hz")
@@ -160,11 +159,11 @@ def output_trends(
     return figure
 
 
-def fastener_lives(frame: DataFrame, keys: list[str]) -> Figure:
+def fastener_lives(frame: DataFrame, keys: list[str], fasteners: list[str]) -> Figure:
     frame, held = _sliced(frame.sort_values(keys[0]), keys[1:])
     figure, [[panel]] = style.panels(f"S-N life of the joint with each fastener{held}", size=(9, 4.6))
-    lives = frame[[f"{fastener}_life_years" for fastener in FASTENERS]]
-    for index, (fastener, life) in enumerate(zip(FASTENERS, lives.to_numpy().T, strict=True)):
+    lives = frame[[f"{fastener}_life_years" for fastener in fasteners]]
+    for index, (fastener, life) in enumerate(zip(fasteners, lives.to_numpy().T, strict=True)):
         # Resin changes nothing for a fitted or preloaded bolt, so those lines lie on each other.
         look = style.line(index) | ({"linestyle": (0, (3, 3)), "linewidth": 2.2} if "injected" in fastener else {})
         panel.plot(frame[keys[0]], life, label=label(fastener), **look)
@@ -174,11 +173,10 @@ def fastener_lives(frame: DataFrame, keys: list[str]) -> Figure:
     return figure
 
 
-def sweep_figures(study: Study, frame: DataFrame) -> dict[str, Figure]:
-    keys = sorted(
-        (key for key in study.designs.keys if frame[key].nunique() > 1), key=lambda key: -frame[key].nunique()
-    )
-    is_grid = study.designs.is_grid
+def sweep_figures(space: Space, selection: Selection) -> dict[str, Figure]:
+    frame, is_grid = DataFrame(selection.shown), space.is_grid
+    counts = {key: frame[key].nunique() for factor in space.factors for key in factor}
+    keys = sorted((key for key, count in counts.items() if count > 1), key=lambda key: -counts[key])
     figures = {}
     if len(keys) > 1 and "passes" in frame:
         figures["pass-fail"] = pass_fail_maps(frame, keys) if is_grid else pass_fail_scatter(frame, keys)
@@ -190,17 +188,14 @@ def sweep_figures(study: Study, frame: DataFrame) -> dict[str, Figure]:
         figures["amplification"] = output_trends(frame, keys, amplifications, is_grid=is_grid)
     if keys and "least_mass_kg_m" in frame and "bridge.mass_kg_m" not in keys:
         figures["least-mass"] = output_trends(frame, keys, ["least_mass_kg_m"], is_grid=is_grid)
-    if (
-        "name" in frame
-        and "passes" in frame
-        and len(study.designs.factors) == 2
-        and frame["name"].nunique() <= _MOST_NAMES
-    ):
-        figures = {"screening": screening_chart(frame, next(iter(study.designs.factors[1].columns)))} | figures
+    if "name" in frame and "passes" in frame and len(space.factors) == 2 and frame["name"].nunique() <= _MOST_NAMES:
+        figures = {"screening": screening_chart(frame, space.factors[1][0])} | figures
     if keys and (life := style.life_column(frame)) in frame:
         keys.sort(key=lambda key: (key != "road.pavement.renew_every_years", key not in _THICKNESSES))
-        required = None if style.required_key(life) in keys else study.values.get(style.required_key(life))
+        required = None if style.required_key(life) in keys else space.values.get(style.required_key(life))
         figures["life"] = output_trends(frame, keys, [life], is_grid=is_grid, required_life=required)
         if "rivet_life_years" in frame and is_grid:
-            figures["fasteners"] = fastener_lives(frame, keys)
+            figures["fasteners"] = fastener_lives(frame, keys, space.fasteners)
+    for figure in figures.values() if len(frame) < selection.total else ():
+        figure.text(1, 0, f"Thinned to {len(frame):,} of {selection.total:,} designs ", ha="right", va="bottom", size=8)
     return figures

@@ -1,42 +1,32 @@
 """Writes the figures and the page of stored results."""
 
 from collections.abc import Callable, Mapping
-from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from explorer.errors import StudyError
 from explorer.files import FIGURES, MANIFEST, PAGE, store
 from explorer.files.stored import Stored, open_results
-from explorer.report.page import Picture, page_of
+from explorer.report.page import page_of
+from explorer.report.painter import Painter, here
+from explorer.report.pictures import Picture, pictures_of
+from explorer.report.selection import selected
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from explorer.study.study import Study
 
-_DOTS_PER_INCH = 130
 
+def _drawn(stored: Stored, study: "Study", painter: Painter = here) -> list[Picture]:
+    from explorer.report import figures
 
-def _picture(name: str, figure: "Figure") -> Picture:
-    import matplotlib
-
-    png, svg = BytesIO(), BytesIO()
-    figure.set_dpi(_DOTS_PER_INCH)
-    if engine := figure.get_layout_engine():  # once, where saving would lay it out and draw it twice for each format
-        engine.execute(figure)
-        figure.set_layout_engine(None)
-    figure.savefig(png, format="png", pil_kwargs={"compress_level": 3})
-    with matplotlib.rc_context({"svg.hashsalt": name}):
-        figure.savefig(svg, format="svg", metadata={"Date": None})
-    return Picture(name, figure.get_suptitle().replace(r"\$", "$"), png.getvalue(), svg.getvalue())
-
-
-def _drawn(stored: Stored, study: "Study", of_the_run: Callable[[], dict[str, "Figure"]]) -> list[Picture]:
-    from explorer.report.figures import figures_of
-
-    figures = of_the_run() | figures_of(study, stored.manifest, stored.parts())
-    return [_picture(name, figure) for name, figure in figures.items()]
+    if stored.manifest["verb"] != "sweep":
+        return pictures_of(figures.figures_of(study, stored.manifest, stored.parts()))
+    selection = selected(stored.manifest, stored.parts())
+    of_the_space = painter(figures.space_of(study), selection)
+    of_the_leader = pictures_of(figures.of_the_leader(study, selection))
+    return [*of_the_space(), *of_the_leader]
 
 
 def _write_pictures(stored: Stored, pictures: list[Picture]) -> list[str]:
@@ -51,9 +41,11 @@ def _write_pictures(stored: Stored, pictures: list[Picture]) -> list[str]:
     return list(files)
 
 
-def write_report(stored: Stored, study: "Study", of_the_run: Callable[[], dict[str, "Figure"]]) -> list[str]:
+def write_report(
+    stored: Stored, study: "Study", of_the_run: Callable[[], dict[str, "Figure"]], painter: Painter
+) -> list[str]:
     """Gives the paths that it wrote, within the folder."""
-    pictures = _drawn(stored, study, of_the_run)
+    pictures = [*pictures_of(of_the_run()), *_drawn(stored, study, painter)]
     store.write(stored.folder / PAGE, page_of(stored, pictures))
     return [*_write_pictures(stored, pictures), PAGE]
 
@@ -91,7 +83,7 @@ def rebuild(folder: Path) -> list[str]:
         pictures = {picture.name: picture for picture in _kept_pictures(stored)}
         if not pictures or len(pictures) < len({Path(file).stem for file in stored.manifest["figures"]}):
             try:
-                pictures |= {each.name: each for each in _drawn(stored, study_of(stored.manifest), dict)}
+                pictures |= {each.name: each for each in _drawn(stored, study_of(stored.manifest))}
                 _write_pictures(stored, list(pictures.values()))
             except StudyError as error:
                 faults.append(f"figures are missing, and cannot be drawn: {error}")

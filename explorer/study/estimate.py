@@ -8,6 +8,7 @@ import numpy as np
 
 from explorer.files.chunks import Chunk, encoded, length
 from explorer.files.spreadsheet import write_csv
+from explorer.report import painter
 from explorer.report.selection import MOST_ROWS
 from explorer.study.chunk import OK, computed
 from explorer.study.plan import Plan
@@ -70,8 +71,9 @@ def estimate(study: Study, plan: Plan) -> Estimate:
     memory, cells = _peak_memory(), len(chunk.columns)
     if memory is not None:
         memory += 16 * cells * count * (plan.order is not None)
+        drawing_processes = 2 if count <= painter.MOST_DESIGNS else 1
         memory += study.spec.output.report * (
-            _BYTES_OF_THE_FIGURES + _BYTES_TO_A_CELL_OF_THE_PAGE * cells * min(count, MOST_ROWS)
+            _BYTES_OF_THE_FIGURES * drawing_processes + _BYTES_TO_A_CELL_OF_THE_PAGE * cells * min(count, MOST_ROWS)
         )
     failed = int((chunk.columns["status"] != OK).sum())
     return Estimate(tried, failed, start_seconds, min(seconds, first[1]) / tried, memory, size / tried * count)

@@ -85,7 +85,7 @@ def _finish(verb: str, study: Study, outcome: Outcome, sink: Sink, results: stor
         from explorer.report.writing import write_report
 
         try:
-            names += write_report(Stored(results.staging, manifest), study, outcome.figures)
+            names += write_report(Stored(results.staging, manifest), study, outcome.figures, sink.painter)
         except OSError:
             raise
         except Exception:

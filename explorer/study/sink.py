@@ -1,4 +1,4 @@
-"""Where a verb sends its rows and its progress."""
+"""Where a verb sends its rows, its progress and its figures."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from explorer.files import Columns
 from explorer.files.chunks import Chunk, in_order
 from explorer.files.store import Store
+from explorer.report.painter import Painter, here
 
 
 class Memory:
@@ -29,6 +30,7 @@ class Sink:
     store: Store | Memory = field(default_factory=Memory)
     advance: Callable[[float], None] = lambda designs: None
     tell: Callable[[str], None] = lambda news: None
+    painter: Painter = here
 
     def rows(self, columns: Columns) -> None:
         """All of a verb's rows at once."""

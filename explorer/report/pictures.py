@@ -1,0 +1,42 @@
+"""Figures as PNG and SVG."""
+
+import base64
+from collections.abc import Mapping
+from io import BytesIO
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_DOTS_PER_INCH = 130
+_LARGEST_DRAWING = 300_000  # bytes of SVG, which prints sharper; beyond it the PNG is shown
+
+
+class Picture(NamedTuple):
+    name: str
+    caption: str
+    png: bytes
+    svg: bytes
+
+    @property
+    def address(self) -> str:
+        kind, content = ("svg+xml", self.svg) if 0 < len(self.svg) <= _LARGEST_DRAWING else ("png", self.png)
+        return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _picture(name: str, figure: "Figure") -> Picture:
+    import matplotlib
+
+    png, svg = BytesIO(), BytesIO()
+    figure.set_dpi(_DOTS_PER_INCH)
+    if engine := figure.get_layout_engine():  # once, where saving would lay it out and draw it twice for each format
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    figure.savefig(png, format="png", pil_kwargs={"compress_level": 3})
+    with matplotlib.rc_context({"svg.hashsalt": name}):
+        figure.savefig(svg, format="svg", metadata={"Date": None})
+    return Picture(name, figure.get_suptitle().replace(r"\$", "$"), png.getvalue(), svg.getvalue())
+
+
+def pictures_of(figures: Mapping[str, "Figure"]) -> list[Picture]:
+    return [_picture(name, figure) for name, figure in figures.items()]
