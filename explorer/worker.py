@@ -1,6 +1,7 @@
 """What runs on a Dask worker. Importing the package sets JAX's precision and flags there, as it does anywhere."""
 
 import pickle
+import signal
 import threading
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,11 @@ if TYPE_CHECKING:
     from explorer.files.chunks import Chunk
 
 _OPENING = threading.Lock()
+
+
+def dask_setup(worker: Any) -> None:
+    """Dask calls this on a local cluster's workers. A terminal sends them Ctrl-C too, but their client closes them."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 class StudyOnWorkers(WorkerPlugin):

@@ -118,6 +118,15 @@ def test_one_override_starts_a_local_cluster(local, start, tmp_path):
     assert (tmp_path / "results.csv").read_bytes() == expected
 
 
+def test_ctrl_c_in_a_terminal_stops_a_local_cluster_quietly(local, start, tmp_path):
+    arguments = ["sweep", local[0], "run.workers=1", "--out", tmp_path]
+    sweep = start("-c", IN_THE_FOREGROUND, *arguments, start_new_session=True)
+    wait_for(lambda: stored(tmp_path) >= 1, sweep)
+    os.killpg(sweep.pid, signal.SIGINT)
+    printed = sweep.communicate(timeout=100)[0]
+    assert (printed.splitlines()[1:], sweep.returncode) == (["interrupted. The same command resumes."], 130)
+
+
 @pytest.mark.parametrize("breaks", [False, True])
 def test_a_second_process_draws_the_same_figures_and_may_fail(breaks, monkeypatch):
     span, mass = np.indices((4, 3), float).reshape(2, -1) + 10

@@ -47,6 +47,7 @@ def _client(study: Study, closing: ExitStack) -> Any:
             scheduler_kwargs={"dashboard": False},
             memory_limit=None,
             silence_logs=logging.CRITICAL,
+            preload=["explorer.worker"],
             env={"XLA_PYTHON_CLIENT_PREALLOCATE": "false"},  # or the first worker would take all of a GPU
         )
         address = closing.enter_context(cluster).scheduler_address
