@@ -14,7 +14,7 @@ from explorer import runtime
 from explorer.errors import StudyError
 from explorer.study import bundled
 
-BAD_INPUT, INFEASIBLE, INTERRUPTED = 2, 3, 130
+BAD_INPUT, INFEASIBLE, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 _VERBS = {
     "check": "does this design pass, and what governs?",
     "sweep": "which of these designs pass?",
@@ -93,6 +93,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
             command = commands.run_family if given.multirun else commands.run_study
             if not command(given.verb, given.study, given.overrides, given.out, dry=given.dry_run):
                 return INFEASIBLE
+    except BrokenPipeError:  # as after `| head`
+        return PIPE_CLOSED
     except (StudyError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT

@@ -146,3 +146,9 @@ def test_the_drawing_process_ends_with_its_sweep(start):
     process = start("-m", "explorer.report.painter", stdin=subprocess.PIPE)
     process.communicate(timeout=100)  # closes its input, as the sweep's death does
     assert process.returncode == 1
+
+
+def test_a_reader_that_stops_reading_is_no_error(start):
+    process = start("-u", "-m", "explorer", "list", stderr=subprocess.PIPE)
+    process.stdout.close()
+    assert (process.stderr.read(), process.wait()) == ("", 141)
