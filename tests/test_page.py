@@ -4,12 +4,15 @@ import os
 import shlex
 import shutil
 from contextlib import contextmanager
+from io import BytesIO
 
 import pytest
 from conftest import girder, passage, rows_of
+from matplotlib.image import imread
 
 import explorer
-from explorer.report import payload
+from explorer.report import payload, style
+from explorer.report.pictures import pictures_of
 from explorer.report.writing import rebuild
 
 MARKUP, FORMULA = '</script><img src=x onerror="alert(1)"><b>&amp; $x$', "=1+1"
@@ -208,3 +211,13 @@ def test_a_calculation_report_leads_with_its_verdict_and_prints_on_a4(browser, t
         assert len(widths) == len(list(tmp_path.glob("figures/*.svg"))) == len(found.figures) and all(widths)
         size = page.pdf(prefer_css_page_size=True).split(b"/MediaBox [0 0 ")[1].split(b"]")[0]
     assert [float(side) / 72 * 25.4 for side in size.split()] == pytest.approx([210, 297], abs=0.5)
+
+
+def test_long_labels_stay_within_a_saved_figure():
+    figure, [[panel]] = style.panels("Title", size=(8, 3))
+    panel.set_yticks([0.5], ["km 11.4, the riveted plate girder over the river"])
+    panel.plot([0, 1], label="A train with a long name of its own")
+    style.legend_beside(panel)
+    [picture] = pictures_of({"labels": figure})
+    ink = imread(BytesIO(picture.png))[..., :3].min(axis=2) < 0.9
+    assert ink.any() and not ink[:, [0, 1, -2, -1]].any()

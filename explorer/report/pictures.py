@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_DOTS_PER_INCH = 130
 _LARGEST_DRAWING = 300_000  # bytes of SVG, which prints sharper; beyond it the PNG is shown
 
 
@@ -28,7 +27,6 @@ def _picture(name: str, figure: "Figure") -> Picture:
     import matplotlib
 
     png, svg = BytesIO(), BytesIO()
-    figure.set_dpi(_DOTS_PER_INCH)
     if engine := figure.get_layout_engine():  # once, where saving would lay it out and draw it twice for each format
         engine.execute(figure)
         figure.set_layout_engine(None)

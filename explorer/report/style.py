@@ -18,7 +18,7 @@ def panels(
     title: str, rows: int = 1, columns: int = 1, *, size: tuple[float, float], **shared: Any
 ) -> tuple[Figure, Any]:
     """A titled figure and its two-dimensional array of axes."""
-    figure = Figure(figsize=size, layout="constrained")
+    figure = Figure(figsize=size, dpi=130, layout="constrained")
     figure.suptitle(plain(title), fontsize=11, wrap=True)
     axes = figure.subplots(rows, columns, squeeze=False, **shared)
     for panel in axes.flat:
