@@ -23,7 +23,7 @@ def steps(path):
             yield found["script"]
 
 
-def sessions():
+def runs():
     """A page whose steps build on each other is run whole. Any other step is run once, however often it stands."""
     found = {}
     for name, path in PAGES.items():
@@ -38,14 +38,14 @@ def sessions():
 
 
 def test_the_steps_are_found():
-    assert [step[0] for step in sessions()["sizing.md"]] == ["copy", "sweep", "sweep", "check"]
-    assert {"sweep design-space", "check plated-girder", "python.md"} <= set(sessions())
+    assert [step[0] for step in runs()["sizing.md"]] == ["copy", "sweep", "sweep", "check"]
+    assert {"sweep design-space", "check plated-girder", "python.md"} <= set(runs())
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", sessions())
+@pytest.mark.parametrize("name", runs())
 def test_the_commands_in_the_docs_run(command, name):
-    for step in sessions()[name]:
+    for step in runs()[name]:
         if isinstance(step, str):
             exec(step, {})
         else:
