@@ -1,71 +1,21 @@
+"""The table reader: forms of text, units, refusals and limits."""
+
 import csv
-import datetime
 import io
 import subprocess
 import sys
 import tracemalloc
-import zipfile
-from contextlib import suppress
 from pathlib import Path
 
-import jax
 import numpy as np
-import openpyxl
 import pytest
-from conftest import girder, passage
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from table_files import CLEAN, COLUMNS, ROWS, numbers, read, saved, workbook
 
 from explorer import StudyError
 from explorer.files import delimited, grid, workbooks
 from explorer.files.tables import read_table
-from explorer.study import bundled
-from explorer.study.study import load_study
-
-COLUMNS = ["position_m", "load_kn"]
-CLEAN = [[0, 2.5], [170, 200]]
-ROWS = [COLUMNS, [0, 170], [2.5, 200]]
-
-
-def numbers(path, keys=COLUMNS):
-    table = read_table(path, keys)
-    return [table.numbers(key).tolist() for key in keys]
-
-
-def saved(folder, text, encoding="utf-8"):
-    (folder / "t.csv").write_bytes(text.encode(encoding))
-    return folder / "t.csv"
-
-
-def read(folder, text, encoding="utf-8", keys=COLUMNS):
-    return numbers(saved(folder, text, encoding), keys)
-
-
-def workbook(folder, formats=None, corner=(1, 1), **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row, cells in enumerate(rows, corner[0]):
-            for column, value in enumerate(cells, corner[1]):
-                sheet.cell(row, column, value)
-        for cell, number_format in (formats or {}).items():
-            sheet[cell].number_format = number_format
-    book.save(folder / "t.xlsx")
-    return folder / "t.xlsx"
-
-
-def edited(path, *changes):
-    """The workbook with its XML changed, as other programs would have written it."""
-    with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name).decode().replace(" />", "/>") for name in archive.namelist()}
-    for old, new in changes:
-        assert any(old in part for part in parts.values()), old
-        parts = {name: part.replace(old, new) for name, part in parts.items()}
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, part in parts.items():
-            archive.writestr(name, part)
-    return path
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
@@ -214,66 +164,6 @@ def test_a_missing_file_gets_the_nearest_name(tmp_path):
         read_table(tmp_path / "T.csv1", COLUMNS)
 
 
-def test_the_one_sheet_with_the_columns_is_read(tmp_path):
-    rows = [["Freight train"], [], ["Load", "Position"], ["kN", "m"], [170, 0, None, "remark"], [], ["200", 2.5]]
-    path = workbook(tmp_path, corner=(4, 3), notes=[["Load", "see the next sheet"]], axles=rows, empty=[])
-    assert numbers(path) == CLEAN
-    assert "sheet 'axles', row 10" in str(read_table(path, COLUMNS).error(1, ""))
-
-
-def test_a_wrongly_stated_size_does_not_cut_a_sheet_short(tmp_path):
-    assert numbers(edited(workbook(tmp_path, axles=ROWS), ('ref="A1:B3"', 'ref="A1:B2"'))) == CLEAN
-
-
-@pytest.mark.parametrize(
-    ("sheets", "words"),
-    [
-        ({"a": ROWS, "b": ROWS}, "the sheets 'a' and 'b' each"),
-        ({"a": [["x"]], "b": []}, r"no header row was found on its sheets \(a, b\)"),
-        ({"a": [["position", "load_kn"], [0, 1]]}, "sheet 'a', row 1: the column position states no unit"),
-        ({"a": [*ROWS, ["=A3+3", "=B3"]]}, "sheet 'a', row 4: position_m is a formula with no stored result"),
-        ({"a": [*ROWS, [5, "#REF!"]]}, "row 4: load_kn is the error #REF!"),
-        ({"a": [*ROWS, [datetime.date(2024, 5, 2), 1]]}, "row 4: position_m is '2024-05-02', a date"),
-        ({"a": [*ROWS, [5, True]]}, "row 4: load_kn is 'True'"),
-        ({"a": [*ROWS, [5, None]]}, "row 4: load_kn is empty"),
-        ({"a": [*ROWS, [5, "1,250"]]}, "row 4: the comma in 1,250"),
-    ],
-)
-def test_doubtful_workbooks_are_refused(tmp_path, sheets, words):
-    with pytest.raises(StudyError, match=words):
-        numbers(workbook(tmp_path, **sheets))
-
-
-def test_formulas_give_their_stored_results(tmp_path):
-    rows = [COLUMNS, ["=1-1", 170], ["=5/2", 200], ['=""']]
-    results = [("1-1</f><v/>", "1-1</f><v>0</v>"), ("5/2</f><v/>", "5/2</f><v>2.5</v>"), ('"A4"', '"A4" t="str"')]
-    path = edited(workbook(tmp_path, axles=rows), *results)
-    with pytest.raises(StudyError, match="row 2: position_m is a formula"):  # the 0 of a program that cannot calculate
-        numbers(path)
-    assert numbers(edited(path, ('fullCalcOnLoad="1"', ""))) == CLEAN
-
-
-def test_cells_are_read_with_their_format_in_mind(tmp_path):
-    rows = [["damping_pct", "share", "load_kn", "mass_kg"], [0.02, 0.5, 0.17, 15000], [0.007, 1, 1, 1], [3, 1, 1, 1]]
-    formats = {"A2": "0%", "A3": "0.0%", "A4": '0"%"', "B2": "0%", "C2": "0%", "D2": "#,##0,", "B3": "#,##0.00"}
-    table = read_table(workbook(tmp_path, formats, a=rows), ["damping_pct"])
-    assert table.numbers("damping_pct").tolist() == [2, 0.7, 3]
-    assert table.numbers("share").tolist() == [0.5, 1, 1]
-    for key, words in (("load_kn", "load_kn is '17%'"), ("mass_kg", "shown in thousands")):
-        with pytest.raises(StudyError, match=words):
-            table.numbers(key)
-
-
-def test_other_kinds_of_workbook_are_refused(tmp_path):
-    (tmp_path / "t.xls").write_bytes(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500))
-    with zipfile.ZipFile(tmp_path / "t.ods", "w") as archive:
-        archive.writestr("content.xml", "<a/>")
-    edited(workbook(tmp_path, a=ROWS), ("</sheetData>", ""))
-    for name, words in (("t.xls", "old .xls"), ("t.ods", "another kind"), ("t.xlsx", "nor a workbook")):
-        with pytest.raises(StudyError, match=words):
-            numbers(tmp_path / name)
-
-
 def test_limits_are_named(tmp_path, monkeypatch):
     with open(tmp_path / "huge.csv", "wb") as file:
         file.truncate(500_000_001)
@@ -288,12 +178,6 @@ def test_limits_are_named(tmp_path, monkeypatch):
         with monkeypatch.context() as patch, pytest.raises(StudyError, match=words):
             patch.setattr(module, limit, value)
             numbers(path)
-
-
-def test_too_many_axles(tmp_path):
-    path = saved(tmp_path, "position_m,load_kn\n" + "0,170\n" * 5001)
-    with pytest.raises(StudyError, match="line 5002: t has over 5,000 axles"):
-        load_study(passage(traffic={"vehicles": [path], "speed_kmh": 100}))
 
 
 def test_a_long_table_takes_little_memory_and_keeps_its_lines(tmp_path):
@@ -316,58 +200,6 @@ def test_a_plain_table_imports_nothing_heavy(tmp_path):
     )
     loaded = subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True, check=True).stdout
     assert "explorer.files.tables" in loaded and not {"openpyxl", "charset_normalizer", "hydra"} & set(loaded.split())
-
-
-def _bundled_rows(name):
-    return list(csv.reader((bundled.STUDIES / f"{name}.csv").read_text("utf-8").splitlines()[1:]))
-
-
-_DETAIL = {"category_mpa": 71, "partial_factor": 1, "passages_per_day": 1}
-_CRACK = {"initial_mm": 1, "final_mm": 9, "paris_c": 1e-11, "paris_m": 3, "threshold_mpa_sqrt_m": 0}
-_LORRY = {"vehicles": ["HL-93"], "speed_kmh": 80}
-_KINDS = {
-    "train": (passage(), "traffic.vehicles", ROWS),
-    "designs": ("screening", "sweep.table", _bundled_rows("screening")),
-    "modes": ("imported-modes", "bridge.modes.table", _bundled_rows("imported-modes")),
-    "damages": ("published-damages", "road.damage_table", _bundled_rows("published-damages")),
-    "history": ({"fatigue": _DETAIL}, "fatigue.history", [["time_s", "stress_mpa"], [0, 10.5], [1, -70]]),
-    "profile": (passage(traffic=_LORRY), "road.profile", [["position_m", "height_mm"], [0, 1.5], [9, -2]]),
-    "line": (
-        girder({"determinant_length_m": 3}),
-        "fatigue.influence_line",
-        [["position_m", "stress_mpa_per_kn"], [0, 0], [0.6, 0.35], [1.2, 0]],
-    ),
-    "geometry": (
-        girder({"crack": _CRACK}),
-        "fatigue.crack.geometry_factor",
-        [["crack_mm", "geometry_factor"], [0, 1.12], [15, 1.3]],
-    ),
-}
-
-
-@pytest.mark.parametrize("kind", _KINDS)
-def test_each_kind_of_table_reads_alike_from_every_kind_of_file(tmp_path, kind):
-    source, key, rows = _KINDS[kind]
-
-    def loaded(path):
-        study = load_study(source, [{key: path}])
-        modes = study.imported and [study.imported.ordinates, study.imported.sampled]
-        designs = [factor.columns for factor in study.designs.factors]
-        return jax.tree.leaves([study.trains, study.fatigue, study.road, modes, designs])
-
-    def typed(cell):
-        with suppress(ValueError):
-            return float(cell)
-        return cell or None
-
-    def continental(cell):
-        return repr(cell).replace(".", ",") if isinstance(cell, float) else cell or ""
-
-    clean = loaded(saved(tmp_path, "\n".join(",".join(map(str, row)) for row in rows)))
-    cells = [[name.upper() for name in rows[0][::-1]], *([typed(cell) for cell in row[::-1]] for row in rows[1:])]
-    text = "Title\r\n\r\n" + "\r\n".join(";".join(map(continental, row)) for row in cells)
-    np.testing.assert_equal(loaded(saved(tmp_path, text, "utf-16")), clean)
-    np.testing.assert_equal(loaded(workbook(tmp_path, corner=(3, 2), data=cells)), clean)
 
 
 @pytest.fixture(scope="module")
