@@ -196,6 +196,8 @@ def sweep_figures(space: Space, selection: Selection) -> dict[str, Figure]:
         figures["life"] = output_trends(frame, keys, [life], is_grid=is_grid, required_life=required)
         if "rivet_life_years" in frame and is_grid:
             figures["fasteners"] = fastener_lives(frame, keys, space.fasteners)
-    for figure in figures.values() if len(frame) < selection.total else ():
-        figure.text(1, 0, f"Thinned to {len(frame):,} of {selection.total:,} designs ", ha="right", va="bottom", size=8)
+    if len(frame) < selection.total:
+        thinned = f"Thinned to {len(frame):,} of {selection.total:,} designs "
+        for figure in figures.values():
+            figure.text(1, 0, thinned, ha="right", va="bottom", size=8)
     return figures

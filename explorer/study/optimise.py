@@ -200,7 +200,7 @@ def run(study: Study, sink: Sink) -> Outcome:
     answer = _answer(problem)
     _send([answer.row], sink)
     notes = list(answer.found.notes)
-    if study.spec.catalogue is None and {"frp.thickness_mm", "patch.thickness_mm"} & set(problem.keys):
+    if study.spec.catalogue is None and problem.plied_block:
         notes.append("The thickness is continuous. For whole plies, add a catalogue, such as catalogue=cfrp-plates.")
     if study.uncertain and not study.spec.optimise.robust:
         answer.warnings.append("the uncertain block is ignored without optimise.robust=true")

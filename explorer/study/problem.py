@@ -53,6 +53,11 @@ class Problem:
         return list(self.study.varied)
 
     @property
+    def plied_block(self) -> str | None:
+        """The block whose varied thickness a catalogue could build from plies."""
+        return next((name for name in ("frp", "patch") if f"{name}.thickness_mm" in self.keys), None)
+
+    @property
     def bounds(self) -> Any:
         return np.array([(spread.first, spread.second) for spread in self.study.varied.values()]).T
 

@@ -90,7 +90,7 @@ def _continuous(problem: Problem) -> Solution:
 
 def _builds(problem: Problem, catalogue: Catalogue) -> list[tuple[Product, int, dict[str, float]]]:
     """Each plate in whole plies and, where its width varies, whole strips side by side; within the bounds."""
-    block = next((name for name in ("frp", "patch") if f"{name}.thickness_mm" in problem.keys), None)
+    block = problem.plied_block
     if block is None:
         raise StudyError("catalogue needs frp.thickness_mm or patch.thickness_mm in optimise.vary. Add it there.")
     varied, builds = problem.study.varied, []
