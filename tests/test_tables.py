@@ -40,6 +40,8 @@ def test_tables_as_people_save_them(tmp_path, text, encoding):
         ("position_m,load_kg\n0,1\n", "is in kg"),
         ("position_m;load_kn\n0;1,250\n", "line 2: the comma in 1,250"),
         ("position_m;load_kn\n0,5;1.250\n", "ambiguous"),
+        ("position_mm;load_kn\n0;170\n900;170\n3.000;170\n", "line 4: .* Write 3000 if .* 3.0000"),
+        ("position_m;load_n;drawing\n0;170.000;2.5\n3;170.000;none\n", "line 2: the point in 170.000"),
         ("position_m,load_kn\n0,1\n\n2,\n", "line 4: load_kn is empty"),
         ("position_m,load_kn\n#DIV/0!,1\n0,1\n", "line 2"),
         ("position_m,load_kn\n0,nan\n", "finite"),
@@ -92,6 +94,9 @@ def test_doubtful_tables_are_refused(tmp_path, text, words):
         '"Position\n[m]","Load\n[kN]",note\n0,170,"power\ncar"\n2.5,200,\n',
         'position_m,load_kn,note\n0,170,"\n2.5,200,"\n',
         "position_m;load_n\n−0;170\u202f000,0\n2,5;200'000\n",
+        "position_m;load_kn\n0.000;170.000\n2.500;200.000\n",
+        "position_m;load_kn\n0;170\n2.5000;200.000\n",
+        "position_m,load_kn\n0,170.000\n2.500,200.000\n",
         "position_m,load_kn\r\r\n0,170\r\r\n2.5,200\r\r\n",
     ],
 )

@@ -221,4 +221,4 @@ def read_delimited(path: Path, text: str, expected: Expected, without_header: Se
         raise place.error(2 + text.count("\n", 0, gap), fault("", grid.keys[0]))
     if named and header.delimiter is None:
         _check_nothing_slipped(grid, expected)
-    return replace(grid, has_header=named is not None)
+    return replace(grid, has_header=named is not None, delimiter=header.delimiter)

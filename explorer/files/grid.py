@@ -40,6 +40,7 @@ class Grid:
     lines: NDArray[np.int32]
     columns: list[Any]  # of TEXT
     has_header: bool = True
+    delimiter: str | None = None  # None for blanks, and on a sheet
 
 
 def check_size(place: Place, line: int, rows: int, columns: int) -> None:

@@ -14,7 +14,7 @@ _GROUPED = re.compile(_THOUSANDS.format(mark="[ .,]") + r"([.,]\d+)?")
 _SAFELY_GROUPED = re.compile(_THOUSANDS.format(mark="['’\xa0\u202f\u2009]") + r"([.,]\d+)?")
 _WITH_POINT = re.compile(r"[-+]?\d*\.\d+([eE][-+]?\d+)?")
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T].*)?|\d+:\d\d(:.*)?|\d\d?[-. ]+[^\W\d]{3}|[^\W\d]{3}-\d\d")
-POINT_OR_THOUSANDS = re.compile(_THOUSANDS.format(mark=r"\."))
+_POINT_OR_THOUSANDS = re.compile(_THOUSANDS.format(mark=r"\."))
 
 # What a workbook's reader puts in place of a value that it cannot vouch for.
 UNCALCULATED, SCALED = "=?", "=scaled"
@@ -40,6 +40,16 @@ def has_decimal_commas(columns: Iterable[Any]) -> bool:
         cells = map(tidied, column[np.strings.find(column, ",") >= 0])
         telling = telling or any(_WITH_COMMA.fullmatch(cell) and not _MAYBE_THOUSANDS.fullmatch(cell) for cell in cells)
     return telling
+
+
+def has_decimal_points(columns: Iterable[Any]) -> bool:
+    """Whether some point can only be a decimal mark."""
+    cells = (tidied(cell) for column in columns for cell in column[np.strings.find(column, ".") >= 0])
+    return any(_WITH_POINT.fullmatch(cell) and not _POINT_OR_THOUSANDS.fullmatch(cell) for cell in cells)
+
+
+def may_mark_thousands(text: str) -> bool:
+    return _POINT_OR_THOUSANDS.fullmatch(text) is not None
 
 
 def fault(text: str, key: str) -> str:

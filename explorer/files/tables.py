@@ -1,7 +1,7 @@
 """The one reader of users' tables. It accepts what spreadsheets write, and refuses to guess."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -76,8 +76,7 @@ class Table:
         is_blank = (cells == "") & (blank is not None)
         for row in np.flatnonzero(~np.isfinite(numbers) & ~is_blank):
             raise self.error(row, numerals.fault(cells[row], heading))
-        if heading in _COUNTS and self.grid.place.sheet is None:
-            self._check_counts(cells, heading)
+        self._check_points(cells, heading)
         numbers[is_blank] = blank
         return numbers
 
@@ -101,14 +100,15 @@ class Table:
             raise self.error(None, f"the column {found[0]} {fault}. If it is in {unit.symbol}, name it {key}.")
         return found[0]
 
+    def _of_numbers(self) -> Iterator[Any]:
+        """The columns that show the decimal mark. Labels have no say: a remark such as 1,2 proves nothing."""
+        for key, cells in zip(self.keys, self.grid.columns, strict=True):
+            if stem(key) != key or self.expected.names(key) or all(map(numerals.is_number, cells)):
+                yield cells
+
     @cached_property
     def _decimal_commas(self) -> bool:
-        """Labels have no say in this: a remark such as 1,2 proves nothing."""
-        return numerals.has_decimal_commas(
-            cells
-            for key, cells in zip(self.keys, self.grid.columns, strict=True)
-            if stem(key) != key or self.expected.names(key) or all(map(numerals.is_number, cells))
-        )
+        return numerals.has_decimal_commas(self._of_numbers())
 
     def _parsed(self, cells: Any, unit: Unit) -> NDArray[np.float64]:
         """NaN for each cell that is no number."""
@@ -128,12 +128,16 @@ class Table:
 
         return np.fromiter(map(number, cells), float, len(cells))
 
-    def _check_counts(self, cells: Any, heading: str) -> None:
-        """376.856 cycles are likelier to be thousands than a fraction, unless other counts have decimals too."""
-        marked = [row for row, cell in enumerate(cells) if "." in cell]
-        if all(numerals.POINT_OR_THOUSANDS.fullmatch(cells[row]) for row in marked):
-            for row in marked:
-                raise self.error(row, f"the point in {cells[row]} ({heading}) is ambiguous. Write a whole number.")
+    def _check_points(self, cells: Any, heading: str) -> None:
+        """1.250 may be thousands as a count, or between semicolons, unless other numbers have decimal points."""
+        if heading in _COUNTS and self.grid.place.sheet is None:
+            is_clear = numerals.has_decimal_points([cells])
+        else:
+            is_clear = self.grid.delimiter != ";" or numerals.has_decimal_points(self._of_numbers())
+        for row in () if is_clear else np.flatnonzero(np.strings.find(cells, ".") >= 0):
+            if numerals.may_mark_thousands(cell := cells[row]):
+                remedy = f"Write {cell.replace('.', '')} if it marks thousands, and otherwise {cell}0."
+                raise self.error(row, f"the point in {cell} ({heading}) is ambiguous. {remedy}")
 
 
 def read_table(path: Path, expected: Iterable[str], without_header: Sequence[str] = ()) -> Table:
