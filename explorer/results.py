@@ -1,6 +1,5 @@
 """What a verb returns in Python."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -22,7 +21,6 @@ class _Origin(NamedTuple):
     manifest: dict[str, Any]
     columns: Columns  # as computed, whatever is done to the frame
     study: Study | None
-    figures_of_the_run: Callable[[], dict[str, "Figure"]]
 
 
 class Results(pd.DataFrame):
@@ -42,8 +40,8 @@ class Results(pd.DataFrame):
         from explorer.report.figures import figures_of
         from explorer.report.writing import study_of
 
-        manifest, columns, study, of_the_run = self._origin
-        return of_the_run() | figures_of(study or study_of(manifest), manifest, [columns])
+        manifest, columns, study = self._origin
+        return figures_of(study or study_of(manifest), manifest, [columns])
 
     def to_grid(self) -> "Dataset":
         """A grid of designs as an xarray Dataset, with a dimension for each swept key and `units` on each variable."""
@@ -64,14 +62,9 @@ class Results(pd.DataFrame):
         return for_a_notebook(origin.manifest, table) if table and origin else table
 
 
-def as_results(
-    columns: Columns,
-    manifest: dict[str, Any],
-    study: Study | None = None,
-    figures_of_the_run: Callable[[], dict[str, "Figure"]] = dict,
-) -> Results:
+def as_results(columns: Columns, manifest: dict[str, Any], study: Study | None = None) -> Results:
     results = Results(columns)
     results.study, results.notes = manifest["resolved"], manifest["notes"]
     results.summary = "\n".join([*manifest["summary"], *(f"Warning: {text}" for text in manifest["warnings"])])
-    results._origin = _Origin(manifest, columns, study, figures_of_the_run)
+    results._origin = _Origin(manifest, columns, study)
     return results

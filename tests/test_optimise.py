@@ -83,13 +83,13 @@ def test_random_retrofits_match_a_dense_scan(kind, grid):
     assert 3 <= sum(outcomes) < 10  # the sample holds real retrofits, and others
 
 
-def test_optimum_buildable_design_and_saving():
+def test_optimum_buildable_design_and_saving(tmp_path):
     plates = [
         {"name": "thin", "thickness_mm": 1.4, "width_mm": 100},
         {"name": "soft", "thickness_mm": 1, "modulus_gpa": 165},
     ]
     study = for_life() | {"catalogue": {"plates": plates, "max_plies": 20}}
-    found = explorer.optimise(study, "fatigue.required_life_years=300")
+    found = explorer.optimise(study, "fatigue.required_life_years=300", "output.report=false", out=tmp_path)
     row = found.iloc[0]
     scan = explorer.sweep(study, {"sweep.frp.thickness_mm": {"from": 4, "to": 6, "step": 0.002}})
     least = {years: scan[scan.life_years >= years].frp_mass_kg.min() for years in (190, 200)}
@@ -103,7 +103,11 @@ def test_optimum_buildable_design_and_saving():
     )
     assert "FAILS a check that was not required" in found.summary
     assert not row.passes
-    assert found.figures["convergence"].axes
+    for results in (found, explorer.load(tmp_path)):
+        region, steps = results.figures["convergence"].axes
+        drawn = {line.get_label(): line.get_xydata() for line in [*region.lines, *steps.lines]}
+        assert drawn["Optimum"].tolist() == [[row["frp.thickness_mm"], 1]]
+        assert drawn["Feasible step"][:, 1].min() == pytest.approx(row.frp_mass_kg, rel=1e-3)
 
 
 def test_nothing_feasible_exits_3_and_gives_no_answer(command):
@@ -113,6 +117,8 @@ def test_nothing_feasible_exits_3_and_gives_no_answer(command):
     row = pd.read_csv("results/study/results.csv").iloc[0]
     assert (row.feasible, row.blocking, row["nearest.frp.thickness_mm"]) == (False, "life_years", 2)
     assert "frp.thickness_mm" not in row
+    assert command("report", "results/study")[0] == 0
+    assert "Nearest design, not feasible" in Path("results/study/figures/convergence.svg").read_text("utf-8")
 
 
 def test_pareto_front_marks_what_cannot_be_reached():

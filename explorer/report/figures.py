@@ -1,6 +1,7 @@
 """The figures of each verb, from its study and its rows."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -87,10 +88,21 @@ _BY_VERB: dict[str, Callable[[Study, Columns], Figures]] = {
 }
 
 
+def _of_a_search(study: Study, stored: Mapping[str, Any]) -> Figures:
+    from explorer.report.optimise_figures import convergence_figure
+    from explorer.study.problem import read_problem
+    from explorer.study.solve import Search
+
+    search = Search(**stored)
+    problem = replace(read_problem(study), scenarios=search.scenarios, margin=search.margin)
+    return {"convergence": convergence_figure(problem, search)}
+
+
 def figures_of(study: Study, manifest: Mapping[str, Any], parts: Iterable[Columns]) -> Figures:
     if manifest["verb"] == "sweep":
         from explorer.report.sweep_figures import sweep_figures
 
         selection = selected(manifest, parts)
         return sweep_figures(space_of(study), selection) | of_the_leader(study, selection)
-    return _BY_VERB[manifest["verb"]](study, joined(parts))
+    of_the_search = _of_a_search(study, search) if (search := manifest.get("search")) else {}
+    return of_the_search | _BY_VERB[manifest["verb"]](study, joined(parts))

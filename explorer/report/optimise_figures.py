@@ -8,29 +8,29 @@ from pandas import DataFrame
 
 from explorer.report import style
 from explorer.study.problem import Problem
-from explorer.study.solve import Solution
+from explorer.study.solve import Search
 from explorer.units import label
 
-_FEASIBLE, _SLICE = "#d3e6f3", 36
+_FEASIBLE, _LINE, _SLICE = "#d3e6f3", 192, 36
 
 
-def _mark_best(panel: Any, solution: Solution, across: Any, up: Any) -> None:
-    text, marker = ("Optimum", "*") if solution.feasible else ("Nearest design, not feasible", "X")
+def _mark_best(panel: Any, search: Search, across: Any, up: Any) -> None:
+    text, marker = ("Optimum", "*") if search.violation <= 0 else ("Nearest design, not feasible", "X")
     panel.plot(
         across, up, marker, color=style.VERMILION, markersize=13, mec="black", label=text, clip_on=False, zorder=5
     )
 
 
-def _along_one_key(panel: Any, problem: Problem, solution: Solution) -> None:
-    [(key, across)] = problem.values_at(solution.seeds.point).items()
-    count, scenarios = len(across), len(problem.scenarios)
-    worst = np.exp(solution.seeds.constraints.reshape(count, len(problem.requirements), scenarios).max(axis=2))
-    feasible = solution.seeds.violation <= 0
+def _along_one_key(panel: Any, problem: Problem, search: Search) -> None:
+    local = problem.scan(np.linspace(0, 1, _LINE)[:, None], {})
+    [(key, across)] = problem.values_at(local.point).items()
+    worst = np.exp(local.constraints.reshape(_LINE, len(problem.requirements), len(problem.scenarios)).max(axis=2))
+    feasible = local.violation <= 0
     panel.fill_between(across, 0, 1, feasible, color=_FEASIBLE, transform=panel.get_xaxis_transform(), label="Feasible")
     for index, requirement in enumerate(problem.requirements):
         panel.plot(across, worst[:, index], label=str(requirement), **style.line(index))
     style.limit_line(panel, 1)
-    _mark_best(panel, solution, problem.values_at(solution.best.point)[key], np.exp(solution.best.violation))
+    _mark_best(panel, search, problem.values_at(np.array([search.best]))[key], np.exp(search.violation))
     panel.set(
         xlabel=label(key),
         ylabel="Value against its limit; above 1 fails",
@@ -38,9 +38,9 @@ def _along_one_key(panel: Any, problem: Problem, solution: Solution) -> None:
     )
 
 
-def _over_two_keys(panel: Any, problem: Problem, solution: Solution) -> None:
+def _over_two_keys(panel: Any, problem: Problem, search: Search) -> None:
     """A slice through the optimum, along the two keys that lie furthest inside their bounds."""
-    best = solution.best.point[0]
+    best = np.array(search.best)
     pair = np.sort(np.argsort(np.abs(best - 0.5), kind="stable")[:2])
     points = np.tile(best, (_SLICE**2, 1))
     points[:, pair] = np.indices((_SLICE, _SLICE)).reshape(2, -1).T / (_SLICE - 1)
@@ -56,23 +56,22 @@ def _over_two_keys(panel: Any, problem: Problem, solution: Solution) -> None:
     levels = panel.contour(*grid, problem.sign * local.objective.reshape(_SLICE, -1), colors=style.GREY, linewidths=0.5)
     panel.clabel(levels, fontsize=7)
     panel.plot([], [], color=style.GREY, linewidth=0.5, label=label(problem.objective))
-    for start, path in enumerate(np.stack([step.point for step in solution.paths], axis=1)):
+    for start, path in enumerate(np.swapaxes(search.points, 0, 1)):
         panel.plot(
             *shown(path), ".-", color=style.BLUE, markersize=3, linewidth=0.7, label=None if start else "Descents"
         )
-    _mark_best(panel, solution, *shown(best[None]))
+    _mark_best(panel, search, *shown(best[None]))
     others = {key: column[0] for key, column in problem.values_at(best[None]).items() if key not in names}
     panel.set(xlabel=label(names[0]), ylabel=label(names[1]))
     panel.set_title(f"at {style.settings(others)}" if others else "", fontsize=8)
 
 
-def convergence_figure(problem: Problem, solution: Solution) -> Figure:
+def convergence_figure(problem: Problem, search: Search) -> Figure:
     figure, [[region, steps]] = style.panels(
         "The feasible region, and the descents", 1, 2, size=(10.5, 5), width_ratios=[3, 2]
     )
-    (_along_one_key if len(problem.keys) == 1 else _over_two_keys)(region, problem, solution)
-    objectives = problem.sign * np.array([step.objective for step in solution.paths])
-    inside = np.array([step.violation <= 0 for step in solution.paths])
+    (_along_one_key if len(problem.keys) == 1 else _over_two_keys)(region, problem, search)
+    objectives, inside = np.array(search.objectives), np.array(search.feasible)
     steps.plot(objectives, color=style.GREY, linewidth=0.6)
     steps.plot(np.nonzero(inside)[0], objectives[inside], "o", color=style.BLUE, markersize=3, label="Feasible step")
     steps.plot(

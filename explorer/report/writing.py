@@ -1,6 +1,6 @@
 """Writes the figures and the page of stored results."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +13,6 @@ from explorer.report.pictures import Picture, pictures_of
 from explorer.report.selection import selected
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from explorer.study.study import Study
 
 
@@ -41,11 +39,9 @@ def _write_pictures(stored: Stored, pictures: list[Picture]) -> list[str]:
     return list(files)
 
 
-def write_report(
-    stored: Stored, study: "Study", of_the_run: Callable[[], dict[str, "Figure"]], painter: Painter
-) -> list[str]:
+def write_report(stored: Stored, study: "Study", painter: Painter) -> list[str]:
     """Gives the paths that it wrote, within the folder."""
-    pictures = [*pictures_of(of_the_run()), *_drawn(stored, study, painter)]
+    pictures = _drawn(stored, study, painter)
     store.write(stored.folder / PAGE, page_of(stored, pictures))
     return [*_write_pictures(stored, pictures), PAGE]
 

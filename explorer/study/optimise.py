@@ -11,7 +11,7 @@ from explorer.model.findings import Findings
 from explorer.study.outcome import Listing, Outcome, applying, as_rows, clauses_of, design_listings, settings
 from explorer.study.problem import Problem, Requirement, read_problem
 from explorer.study.sink import Sink
-from explorer.study.solve import RELAXATION, Solution, relaxed, solve
+from explorer.study.solve import RELAXATION, Solution, relaxed, search_of, solve
 from explorer.study.spreads import read_front
 from explorer.study.study import Study
 from explorer.study.validation import is_numeric
@@ -204,12 +204,7 @@ def run(study: Study, sink: Sink) -> Outcome:
         notes.append("The thickness is continuous. For whole plies, add a catalogue, such as catalogue=cfrp-plates.")
     if study.uncertain and not study.spec.optimise.robust:
         answer.warnings.append("the uncertain block is ignored without optimise.robust=true")
-
-    def figures() -> dict[str, Any]:
-        from explorer.report.optimise_figures import convergence_figure
-
-        return {"convergence": convergence_figure(answer.problem, answer.solution)}
-
+    search = search_of(answer.problem, answer.solution)._asdict()
     return Outcome(
-        answer.verdict, answer.lines, answer.listings, answer.warnings, notes, answer.solution.feasible, figures=figures
+        answer.verdict, answer.lines, answer.listings, answer.warnings, notes, answer.solution.feasible, search=search
     )

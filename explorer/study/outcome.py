@@ -1,9 +1,9 @@
 """What every verb gives back, and how findings become rows and sentences."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +11,6 @@ from numpy.typing import NDArray
 from explorer.files import Columns
 from explorer.model.findings import Choice, Findings
 from explorer.units import label, number, split_unit
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 class Listing(NamedTuple):
@@ -35,7 +32,7 @@ class Outcome:
     files: dict[str, str] = field(default_factory=dict)  # further texts to store, by their path in the folder
     clauses: dict[str, str] = field(default_factory=dict)  # by check, where no listing gives them
     device: dict[str, Any] = field(default_factory=dict)  # more for the manifest, if the work was done elsewhere
-    figures: Callable[[], dict[str, "Figure"]] = dict  # those that the stored rows could not give again
+    search: dict[str, Any] | None = None  # an optimiser's descents, which its row does not tell
 
 
 def clauses_of(found: Findings) -> dict[str, str]:

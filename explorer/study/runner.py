@@ -61,6 +61,7 @@ def described(verb: str, study: Study, outcome: Outcome, rows: int) -> dict[str,
         "files": list(outcome.files),
         "figures": [],
         "captions": {},
+        "search": outcome.search,
     }
 
 
@@ -85,7 +86,7 @@ def _finish(verb: str, study: Study, outcome: Outcome, sink: Sink, results: stor
         from explorer.report.writing import write_report
 
         try:
-            names += write_report(Stored(results.staging, manifest), study, outcome.figures, sink.painter)
+            names += write_report(Stored(results.staging, manifest), study, sink.painter)
         except OSError:
             raise
         except Exception:

@@ -33,6 +33,30 @@ class Solution(NamedTuple):
         return bool(self.best.violation[0] <= 0)
 
 
+class Search(NamedTuple):
+    """How the optimum was reached, as the manifest keeps it for the figure. Points lie in the unit box."""
+
+    best: list[float]
+    violation: float
+    margin: float
+    scenarios: list[dict[str, float]]
+    points: list[list[list[float]]]  # [step, start, key]
+    objectives: list[list[float]]  # [step, start]
+    feasible: list[list[bool]]
+
+
+def search_of(problem: Problem, solution: Solution) -> Search:
+    return Search(
+        solution.best.point[0].tolist(),
+        float(solution.best.violation[0]),
+        problem.margin,
+        problem.scenarios,
+        [step.point.tolist() for step in solution.paths],
+        [(problem.sign * step.objective).tolist() for step in solution.paths],
+        [(step.violation <= 0).tolist() for step in solution.paths],
+    )
+
+
 def _ranked(local: Local) -> Any:
     return np.lexsort((local.objective, local.violation))
 
