@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import field
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -71,6 +72,31 @@ def climb(
         return jax.tree.map(lambda new, old: jnp.where(trial.height > best.height, new, old), trial, best)
 
     return lax.fori_loop(0, 2 * halvings + 2, try_next, Top(start, jnp.full_like(start, -jnp.inf), detail))
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(1,))
+def greatest(values: Array, axis: int | tuple[int, ...] | None = None) -> Array:
+    """`values.max(axis)`. Its derivative is the mean over the values that tie with it to within rounding.
+
+    JAX's own looks for equal bits. XLA may compute `values` twice and round them differently, and that derivative is
+    then NaN, or a multiple of the true one.
+
+    >>> jax.grad(greatest)(jnp.array([0.3, 0.2, 0.1 + 0.2])).tolist()
+    [0.5, 0.0, 0.5]
+    """
+    return jnp.max(values, axis)
+
+
+@greatest.defjvp
+def _greatest_with_tangent(axis: Any, primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
+    top = jnp.max(primals[0], axis, keepdims=True)
+    ties = primals[0] >= top * (1 - jnp.sign(top) * jnp.finfo(top.dtype).eps ** (2 / 3))
+    slope = jnp.sum(jnp.where(ties, tangents[0], 0), axis) / jnp.sum(ties, axis, dtype=top.dtype)
+    return greatest(primals[0], axis), slope
+
+
+def least(values: Array) -> Array:
+    return -greatest(-values)
 
 
 def moving_with(value: Array, anchor: Array) -> Array:

@@ -4,6 +4,8 @@ import pytest
 from conftest import PEAKS, PLATE, SECTION, assert_gradients, passage
 
 import explorer
+from explorer import devices
+from explorer.numerics import greatest, least
 
 GIRDER = {"span_m": 21, "mass_kg_m": 16000, "damping_pct": 1.0, "section": SECTION}
 RANGE = {"from": 144, "to": 262}
@@ -25,6 +27,35 @@ def test_gradients_match_finite_differences(speed, location):
 
 def test_gradients_at_zero_thickness_and_zero_damping():
     assert_gradients(girder(222, "midspan"), PEAKS, {"frp.thickness_mm": 0.0, "bridge.damping_pct": 0.0})
+
+
+def test_gradients_hold_where_the_compiler_rounds_one_value_in_two_ways():
+    """Unoptimised code fuses a multiply and an add in some places only, as another device's compiler may."""
+    block = {"kind": "beat", "base_kn": 300, "amplitude_kn": 110, "first_frequency": 1.3, "second_frequency": 0.1}
+    fatigue = {"block": block | {"samples": 200}, "passages_per_day": 10, "partial_factor": 1.0, "category_mpa": 71}
+    model = explorer.differentiable({"bridge": {"span_m": 10, "section": SECTION}, "frp": PLATE, "fatigue": fatigue})
+
+    def stress(thickness):
+        return model({"frp.thickness_mm": thickness})["stress_range_mpa"]
+
+    with_slope = devices.compiled(lambda thickness: jax.jvp(stress, (thickness,), (1.0,)), light=True)
+    for thickness in np.linspace(0, 12, 41):
+        difference = float(with_slope(thickness + 1e-4)[0] - with_slope(thickness - 1e-4)[0]) / 2e-4
+        assert with_slope(thickness)[1] == pytest.approx(difference, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("values", "shares"),
+    [
+        ([1.0, 1 + 1e-9, -5.0], [0, 1, 0]),
+        ([-1.0, -1 - 1e-15, -5.0], [0.5, 0.5, 0]),
+        ([0.0, -1e-300, 0.0], [0.5, 0, 0.5]),
+        ([1e300, np.inf, 2.0], [0, 1, 0]),
+    ],
+)
+def test_an_extreme_shares_its_gradient_only_among_ties(values, shares):
+    assert jax.grad(greatest)(np.array(values)).tolist() == shares
+    assert jax.grad(least)(-np.array(values)).tolist() == shares
 
 
 def test_vmap_equals_one_at_a_time():

@@ -7,7 +7,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float
 
-from explorer.numerics import ratio_or
+from explorer.numerics import greatest, ratio_or
 from explorer.traffic.trains import Axles
 
 # EN 1991-2 Figure 6.1
@@ -56,7 +56,7 @@ def largest_moment_and_shear(span: Array, at: Array, axles: Axles) -> Float[Arra
     loads = jnp.where((load_at >= 0) & (load_at <= span), axles.loads, 0.0)
     moment = jnp.where(gaps >= 0, at * (span - load_at), load_at * (span - at))
     shear = jnp.where(gaps >= 0, span - load_at, -load_at)
-    return jnp.sum(loads * jnp.stack([moment, shear]), axis=-1).max(axis=(1, 2)) / span
+    return greatest(jnp.sum(loads * jnp.stack([moment, shear]), axis=-1), (1, 2)) / span
 
 
 def _positive_area(start: Array, end: Array, length: Array) -> Array:
@@ -78,7 +78,7 @@ def lm71_effect(line: Line) -> Array:
     axles = positions[:, None, None] + (LM71_AXLES - LM71_AXLES[:, None])  # each axle on each corner
     points = jnp.maximum(jnp.interp(axles, positions, effects), 0).sum(axis=-1)
     cleared = area_before(axles[..., -1] + LM71_CLEAR) - area_before(axles[..., 0] - LM71_CLEAR)
-    return jnp.max(LM71_AXLE_LOAD * points + LM71_LINE_LOAD * (areas[-1] - cleared))
+    return greatest(LM71_AXLE_LOAD * points + LM71_LINE_LOAD * (areas[-1] - cleared))
 
 
 def sw_effect(line: Line, model: tuple[float, float, float]) -> Array:
@@ -89,7 +89,7 @@ def sw_effect(line: Line, model: tuple[float, float, float]) -> Array:
     x = jnp.clip(positions[:, None, None] + (edges - edges[:, None]), positions[0], positions[-1])
     corner = jnp.searchsorted(positions, x, side="right") - 1
     before = areas[corner] + (effects[corner] + jnp.interp(x, positions, effects)) / 2 * (x - positions[corner])
-    return load * jnp.max(jnp.sum(before * np.array([-1, 1, -1, 1]), axis=-1))
+    return load * greatest(jnp.sum(before * np.array([-1, 1, -1, 1]), axis=-1))
 
 
 def lm71_magnitude(line: Line) -> Array:

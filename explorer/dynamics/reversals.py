@@ -19,7 +19,7 @@ from explorer.dynamics.kernel import LANES, combined
 from explorer.dynamics.loading import loading
 from explorer.dynamics.stepping import oscillator, rises_and_kicks
 from explorer.dynamics.tiling import distinct_rows, tiled
-from explorer.numerics import element, with_element
+from explorer.numerics import element, greatest, with_element
 from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
 
@@ -107,7 +107,7 @@ def moment_reversals(
 
         motion, moments = lax.scan(one_step, motion, (rises.T, kicks.T, static[1, 0]))
         record = _record(jnp.concatenate([recent, moments]), gates, record)
-        static_peak = jnp.maximum(static_peak, jnp.abs(static[1, 0]).max())
+        static_peak = jnp.maximum(static_peak, greatest(jnp.abs(static[1, 0])))
         return start + _BLOCK * step, forces[:, -2:], motion, moments[-2:], record, static_peak
 
     def still_moving(state: Any) -> Array:

@@ -14,7 +14,7 @@ from jaxtyping import Array, Float
 from explorer.dynamics.crossing import Crossing, Peaks
 from explorer.dynamics.kernel import LANES, coarse_spacing
 from explorer.dynamics.single_load import single_load_increment
-from explorer.numerics import climb, moving_with, power, ratio_or, sin_pi
+from explorer.numerics import climb, greatest, moving_with, power, ratio_or, sin_pi
 from explorer.traffic.trains import Axles
 
 _MOST_FREE_VIBRATION = 1.72  # of one undamped load. LIR's damped formula has a false pole at K = 1
@@ -37,7 +37,7 @@ def _sub_trains(axles: Axles, wavelengths: Array, damping: Any) -> Float[Array, 
 
 def signature(axles: Axles, wavelengths: Float[Array, " lane"]) -> Float[Array, " lane"]:
     """S₀(λ), in N."""
-    return jnp.sqrt(_sub_trains(axles, wavelengths, 0.0).max(axis=0))
+    return jnp.sqrt(greatest(_sub_trains(axles, wavelengths, 0.0), 0))
 
 
 def _der(span: Array, damping: Array, axles: Axles, wavelengths: Array) -> Array:
@@ -49,7 +49,7 @@ def _der(span: Array, damping: Array, axles: Axles, wavelengths: Array) -> Array
     built_up = jnp.where(small, 1 - decays / 2, -jnp.expm1(-decays) / jnp.where(small, 1.0, decays))
     counts = (np.arange(len(axles.loads)) > 0) | (axles.positions[-1] == 0)
     squares = _sub_trains(axles, wavelengths, 0.0) * built_up**2 * counts[:, None]
-    return 4 * span / wavelengths * influence * power(squares.max(axis=0), 0.5)
+    return 4 * span / wavelengths * influence * power(greatest(squares, 0), 0.5)
 
 
 def _lir(span: Array, damping: Array, axles: Axles, wavelengths: Array) -> Array:
@@ -57,7 +57,7 @@ def _lir(span: Array, damping: Array, axles: Axles, wavelengths: Array) -> Array
     decay = jnp.exp(-np.pi * damping / speed)
     free = speed * power(1 + decay**2 + 2 * decay * jnp.cos(np.pi / speed), 0.5)
     influence = jnp.minimum(ratio_or(free, jnp.abs(1 - speed**2), np.pi / 2), _MOST_FREE_VIBRATION)
-    return influence * power(_sub_trains(axles, wavelengths, damping).max(axis=0), 0.5)
+    return influence * power(greatest(_sub_trains(axles, wavelengths, damping), 0), 0.5)
 
 
 def _static_deflection(span: Array, axles: Axles) -> Array:

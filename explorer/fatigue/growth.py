@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.numerics import power, ratio_or, rising_root
+from explorer.numerics import greatest, power, ratio_or, rising_root
 
 CELLS = 96  # of equal steps in ln a
 CONSTRAINT = 1.68  # of the plastic closure model
@@ -177,4 +177,4 @@ def size_at_which(excess: Callable[[Array], Array], largest: Array) -> Array:
 
 
 def peak_intensity(crack: Crack, block: Block, size: Array) -> Array:
-    return intensity(crack, size) * _extremes(crack, block, size)[0].max()
+    return intensity(crack, size) * greatest(_extremes(crack, block, size)[0])

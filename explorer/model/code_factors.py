@@ -7,14 +7,15 @@ from explorer.model.crossings import speed_range
 from explorer.model.design import Design
 from explorer.model.findings import Findings
 from explorer.model.retrofit import lm71_moment, moment_places, static_envelope
+from explorer.numerics import greatest
 from explorer.traffic.trains import Axles
 
 
 def add_dynamic_factors(found: Findings, design: Design, trains: Axles) -> None:
     """Factors on the bending moment. The allowance for track defects is on both sides of each comparison."""
     analysis, span, places = design.study.spec.analysis, design.determinant_length, moment_places(design)
-    static = jax.lax.map(lambda at: static_envelope(design, trains, at)[:, 0].max(), places).max()
-    lm71 = jax.vmap(lambda at: lm71_moment(design, at))(places).max()
+    static = greatest(jax.lax.map(lambda at: greatest(static_envelope(design, trains, at)[:, 0]), places))
+    lm71 = greatest(jax.vmap(lambda at: lm71_moment(design, at))(places))
     peak = 1e3 * found.columns["moment_knm"] / design.load_share
     speed = speed_range(design)[1]
     assert design.frequency is not None

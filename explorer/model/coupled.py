@@ -14,7 +14,7 @@ from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
 from explorer.model.response import COLUMNS, READ_AT_ONE_POINT, add_acceleration_check
 from explorer.model.runs import SPEEDS_IN_A_RANGE, is_road, road_data, roughness_scale, run_of, traffic_speeds
-from explorer.numerics import margin_of_mean, power, ratio_or
+from explorer.numerics import greatest, margin_of_mean, power, ratio_or
 from explorer.structure.modes import EFFECTS
 from explorer.traffic.mixes import AMPLIFIED_ALREADY
 from explorer.traffic.roughness import SHORTEST_WAVE
@@ -52,8 +52,8 @@ def _crossed(design: Design, run: Run) -> Crossed:
 
     def summary(sample: Sample) -> Any:
         effects, forces = at_roughness(sample.effects, scale), at_roughness(sample.contact_forces, scale)
-        unloading = jnp.where(sample.on_deck[..., None], jnp.max(run.vehicle.loads) - forces, 0.0).max(axis=(0, 1))
-        return jnp.abs(effects).max(axis=0), effects[:, -1, 0], sample.static, unloading
+        unloading = greatest(jnp.where(sample.on_deck[..., None], jnp.max(run.vehicle.loads) - forces, 0.0), (0, 1))
+        return greatest(jnp.abs(effects), 0), effects[:, -1, 0], sample.static, unloading
 
     (peaks, history, static, unloading), _ = simulate(run, at, summary, design.sizes.blocks)
     peaks, history, static = peaks.max(axis=0), history.reshape(-1, history.shape[-1]), jnp.concatenate(static)
@@ -66,9 +66,8 @@ def _crossed(design: Design, run: Run) -> Crossed:
     ratio = ratio_or(lax.map(equivalent_range, history.T), jnp.ptp(static[:, -1, 0]), 1.0)
     least = jnp.max(run.vehicle.loads) - unloading.max(axis=0)
     where = at[peaks.mean(axis=-1).argmax(axis=1)]
-    return Crossed(
-        peaks.max(axis=1), where, jnp.abs(static).max(axis=(0, 2)), ratio, least, steps > BLOCK * design.sizes.blocks
-    )
+    too_long = steps > BLOCK * design.sizes.blocks
+    return Crossed(greatest(peaks, 1), where, greatest(jnp.abs(static), (0, 2)), ratio, least, too_long)
 
 
 def _add_mean(found: Findings, column: str, values: Array) -> None:

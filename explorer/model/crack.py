@@ -15,7 +15,7 @@ from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
 from explorer.model.sections import flange_thickness, severed_girder
 from explorer.model.spectrum import DailyCycles, years_of
-from explorer.numerics import power, ratio_or
+from explorer.numerics import greatest, least, power, ratio_or
 from explorer.structure.section import compression_from_prestress, strengthened
 from explorer.study.fracture_rules import CRACK
 from explorer.study.schema import fracture
@@ -156,7 +156,7 @@ class Assessment(NamedTuple):
 def assessed(design: Design, cycles: DailyCycles) -> Assessment:
     spec, geometry, block = _spec(design), _geometry(design), _block(design, cycles)
     crack, critical = _rules(design, geometry), {}
-    peak = block._replace(high=jnp.where(block.count > 0, block.high, block.low.min()).max()[None], low=0.0)
+    peak = block._replace(high=greatest(jnp.where(block.count > 0, block.high, least(block.low)))[None], low=0.0)
     if f"{CRACK}peak_stress_mpa" in design:
         peak = Block(jnp.zeros(1), 0.0, 1.0, design[f"{CRACK}peak_stress_mpa"] / MPA)
     if (toughness := _of_the_steel(design, "toughness_mpa_sqrt_m")) is not None:
@@ -168,7 +168,7 @@ def assessed(design: Design, cycles: DailyCycles) -> Assessment:
             lambda size: (peak.resting + peak.high[0]) * on_the_net(size) - _yield(design), geometry.largest
         )
     initial = design[f"{CRACK}initial_mm"]
-    final = jnp.stack([*critical.values(), design.get(f"{CRACK}final_mm", np.inf), geometry.largest]).min()
+    final = least(jnp.stack([*critical.values(), design.get(f"{CRACK}final_mm", np.inf), geometry.largest]))
     ends = jnp.minimum(initial, final), final
     if spec.method != "cycle_by_cycle":
         grown = growth.by_equivalent_range(
@@ -199,9 +199,9 @@ def _add_critical_size(found: Findings, design: Design, result: Assessment) -> A
         return jnp.array(False)
     sizes, initial = jnp.stack(list(result.critical.values())), design[f"{CRACK}initial_mm"]
     first = jnp.where(sizes.min() < result.largest * (1 - 1e-9), sizes.argmin(), len(sizes))
-    found.add("critical_crack_mm", sizes.min())
+    found.add("critical_crack_mm", least(sizes))
     found.add_cause("critical_by", Choice(first, (*result.critical, "the end of the geometry factor")))
-    found.add_check("crack_size", initial, jnp.maximum(sizes.min(), 1e-3 * initial), unit="mm", clause=_CLAUSE)
+    found.add_check("crack_size", initial, jnp.maximum(least(sizes), 1e-3 * initial), unit="mm", clause=_CLAUSE)
     if f"{CRACK}peak_stress_mpa" not in design:
         found.note(
             f"The critical size is for the fatigue traffic's own peak. For a heavier load, give {CRACK}peak_stress_mpa."
@@ -221,7 +221,7 @@ def _add_arrest(found: Findings, design: Design, result: Assessment) -> None:
     needed = (
         MPA
         * bridged
-        * jnp.max(growth.arresting_compression(high, low, _flow_stress(design), allowed) * (block.count > 0))
+        * greatest(growth.arresting_compression(high, low, _flow_stress(design), allowed) * (block.count > 0))
     )
     found.add("arresting_compression_mpa", needed)
     if relief is not None:

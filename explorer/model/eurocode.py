@@ -14,6 +14,7 @@ from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
 from explorer.model.load_models import MODELS, Envelope, envelopes
 from explorer.model.response import COLUMNS
+from explorer.numerics import greatest
 from explorer.structure.geometry import locate
 from explorer.study.schema.eurocode import Eurocode
 from explorer.traffic import hslm_b
@@ -166,9 +167,9 @@ def add_eurocode(found: Findings, design: Design) -> None:
     _add_dynamic_analysis(found, design)
     _add_factors(found, design)
     static = envelopes(design)
-    found.add("lm71_deflection_mm", static["deflection"].lm71.max())
+    found.add("lm71_deflection_mm", greatest(static["deflection"].lm71))
     for effect, envelope in static.items():
-        found.add(f"load_model_{COLUMNS[effect]}", envelope.worst.max())
+        found.add(f"load_model_{COLUMNS[effect]}", greatest(envelope.worst))
     if "moment_knm" in found.columns:
         found.add_comparison("train_moment", found.columns["moment_knm"], found.columns["load_model_moment_knm"])
 

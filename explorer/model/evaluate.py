@@ -17,6 +17,7 @@ from explorer.model.findings import Choice, Findings
 from explorer.model.passages import axles_of
 from explorer.model.response import add_response
 from explorer.model.structure import add_structure
+from explorer.numerics import greatest
 
 
 class Searched(NamedTuple):
@@ -32,7 +33,7 @@ _NOTHING_SEARCHED = Searched()
 def _add_verdict(found: Findings) -> None:
     if found.checks:
         utilisations = jnp.stack([check.utilisation for check in found.checks.values()])
-        found.add("utilisation", utilisations.max())
+        found.add("utilisation", greatest(utilisations))
         found.add_cause("governing", Choice(utilisations.argmax(), tuple(found.checks)))
 
 

@@ -24,7 +24,7 @@ from explorer.model.spectrum import (
     spectrum,
     yearly_passages,
 )
-from explorer.numerics import ratio_or
+from explorer.numerics import greatest, least, ratio_or
 from explorer.traffic.mixes import LORRIES
 
 TOO_MANY_REVERSALS = "a passage has more reversals than there is room for, so damage is understated"
@@ -36,26 +36,26 @@ def _add_life(found: Findings, design: Design, yearly: Array, past: Array) -> No
     spec, growth = detail.fatigue_spec(design), detail.traffic_growth(design)
     limit = detail.damage_limit(design)
     # Taking the worst damage first keeps an infinite life out of the gradient of a finite one.
-    found.add("life_years", years_to_use(limit, yearly.max(), growth))
+    found.add("life_years", years_to_use(limit, greatest(yearly), growth))
     if detail.has_plate_ends(design):
         found.add("detail_life_years", years_to_use(limit, yearly[0], growth))
-        found.add("plate_end_life_years", years_to_use(limit, yearly[1:].max(), growth))
+        found.add("plate_end_life_years", years_to_use(limit, greatest(yearly[1:]), growth))
         found.add_cause("life_site", Choice(jnp.minimum(yearly.argmax(), 1), ("detail", "plate end")))
     if spec.past or "fatigue.past_damage" in design:
-        found.add("past_damage", past.max())
-        found.add("remaining_life_years", years_to_use(jnp.maximum(limit - past, 0.0), yearly, growth).min())
+        found.add("past_damage", greatest(past))
+        found.add("remaining_life_years", least(years_to_use(jnp.maximum(limit - past, 0.0), yearly, growth)))
         found.warn("past damage has used up the fatigue life, and FRP does not undo it", past.max() >= limit)
     if "fatigue.required_life_years" in design:
         total = past + damage_in(design["fatigue.required_life_years"], yearly, growth)
-        found.add_check("fatigue", total.max(), limit, unit="", clause=en1993_1_9.DAMAGE_CLAUSE)
+        found.add_check("fatigue", greatest(total), limit, unit="", clause=en1993_1_9.DAMAGE_CLAUSE)
     else:
         found.skip("fatigue life (no fatigue.required_life_years)")
 
 
 def amplifications(counted: Counted) -> Array:
     """Each train's highest moment at the detail, with its factor, over the static one."""
-    peaks = (jnp.maximum(counted.cycles.high[0], -counted.cycles.low[0]).max(axis=-1) * counted.factors).max(axis=-1)
-    return ratio_or(peaks, counted.static_peak[0], 1.0).max(axis=0)
+    peaks = greatest(greatest(jnp.maximum(counted.cycles.high[0], -counted.cycles.low[0]), -1) * counted.factors, -1)
+    return greatest(ratio_or(peaks, counted.static_peak[0], 1.0), 0)
 
 
 def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_train: Array) -> None:
@@ -76,7 +76,7 @@ def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_t
         found.warn("Annex D's factor is applied above its limit of 200 km/h", jnp.any(too_fast & (by_train > 0)))
         found.note("The static method knows nothing of resonance. fatigue.method=dynamic does.")
         return
-    found.add("dynamic_amplification", amplifications(counted).max())
+    found.add("dynamic_amplification", greatest(amplifications(counted)))
     resonant = jnp.any(notable & (amplifications(counted) > _RESONANT * by_code))
     if "fatigue.speed_spread_pct" in design:
         gap = 2 * design["fatigue.speed_spread_pct"] / spec.speed_count
@@ -124,7 +124,7 @@ def _add_damage(found: Findings, design: Design, spectra: list[Spectrum]) -> Arr
         found.add("critical_factor", critical_factor(design, spectra, design["fatigue.required_life_years"]))
 
     worst = by_train[yearly.argmax()]
-    found.add("damage_per_year", yearly.max())
+    found.add("damage_per_year", greatest(yearly))
     names = np.array([service.train.name for service in services])
     for name in dict.fromkeys(names.tolist()):
         found.add(f"damage_{name}_per_year", jnp.sum(worst * (names == name)))
@@ -165,14 +165,16 @@ def add_fatigue(found: Findings, design: Design, reversals: Sequence[Reversals] 
     if spec.crack or design.study.spec.joint:
         _add_fracture(found, design, cycles)
     found.add_cause("residue", Choice(jnp.array(0), (spec.residue,)))
-    found.add("stress_range_mpa", cycles.stress_range[0].max())
+    found.add("stress_range_mpa", greatest(cycles.stress_range[0]))
     now, before = (jnp.abs(detail.stress_scales(design, era)[0]) for era in (0, 1))
     found.add("stress_factor", ratio_or(now, before, 1.0))
     if services and detail.is_on_the_beam(design) and not design.study.imported:
-        found.add("static_moment_knm", design.load_share * counted[0].static_peak[0].max())
+        found.add("static_moment_knm", design.load_share * greatest(counted[0].static_peak[0]))
     if (strength := design.get("fatigue.yield_mpa", design.get("material.yield_mpa"))) is not None:
         limit = en1993_1_9.largest_range(strength, shear=spec.curve == "shear")
-        largest = jnp.maximum(cycles.stress_range.max(), cycles.stress_range[0].max() / detail.gross_share(design))
+        largest = jnp.maximum(
+            greatest(cycles.stress_range), greatest(cycles.stress_range[0]) / detail.gross_share(design)
+        )
         found.add_check("stress_range", largest, limit, unit="mpa", clause=en1993_1_9.RANGE_CLAUSE)
     if services:
         _add_method_warnings(found, design, counted[0], by_train)

@@ -13,7 +13,7 @@ from explorer.model import detail
 from explorer.model.design import Design
 from explorer.model.findings import Findings
 from explorer.model.spectrum import DailyCycles, Spectrum, damage_per_passage, yearly_passages, years_of
-from explorer.numerics import ratio_or
+from explorer.numerics import greatest, ratio_or
 from explorer.study.fracture_rules import STRAIN_LIFE
 
 _BOLT = "joint.resistance."
@@ -84,7 +84,7 @@ def add_initiation(found: Findings, design: Design, cycles: DailyCycles, crack_d
     days = ratio_or(1.0, daily * (daily > 1e-100), np.inf)
     found.add("initiation_life_years", years_of(design, days))
     found.add("initiation_life_cycles", ratio_or(cycles.count.sum(), daily * (daily > 1e-100), np.inf))
-    found.add("notch_strain_range_pct", (loops.strain_range * (cycles.count > 0)).max())
+    found.add("notch_strain_range_pct", greatest(loops.strain_range * (cycles.count > 0)))
     if crack_days is not None:
         found.add("joint_life_years", years_of(design, days + crack_days))
     found.note("Initiation is a median life of new material by Miner's sum: it has no cut-off, margin or past damage.")

@@ -12,6 +12,7 @@ from explorer.codes import en1991_2
 from explorer.devices import rows
 from explorer.dynamics.influence import SW_0, SW_2, Line, lm71_effect, sampled_line, sw_effect
 from explorer.model.design import Design
+from explorer.numerics import greatest
 from explorer.structure.beam import TWIST_BASE, BeamBody
 from explorer.structure.geometry import HAIR, faces
 from explorer.structure.modes import AT_SUPPORTS, scales_of
@@ -46,12 +47,12 @@ def _on_tracks(design: Design, by_track: Array) -> tuple[Array, Array]:
     assert spec
     by_track = jnp.broadcast_to(by_track, (len(by_track), spec.tracks, *by_track.shape[2:]))
     normal = design["eurocode.alpha"] * by_track[:2]
-    each, model = normal.max(axis=0), normal.max(axis=1).argmax(axis=0)
-    others = jnp.stack([each.at[track].set(0.0).max(axis=0) for track in range(spec.tracks)])
-    worst = (each + others).max(axis=0)
+    each, model = greatest(normal, 0), normal.max(axis=1).argmax(axis=0)
+    others = jnp.stack([greatest(each.at[track].set(0.0), 0) for track in range(spec.tracks)])
+    worst = greatest(each + others, 0)
     if spec.tracks > 2:
         worst = jnp.maximum(worst, _MANY_TRACKS * each.sum(axis=0))
-    heavy = (by_track[2] + others).max(axis=0)
+    heavy = greatest(by_track[2] + others, 0)
     return jnp.maximum(worst, heavy), jnp.where(heavy > worst, 2, model)
 
 
@@ -84,5 +85,5 @@ def envelopes(design: Design) -> dict[str, Envelope]:
         shape = (1 if effect in _ONE_WAY else 2, len(at[part]))
         worst, model, lm71 = (column[: np.prod(shape)].reshape(shape) for column in columns)
         columns, sign = rows(columns, slice(np.prod(shape), None)), (worst.argmax(axis=0), np.arange(shape[1]))
-        found[effect] = Envelope(at[part], factor * worst[sign], model[sign], lm71.max(axis=0))
+        found[effect] = Envelope(at[part], factor * worst[sign], model[sign], greatest(lm71, 0))
     return found

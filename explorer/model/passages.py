@@ -21,7 +21,7 @@ from explorer.model.crossings import DIRECTIONS
 from explorer.model.design import Design
 from explorer.model.detail import fatigue_spec, harmless_moments, midspan_load_effects, site_positions
 from explorer.model.inputs import Sizes
-from explorer.numerics import through_forward_mode
+from explorer.numerics import greatest, through_forward_mode
 from explorer.structure.plated_span import span_modes
 from explorer.study.fatigue_data import Service
 from explorer.study.study import Study
@@ -90,9 +90,8 @@ def _on_lines(lines: list[Line], design: Design, trains: Axles) -> tuple[Cycles,
 
     ways = DIRECTIONS[spec.direction]
     effects = jnp.array([[histories(line.mirrored() if reverse else line) for reverse in ways] for line in lines])
-    return _counted_each(effects[:, :, :, None], jnp.array(effects.shape[-1]), spec.residue), jnp.abs(effects).max(
-        axis=-1
-    )
+    cycles = _counted_each(effects[:, :, :, None], jnp.array(effects.shape[-1]), spec.residue)
+    return cycles, greatest(jnp.abs(effects), -1)
 
 
 def _compacted(cycles: Cycles) -> Cycles:

@@ -9,6 +9,7 @@ from explorer.dynamics.crossing import Peaks
 from explorer.model.crossings import Cases, case_names, chosen_by_span, is_one_sided, takes_hslm_b
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
+from explorer.numerics import greatest
 from explorer.structure.geometry import nearest_face
 from explorer.structure.modes import AT_SUPPORTS
 from explorer.traffic import hslm_b
@@ -91,7 +92,7 @@ def add_acceleration_check(found: Findings, design: Design) -> float:
 def add_response(found: Findings, design: Design, cases: Cases, peaks: Peaks) -> None:
     bridge = design.study.spec.bridge
     assert bridge
-    found.add("track_factor", cases.crossing.allowance.factor(cases.crossing.longest).max())
+    found.add("track_factor", greatest(cases.crossing.allowance.factor(cases.crossing.longest)))
     _add_peaks(found, design, cases, peaks)
 
     limit, peak = add_acceleration_check(found, design), found.columns["acceleration_ms2"]

@@ -18,7 +18,7 @@ from explorer.dynamics.influence import (
 from explorer.model.design import Design
 from explorer.model.findings import Findings
 from explorer.model.sections import with_plate
-from explorer.numerics import ratio_or
+from explorer.numerics import greatest, ratio_or
 from explorer.structure.bond import Adhesive, EndStresses, end_stresses
 from explorer.structure.geometry import HAIR
 from explorer.structure.section import Plate
@@ -57,7 +57,7 @@ def static_envelope(design: Design, trains: Axles, at: Array) -> Array:
 
     def largest(axles: Axles) -> Array:
         both_ways = [[static_history(way, axles)[1] for way in (line, line.mirrored())] for line in lines]
-        return jnp.abs(jnp.array(both_ways)).max(axis=(1, 2))
+        return greatest(jnp.abs(jnp.array(both_ways)), (1, 2))
 
     return jax.lax.map(largest, trains)
 
@@ -84,7 +84,7 @@ def amplified_traffic(design: Design, trains: Axles, peak_moment: Array) -> Serv
     At resonance the moment is a sine along the span, under which this errs on the safe side near the ends.
     """
     at = design.position("analysis.location")
-    static = design.load_share * static_envelope(design, trains, at)[:, 0].max()
+    static = design.load_share * greatest(static_envelope(design, trains, at)[:, 0])
     return Service(trains, jnp.maximum(ratio_or(peak_moment, static, 1.0), 1.0) * jnp.ones(len(trains.loads)))
 
 
@@ -97,9 +97,9 @@ def _actions(design: Design, services: list[Service], end: Array) -> tuple[Array
 
     def worst(service: Service) -> Array:
         at_end, at_middle = (static_envelope(design, service.trains, at) for at in (end, middle))
-        return (jnp.column_stack([at_end, at_middle[:, 0]]) * service.factors[:, None]).max(axis=0)
+        return greatest(jnp.column_stack([at_end, at_middle[:, 0]]) * service.factors[:, None], 0)
 
-    real = jnp.stack([worst(service) for service in services]).max(axis=0) if services else lm71
+    real = greatest(jnp.stack([worst(service) for service in services]), 0) if services else lm71
     tracks = design.load_share * (1 + design.get("fatigue.second_track.stress_ratio", 0.0))
     return tracks * real, tracks * _factor(design, "traffic_factor") * jnp.maximum(
         real, _factor(design, "alpha") * lm71
@@ -138,7 +138,7 @@ def _worst_end(design: Design, plate: Plate, actions: Array, misfits: Array) -> 
     section = design.bare_section(_ends(design)[:, None, None])
     cases = end_stresses(section, plate, adhesive, moment=moment, shear=shear, misfit=misfits + released)
     worst = cases.principal.argmax()
-    return EndStresses(cases.shear.ravel()[worst], cases.peel.ravel()[worst], cases.decay_length.max())
+    return EndStresses(cases.shear.ravel()[worst], cases.peel.ravel()[worst], greatest(cases.decay_length))
 
 
 def _add_strain_checks(found: Findings, design: Design, plate: Plate, service: Array, ultimate: Array) -> None:
@@ -147,7 +147,7 @@ def _add_strain_checks(found: Findings, design: Design, plate: Plate, service: A
         found.skip("FRP strain (no frp.rupture_strain_pct)", present)
         return
     per_moment = (section.bottom + plate.adhesive + plate.thickness) / section.stiffness
-    locked, thermal = design.get("frp.prestress_mpa", 0.0) / plate.modulus, _misfits(design).max()
+    locked, thermal = design.get("frp.prestress_mpa", 0.0) / plate.modulus, greatest(_misfits(design))
     strength = _factor(design, "environment_factor") * design["frp.rupture_strain_pct"]
     strain = present * (locked + per_moment * ultimate[0, 2] + _factor(design, "temperature_factor") * thermal)
     found.add("frp_strain_pct", strain)

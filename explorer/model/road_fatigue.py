@@ -14,7 +14,7 @@ from explorer.model.coupled import at_roughness
 from explorer.model.design import Design
 from explorer.model.findings import Findings
 from explorer.model.runs import fatigue_speeds, road_data, roughness_scale, run_of
-from explorer.numerics import margin_of_mean, power
+from explorer.numerics import greatest, margin_of_mean, power
 from explorer.traffic import pavement, roughness
 from explorer.traffic.pavement import Pavement, Years
 
@@ -104,7 +104,7 @@ def lifetime(design: Design) -> Lifetime:
 def _add_pavement(found: Findings, design: Design, years: Years, life: Array) -> None:
     year, required = np.arange(pavement.HORIZON), design.get("fatigue.required_life_years")
     lived = year < life
-    found.add("highest_iri", jnp.max(years.iri * lived))
+    found.add("highest_iri", greatest(years.iri * lived))
     found.add_cause("first_renewal_years", jnp.where(years.renewed.any(), years.renewed.argmax() + 1, np.inf))
     table = road_data(design).damages
     if table is None:
@@ -151,7 +151,7 @@ def add_road_fatigue(found: Findings, design: Design) -> None:
         totals = (
             mean @ jnp.clip(required - np.arange(pavement.HORIZON), 0, 1) * jnp.maximum(required / pavement.HORIZON, 1)
         )
-        found.add_check("fatigue", past + totals.max(), limit, unit="", clause=en1993_1_9.DAMAGE_CLAUSE)
+        found.add_check("fatigue", past + greatest(totals), limit, unit="", clause=en1993_1_9.DAMAGE_CLAUSE)
     else:
         found.skip("fatigue life (no fatigue.required_life_years)")
     if years is not None:

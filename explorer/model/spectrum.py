@@ -9,7 +9,7 @@ from explorer.fatigue.life import DAYS_A_YEAR, damage_in, years_to_use
 from explorer.model import detail
 from explorer.model.design import Design
 from explorer.model.passages import Counted
-from explorer.numerics import rising_root
+from explorer.numerics import greatest, rising_root
 
 
 class Spectrum(NamedTuple):
@@ -67,7 +67,7 @@ def critical_factor(design: Design, spectra: list[Spectrum], years: Array) -> Ar
         categories = detail.categories(design) / jnp.exp(log_factor)
         yearly = jnp.sum(damage_per_passage(design, spectra[0], categories) * yearly_passages(design), axis=1)
         future = damage_in(years, yearly, detail.traffic_growth(design))
-        return (past_damage(design, spectra, categories) + future).max() - detail.damage_limit(design)
+        return greatest(past_damage(design, spectra, categories) + future) - detail.damage_limit(design)
 
     return design["fatigue.partial_factor"] * jnp.exp(rising_root(excess, -25.0, 25.0))
 
