@@ -31,6 +31,7 @@ def assert_peaks(found, expected, tolerance):
     assert ours == pytest.approx(expected, rel=tolerance)
 
 
+@pytest.mark.long
 def test_a_sweep_over_speed_and_both_ways_equals_the_reference():
     bridge = {"spans_m": [12.5, 19], "bearing_stiffness_kn_m": [2e6, 4e6, 1e6], "shear_stiffness_kn": 4e6}
     found = explorer.sweep(study(bridge, {"from": 220, "to": 260}), "traffic.direction=both").iloc[0]
@@ -56,6 +57,7 @@ def test_a_damper_on_a_continuous_beam_equals_the_coupled_system_and_has_its_gra
     assert_peaks(found, expected, 0.003)
 
 
+@pytest.mark.long
 def test_elements_reproduce_the_closed_form_span_with_torsion_added():
     bridge = {"span_m": 20, "track_eccentricity_m": 2.0, "torsion_stiffness_knm2": 1.6e7, "rotary_mass_kgm2_m": 9e4}
     found = explorer.sweep(study(bridge, 300, modes=2), "analysis.location=midspan", "analysis.offset_m=3").iloc[0]

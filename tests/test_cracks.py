@@ -145,6 +145,7 @@ EDGE = {"initial_mm": 4, "geometry_factor": "edge", "width_mm": 200, "paris_c": 
 PATCH = {"thickness_mm": 1.4, "modulus_gpa": 165, "faces": 2, "steel_thickness_mm": 20, "steel_modulus_gpa": 210}
 
 
+@pytest.mark.long
 def test_a_bridged_crack_with_closure_equals_quadrature_and_has_gradients(tmp_path):
     crack = EDGE | {"threshold_mpa_sqrt_m": 4.5, "closure": 0.4, "toughness_mpa_sqrt_m": 30}
     study = history_study(tmp_path, crack | {"bridging": {"shear_modulus_gpa": 1, "adhesive_mm": 1}}, growth_pct=0)
@@ -184,6 +185,7 @@ def test_a_crack_that_is_critical_or_never_grows_is_said_to_be(tmp_path):
     assert "never grows" in found.warnings[0] and "already critical" in found.warnings[2]
 
 
+@pytest.mark.long
 def test_the_arresting_prestress_arrests_and_can_be_optimised_for():
     section = {"modulus_gpa": 210, "area_m2": 0.04, "inertia_m4": 0.006, "bottom_m": 0.45}
     crack = EDGE | {"final_mm": 20, "threshold_mpa_sqrt_m": 3.2, "closure": "plasticity"}
@@ -218,6 +220,7 @@ def test_the_arresting_prestress_arrests_and_can_be_optimised_for():
     assert best.crack_life_years == pytest.approx(life, rel=2e-3)
 
 
+@pytest.mark.long
 def test_the_severed_girder_has_failed_as_the_sheet_says(command):
     web = "fatigue.crack.geometry_factor=girder_web", "fatigue.crack.width_mm=null", "fatigue.crack.initial_mm=10"
     status, printed = command(

@@ -97,6 +97,7 @@ def test_dynamic_damage_against_the_closed_form(verb, tolerance):
     assert found.damage_per_year[0] == pytest.approx(np.mean(damages), rel=tolerance)
 
 
+@pytest.mark.long
 def test_a_resonance_is_flagged_and_long_ringing_finds_room():
     study = girder({"method": "dynamic", "curve": {"slope": 3}, "mix": [{"vehicle": "D7", "per_day": 1}]})
     found = explorer.sweep(
@@ -263,7 +264,9 @@ def test_static_gradients():
 
 
 @pytest.mark.parametrize(
-    "plate", [THIN | {"thickness_mm": 0}, THIN | {"length_m": 12.21}], ids=["at zero", "short plate"]
+    "plate",
+    [THIN | {"thickness_mm": 0}, pytest.param(THIN | {"length_m": 12.21}, marks=pytest.mark.long)],
+    ids=["at zero", "short plate"],
 )
 def test_dynamic_gradients(plate):
     fatigue = {"method": "dynamic", "mix": [{"vehicle": "D7", "per_day": 8, "speed_kmh": 118}]}

@@ -18,7 +18,12 @@ def girder(speed, location, train="HSLM-A3"):
 
 @pytest.mark.parametrize(
     ("speed", "location"),
-    [(222, "midspan"), (RANGE, "deck"), ({"from": 150, "to": 220}, 6.5), (60, "deck")],
+    [
+        (222, "midspan"),
+        (RANGE, "deck"),
+        pytest.param({"from": 150, "to": 220}, 6.5, marks=pytest.mark.long),
+        pytest.param(60, "deck", marks=pytest.mark.long),
+    ],
     ids=["one speed", "peak inside the range", "peak at its end", "peak under an axle"],
 )
 def test_gradients_match_finite_differences(speed, location):
@@ -58,6 +63,7 @@ def test_an_extreme_shares_its_gradient_only_among_ties(values, shares):
     assert jax.grad(least)(-np.array(values)).tolist() == shares
 
 
+@pytest.mark.long
 def test_vmap_equals_one_at_a_time():
     model, spans = girder(RANGE, "midspan"), np.array([15.0, 21.0, 28.0])
     together = jax.jit(jax.vmap(lambda span: model({"bridge.span_m": span})))(spans)

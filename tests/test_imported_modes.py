@@ -88,6 +88,7 @@ def test_scaling_must_be_declared(tmp_path):
         explorer.check(passage(bridge=imported(written(tmp_path, sine_rows()), None)))
 
 
+@pytest.mark.long
 def test_imported_sines_give_the_closed_forms_peaks_and_life_with_gradients(tmp_path):
     stiffness, modes = 210e9 * 0.042, 9
     rows = sine_rows(18, 7000, np.pi / 648 * np.sqrt(stiffness / 7000), modes, 73)

@@ -70,6 +70,7 @@ def joint_study(folder, **joint):
     }
 
 
+@pytest.mark.long
 def test_the_tested_joint_has_the_sheets_lives_and_gradients(tmp_path):
     model = explorer.differentiable(joint_study(tmp_path, stress_concentration=1.43, mean_stress="none", compare=True))
     days = {

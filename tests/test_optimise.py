@@ -83,6 +83,7 @@ def test_random_retrofits_match_a_dense_scan(kind, grid):
     assert 3 <= sum(outcomes) < 10  # the sample holds real retrofits, and others
 
 
+@pytest.mark.long
 def test_optimum_buildable_design_and_saving(tmp_path):
     plates = [
         {"name": "thin", "thickness_mm": 1.4, "width_mm": 100},

@@ -110,6 +110,7 @@ def assert_amplifications(found, case, rrc=None):
 SPEEDS = {"sweep.traffic.speed_kmh": [36, 72, 108, 144, 180, 216]}
 
 
+@pytest.mark.long
 def test_the_amplification_table_on_a_smooth_and_a_measured_road(tmp_path):
     smooth = {"iso_class": "smooth", "lanes": 3}
     assert_amplifications(explorer.sweep(composite(FORCES, road=smooth), SPEEDS), "moving_forces")
@@ -200,6 +201,7 @@ def test_hot_spot_stress_is_extrapolated_to_the_toe(tmp_path):
         read_modes(ImportedModes(**sine_table(tmp_path)), HotSpot(**hot_spot(tmp_path, "a_linear")))
 
 
+@pytest.mark.long
 def test_a_rolling_truck_on_level_modes_is_the_planar_one_and_its_principal_stress_rings_down(tmp_path):
     modes = sine_table(tmp_path, cross_slope_per_m=lambda n, y: 0.0)
     fatigue = {

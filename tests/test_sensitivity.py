@@ -36,6 +36,7 @@ def test_a_failed_sample_is_named():
         explorer.sensitivity(BEAM | {"uncertain": uncertain})
 
 
+@pytest.mark.long
 def test_a_design_beside_a_kink_gets_its_own_slope_and_a_warning():
     bridge = {"span_m": 21, "mass_kg_m": 16000, "damping_pct": 1.0, "section": SECTION}
     traffic = {"vehicles": ["HSLM-A3"], "speed_kmh": 222}
