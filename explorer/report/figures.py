@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from explorer.codes.en1993_1_9 import FASTENERS
 from explorer.files import Columns
 from explorer.files.chunks import joined
 from explorer.report.design_figures import design_figures
-from explorer.report.selection import Selection, Space, selected
+from explorer.report.selection import Selection, selected, space_of
 from explorer.study.study import Study
 
 if TYPE_CHECKING:
@@ -28,11 +27,6 @@ def _frame(columns: Columns) -> "DataFrame":
     from pandas import DataFrame  # slow to import, and neither a check nor a sweep's leader needs it
 
     return DataFrame(columns)
-
-
-def space_of(study: Study) -> Space:
-    factors = [factor.keys for factor in study.designs.factors]
-    return Space(factors, study.designs.is_grid, dict(study.values), list(FASTENERS))
 
 
 def of_the_leader(study: Study, selection: Selection) -> Figures:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from explorer.files import Columns
 from explorer.files.chunks import ROW, joined, length, taken
 from explorer.study.ranking import leading
+
+if TYPE_CHECKING:
+    from explorer.study.study import Study
 
 MOST_ROWS = 250_000
 LEADERS = 20
@@ -28,6 +31,13 @@ class Space(NamedTuple):
     is_grid: bool
     values: dict[str, float]
     fasteners: list[str]
+
+
+def space_of(study: "Study") -> Space:
+    from explorer.codes.en1993_1_9 import FASTENERS  # which imports JAX, and the painter must not
+
+    factors = [factor.keys for factor in study.designs.factors]
+    return Space(factors, study.designs.is_grid, dict(study.values), list(FASTENERS))
 
 
 def is_grid(manifest: Mapping[str, Any]) -> bool:
