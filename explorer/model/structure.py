@@ -1,11 +1,10 @@
 """Outputs of the bridge itself: its frequencies, section and mass, and what the model leaves out."""
 
-from explorer.codes import en1990
 from explorer.model import retrofit
 from explorer.model.beams import element_count, total_along
 from explorer.model.design import MOST_DAMPING, Design
 from explorer.model.findings import Findings
-from explorer.structure.imported import half_waves
+from explorer.model.imported import add_imported_doubts
 
 _HEAVIEST_LIKELY_DAMPER = 0.3  # of the modal mass
 _FEWEST_ELEMENTS = 4  # to a half wave
@@ -32,23 +31,6 @@ def _add_damper(found: Findings, design: Design) -> None:
         "the damper weighs over 30 % of the modal mass: check its unit", design.damper.mass > _HEAVIEST_LIKELY_DAMPER
     )
     found.note("A damper acts on the kept modes, and only once a resonance has built up. Its weight is left out.")
-
-
-def _add_imported_doubts(found: Findings, design: Design) -> None:
-    table = design.study.imported
-    assert table
-    for doubt in table.doubts:
-        found.warn(doubt)
-    if design.study.is_dynamic:
-        highest, cutoff = table.frequencies[-1], en1990.cutoff_frequency(table.frequencies[0])
-        too_few = (highest < cutoff) | (len(table.frequencies) < en1990.FEWEST_MODES)
-        found.warn(
-            f"the table ends at {highest:.3g} Hz, so it may lack modes that the code's cut-off asks for", too_few
-        )
-    if "bridge.span_m" not in design and "bridge.spans_m.0" not in design:
-        found.note("The code's rules take the whole table as one span. If it is not, give bridge.spans_m.")
-        found.warn("the first mode has a node, so give bridge.spans_m", half_waves(table.ordinates[:, 0]) > 1)
-    found.note("Static effects are sums over the table's modes. Deflection converges quickly; stress does not.")
 
 
 def _add_modes(found: Findings, design: Design) -> None:
@@ -91,7 +73,7 @@ def add_structure(found: Findings, design: Design) -> None:
     if design.damper:
         _add_damper(found, design)
     if design.study.imported:
-        _add_imported_doubts(found, design)
+        add_imported_doubts(found, design)
     if design.study.spec.analysis.elements and design.frequency is not None:
         coarse = element_count(design) < _FEWEST_ELEMENTS * (design.modes_kept + len(design.spans) - 1)
         found.warn("analysis.elements gives under 4 to a half wave of the highest mode", coarse)
