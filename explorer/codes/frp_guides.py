@@ -16,3 +16,5 @@ FACTORS = {
     "alpha": 1.0,  # on LM71
 }
 MODULUS_OVER_SHEAR_MODULUS = 2.6
+# For the length over which FRP takes up its load, where the study does not describe the bond line. In Pa and m.
+SOFT_ADHESIVE_SHEAR_MODULUS, USUAL_BOND_LINE, THINNEST_BOND_LINE = 1.8e9 / MODULUS_OVER_SHEAR_MODULUS, 1e-3, 0.5e-3

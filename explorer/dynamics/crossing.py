@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from explorer.structure.geometry import faces
@@ -35,6 +36,15 @@ class Crossing(NamedTuple):
     longest: Any
     running: Any = None  # whether each train applies to this structure; None if all do
     spreading: Spreading | None = None
+    mass_exponent: Any = None  # 2 where λ grows by more mass at one speed, so that acceleration falls as 1/λ²
+
+    def factors(self, wavelength: Array, margin: Any = 0.0) -> Array:
+        """What multiplies each effect [effect, ...]: the most that does, within a share `margin` of the wavelength."""
+        factor = self.allowance.factor(wavelength * (1 + margin))
+        factors = jnp.broadcast_to(factor, (len(self.form.effects), *np.shape(factor)))
+        if self.mass_exponent is None:
+            return factors
+        return factors.at[0].divide((wavelength * (1 - margin)) ** self.mass_exponent)
 
     def axles(self, trains: Axles, train: Any) -> Axles:
         """One of the trains, as it loads this deck."""
@@ -72,3 +82,4 @@ class Peaks(NamedTuple):
     train: Any
     wavelength: Any
     position: Any
+    instant: Any = None  # where the head of the train is. A spectral method does not know

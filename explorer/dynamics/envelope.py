@@ -145,7 +145,8 @@ def _peaks_on_curves(curves: Crossing, trains: Axles, curve: Values, ends: Value
     ranks = np.asarray(fine.value, np.float32).view(np.int32).astype(np.int64) << 32 | np.arange(len(keys))[:, None]
     best = _largest_in(ranks, start, stop) & 0xFFFFFFFF
     effect = np.arange(best.shape[1])
-    return Peaks(fine.value[best, effect], samples.train[best], samples.wavelength[best], fine.position[best, effect])
+    value, position, instant = rows((fine.value, fine.position, fine.instant), (best, effect))
+    return Peaks(value, samples.train[best], samples.wavelength[best], position, instant)
 
 
 def worst_cases(

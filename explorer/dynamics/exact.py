@@ -59,12 +59,13 @@ def unit_response(form: Form, wavelength: Array) -> UnitResponse:
 
 def modal_response(unit: UnitResponse, axles: Axles, head: Array) -> Float[Array, "3 mode"]:
     """Each mode's acceleration, dynamic force and ω·q̇ with the first axle at `head`."""
-    load_at = jnp.where(head > axles.positions, head - axles.positions, 0.0)
+    arrived = head - axles.positions > unit.nodes[0]
+    load_at = jnp.where(arrived, head - axles.positions, unit.nodes[0])
     node = jnp.searchsorted(unit.nodes, load_at, side="right") - 1
     past = (load_at - unit.nodes[node])[:, None]
     constant, linear, quadratic = jnp.moveaxis(unit.polynomial[node], 1, 0)
     each = constant + past * (linear + past * quadratic) + unit.free[node] * jnp.exp(unit.poles * past)
-    total = jnp.sum(jnp.where(load_at > 0, axles.loads, 0.0)[:, None] * each, axis=0)
+    total = jnp.sum(jnp.where(arrived, axles.loads, 0.0)[:, None] * each, axis=0)
     return (jnp.stack([unit.poles, unit.poles.conj(), jnp.abs(unit.poles)]) * total).imag / unit.poles.imag
 
 

@@ -92,14 +92,6 @@ def sw_effect(line: Line, model: tuple[float, float, float]) -> Array:
     return load * greatest(jnp.sum(before * np.array([-1, 1, -1, 1]), axis=-1))
 
 
-def lm71_magnitude(line: Line) -> Array:
-    return jnp.maximum(lm71_effect(line), lm71_effect(line._replace(effects=-line.effects)))
-
-
-def lm71_range(line: Line) -> Array:
-    return lm71_effect(line) + lm71_effect(line._replace(effects=-line.effects))
-
-
 def lm71_shear(span: Array, at: Array) -> Array:
     """The largest shear of LM71 at a point of a simple span: its axles stand just beyond the point."""
     beyond = jnp.maximum(span - at - LM71_AXLES, 0)

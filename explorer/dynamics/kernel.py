@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
@@ -10,11 +11,11 @@ from jaxtyping import Array, Float
 from explorer.dynamics.crossing import RING_PERIODS, Crossing, Reading
 from explorer.dynamics.loading import Loader, loader
 from explorer.dynamics.stepping import Oscillator, oscillator, rises_and_kicks
-from explorer.structure.modes import Form
+from explorer.structure.modes import SPAN_DEFLECTION, Form
 from explorer.traffic.trains import Axles
 
 LANES = 64
-_BLOCK = 128  # steps whose forces are built together
+_BLOCK = 128  # steps whose forces are built together; a power of two
 _STEPS_PER_HALF_WAVE = 6  # times the level's steps per wave: the static moment has a kink to catch
 
 
@@ -28,10 +29,12 @@ class Level(NamedTuple):
 COARSE = Level(steps_per_wave=5.0, places_per_half_wave=4)
 FINE = Level(steps_per_wave=24.0, places_per_half_wave=12)
 _CLOSER_FOR_JUMPS = 5  # a peak on the edge of a jump is missed in proportion to the step, not to its square
-_LONGER_STEPS = {"acceleration": 1.5, "deflection": 3.0, "moment": 1.5, "end_rotation": 3.0}  # when read alone
+# When an effect is read alone.
+_LONGER_STEPS = {"acceleration": 1.5, "deflection": 3.0, SPAN_DEFLECTION: 3.0, "moment": 1.5, "end_rotation": 3.0}
 _COARSE_SPACING = 2.0  # in half-widths of the sharpest resonance
 # The share of a static effect that may be missed between two steps, and between two places, per unit of their size.
 _STATIC_SLACK = {"acceleration": (0, 0), "deflection": (0.1, 0.2), "moment": (2, 0.5), "twist": (2, 0.2)}
+_STATIC_SLACK[SPAN_DEFLECTION] = _STATIC_SLACK["deflection"]
 _STATIC_SLACK_AT_SUPPORTS = (4, 0)
 
 
@@ -42,7 +45,7 @@ class Tile(NamedTuple):
     position: Array
     lowest: Array
     highest: Array
-    instant: Array | None  # the first axle's position at the peak
+    instant: Array  # the first axle's position at the peak
 
 
 def resonance_widths(ratios: Any, damping: Any, wavelength: Any, train_length: Any) -> Any:
@@ -101,9 +104,9 @@ def _gauges(form: Form, axles: Axles, readings: list[Reading]) -> _Gauges:
 
 
 def _running_maxima(
-    modes: Oscillator, gauges: _Gauges, step: Array, run: Array, *, locate: bool, unroll: int
-) -> tuple[list[Array], Array, list[Array] | None]:
-    """Peaks [effect, place, lane] of each reading, modal amplitudes [mode, lane] and, if asked, each peak's step."""
+    modes: Oscillator, gauges: _Gauges, start: Any, step: Array, run: Array, *, unroll: int
+) -> tuple[list[Array], Array, list[Array]]:
+    """Peaks [effect, place, lane] of each reading, modal amplitudes [mode, lane], and each peak's step."""
     (in_phase, out_of_phase, load), single = gauges, jnp.float32
     accelerations, others = (in_phase[:1], in_phase[1:]) if len(in_phase) > 1 else ([], in_phase)
     ahead = (step * np.arange(_BLOCK)).astype(single)
@@ -112,8 +115,8 @@ def _running_maxima(
     lag = sum(part.shape[1] for part in others) > 1
 
     def through_block(block: Array, carried: Any) -> Any:
-        before, earlier, state = carried
-        forces, statics = load(block * (_BLOCK * step), ahead)
+        before, earlier, peak_blocks, state = carried
+        forces, statics = load(start + block * (_BLOCK * step), ahead)
         rises, kicks = rises_and_kicks(before, forces)
         delayed = [jnp.concatenate([old, new[..., :-1]], axis=-1) for old, new in zip(earlier, statics, strict=True)]
 
@@ -121,7 +124,7 @@ def _running_maxima(
             def now(table: Array) -> Array:
                 return lax.dynamic_slice_in_dim(table, index, 1, axis=-1, allow_negative_indices=False)
 
-            earlier_motion, amplitudes, peaks, when = state
+            earlier_motion, amplitudes, peaks = state
             motion = modes.advance(earlier_motion[0], earlier_motion[1], now(kicks))
             velocity = modes.velocity(*motion, now(rises)) if out_of_phase else None
             stepped: Any = *motion, modes.dynamic_force(*motion, now(rises)), velocity
@@ -133,26 +136,28 @@ def _running_maxima(
             ]
             if out_of_phase:
                 values = [value + combined(part, velocity) for value, part in zip(values, out_of_phase, strict=True)]
-            sizes = [_magnitude(value) for value in values]
-            if locate:
-                counted = (block * _BLOCK + index - lag).astype(jnp.int32)
-                when = [
-                    lax.max(old, (size > peak) * counted) for size, peak, old in zip(sizes, peaks, when, strict=True)
-                ]
+            # The step rides in the last bits of each size, which costs one operation and 2⁻¹⁶ of the peak.
+            sizes = [_magnitude(value) & -_BLOCK | jnp.asarray(index, jnp.int32) for value in values]
             peaks = [lax.max(peak, size) for peak, size in zip(peaks, sizes, strict=True)]
-            return stepped, lax.max(amplitudes, _magnitude(acceleration)), peaks, when
+            return stepped, lax.max(amplitudes, _magnitude(acceleration)), peaks
 
-        state = lax.fori_loop(0, _BLOCK, one_step, state, unroll=unroll)
-        return forces[:, -2:], [static[..., -1:] for static in statics], state
+        after = lax.fori_loop(0, _BLOCK, one_step, state, unroll=unroll)
+        peak_blocks = jax.tree.map(
+            lambda new, old, kept: jnp.where(new > old, block, kept), after[2], state[2], peak_blocks
+        )
+        return forces[:, -2:], [static[..., -1:] for static in statics], peak_blocks, after
 
     still = jnp.zeros((count, lanes), single)
     none = [jnp.zeros((*effects.shape[:2], lanes), jnp.int32) for effects in in_phase]
-    at_rest = (still, still, still, still if out_of_phase else None), _magnitude(still), none, none if locate else None
+    at_rest = (still, still, still, still if out_of_phase else None), _magnitude(still), none
     unloaded = jnp.zeros((count, 2), single), [jnp.zeros((*part.shape[:2], 1), single) for part in others]
     blocks = jnp.ceil(run / (_BLOCK * step)).astype(jnp.int32)
-    *_, (_, amplitudes, peaks, when) = lax.fori_loop(jnp.int32(0), blocks, through_block, (*unloaded, at_rest))
-    *peaks, amplitudes = (lax.bitcast_convert_type(bits, single) for bits in (*peaks, amplitudes))
-    return peaks, amplitudes, when
+    *_, peak_blocks, (_, amplitudes, peaks) = lax.fori_loop(
+        jnp.int32(0), blocks, through_block, (*unloaded, none, at_rest)
+    )
+    when = [block * _BLOCK + (peak & _BLOCK - 1) - lag for block, peak in zip(peak_blocks, peaks, strict=True)]
+    sizes = [lax.bitcast_convert_type(peak & -_BLOCK, single) for peak in peaks]
+    return sizes, lax.bitcast_convert_type(amplitudes, single), when
 
 
 def _reach(crossing: Crossing, readings: list[Reading]) -> Array:
@@ -173,7 +178,6 @@ def scan_tile(
     level: Level,
     *,
     only: Array | None = None,
-    locate: bool = False,
     unroll: int = 1,
 ) -> Tile:
     """The peaks of one train at each wavelength, in single precision. Not differentiable.
@@ -185,7 +189,7 @@ def scan_tile(
     step = step_length(crossing, wavelengths.min(), level.steps_per_wave)
     if only is not None and not form.steps_on:
         step *= jnp.array([_LONGER_STEPS.get(effect, 1.0) for effect in form.effects])[only]
-    passage = axles.positions[-1] + form.length
+    passage = axles.positions[-1] + form.length + 2 * form.lead
     readings = crossing.readings(level.places_per_half_wave)
     turns = 2 * np.pi * step * form.ratios[:, None] / wavelengths
     run = passage + RING_PERIODS * wavelengths.max()
@@ -195,12 +199,9 @@ def scan_tile(
         driving = zip((1, 0, 0), modes.force, strict=True)
         modes = modes._replace(force=tuple(jnp.where(only == 0, *pair) for pair in driving))
     gauges = _gauges(form, axles, readings)
-    peaks, amplitudes, when = _running_maxima(modes, gauges, step, run, locate=locate, unroll=unroll)
+    peaks, amplitudes, when = _running_maxima(modes, gauges, -form.lead, step, run, unroll=unroll)
     value, best = jnp.concatenate([peak.max(axis=1) for peak in peaks]), [peak.argmax(axis=1) for peak in peaks]
-    instant = None
-    if when is not None:
-        steps = [jnp.take_along_axis(one, place[:, None], axis=1)[:, 0] for one, place in zip(when, best, strict=True)]
-        instant = step * jnp.concatenate(steps) * wanted
+    steps = [jnp.take_along_axis(one, place[:, None], axis=1)[:, 0] for one, place in zip(when, best, strict=True)]
 
     # Sampling a wave every θ radians loses at most θ²/8 of it, in time, along the deck and in wavelength alike.
     in_time = turns**2 / 8
@@ -217,12 +218,12 @@ def scan_tile(
     reach = _reach(crossing, readings)
     if crossing.is_wide:  # its many modes do not all miss their peaks at once; on random decks a third was needed
         missed *= 0.6
-    factor = crossing.allowance.factor
+    factors = crossing.factors(wavelengths)
     return Tile(
-        value=wanted * value * factor(wavelengths),
+        value=wanted * value * factors,
         position=jnp.concatenate([at[place] for (_, at), place in zip(readings, best, strict=True)]) * wanted,
-        lowest=(value - combined(reach, amplitudes * in_time) / 2) * factor(wavelengths),
+        lowest=(value - combined(reach, amplitudes * in_time) / 2) * factors,
         highest=(value * (1 + static_missed) + combined(reach, amplitudes * missed))
-        * factor(wavelengths * (1 + spacing)),
-        instant=instant,
+        * crossing.factors(wavelengths, spacing),
+        instant=(step * jnp.concatenate(steps) - form.lead) * wanted,
     )

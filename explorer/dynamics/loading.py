@@ -20,12 +20,13 @@ Loader = Callable[[Array, Array], tuple[Array, list[Array]]]
 
 
 def _over_the_axles(form: Form, axles: Axles, start: Array, ahead: Array, add: Callable[..., Any], zero: Any) -> Any:
-    """The sum of `add(load_at, loads)` over the axles that are on the deck during the block."""
+    """The sum of `add(load_at, loads)` over the axles that load the deck in the block, counted from −`lead`."""
     dtype = ahead.dtype
-    length, offsets = form.length.astype(dtype), start - axles.positions
+    path, offsets = form.length + 2 * form.lead, start + form.lead - axles.positions
+    length = path.astype(dtype)
     # Where the force jumps, a step's share of the axle tells when it did. All or nothing would shift it in time.
     ramp = (ahead[1] - ahead[0]) / 2 if form.steps_on else 0
-    gone = jnp.sum(offsets > form.length + ramp, dtype=jnp.int32)
+    gone = jnp.sum(offsets > path + ramp, dtype=jnp.int32)
     arrived = jnp.sum((offsets + ahead[-1] + ramp >= 0) & (axles.loads > 0), dtype=jnp.int32)
 
     def add_axle(index: Array, totals: Any) -> Any:
@@ -45,6 +46,7 @@ def loading(
     """Modal forces and static effects with the first axle at `start + ahead`."""
 
     def add(load_at: Array, loads: Array) -> tuple[Array, Array]:
+        load_at -= jnp.asarray(form.lead, load_at.dtype)
         return loads * form.shapes(load_at), loads * form.influence(load_at, at)
 
     shapes = (form.ratios.size, ahead.size), (len(form.effects) - 1, at.size, ahead.size)
@@ -63,12 +65,13 @@ def loader(form: Form, axles: Axles, readings: Sequence[Reading]) -> Loader:
         return evaluated
 
     cells = max(_POINTS_PER_HALF_WAVE * form.half_waves, _FEWEST_POINTS)
-    points = form.length * np.linspace(0, 1, cells + 1)
+    path = form.length + 2 * form.lead
+    points = path * np.linspace(0, 1, cells + 1) - form.lead
     # The acceleration has no static part.
     lines = [jnp.pad(form.influence(points, at), ((1, 0), (0, 0), (0, 0)))[rows] for rows, at in readings]
     parts = [form.shapes(points), *lines]
     table = jnp.concatenate([part.reshape(-1, cells + 1) for part in parts]).T.astype(jnp.float32)
-    ends, per_metre = np.cumsum([part[..., 0].size for part in parts]), (cells / form.length).astype(jnp.float32)
+    ends, per_metre = np.cumsum([part[..., 0].size for part in parts]), (cells / path).astype(jnp.float32)
 
     def add(load_at: Array, loads: Array) -> Array:
         cell = jnp.minimum((load_at * per_metre).astype(jnp.int32), cells - 1)

@@ -115,14 +115,14 @@ def moment_reversals(
         ringing = combined(
             jnp.abs(per_force) + jnp.abs(per_velocity), jnp.sqrt(acceleration**2 + (change / turns) ** 2)
         )
-        loaded = start < axles.positions[-1] + form.length + 3 * step
+        loaded = start < axles.positions[-1] + form.length + form.lead + 3 * step
         return loaded | jnp.any((2 * ringing > gates) & (counts < capacity))
 
     def zeros(*shape: int) -> Array:
         return jnp.zeros(shape, dtype)
 
     section = form.kinks(at)[0]
-    start = section - step * jnp.ceil(lax.stop_gradient(section) / step)
+    start = section - step * jnp.ceil(lax.stop_gradient(section + form.lead) / step)
     record = zeros(lanes * capacity), jnp.ones(lanes, int)
     at_rest = start, zeros(count, 2), (zeros(count, lanes),) * 2, zeros(2, lanes), record, zeros()
     *_, (points, counts), static_peak = lax.while_loop(still_moving, through_block, at_rest)

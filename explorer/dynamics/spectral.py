@@ -80,7 +80,7 @@ def estimates(method: str, crossing: Crossing, axles: Axles, wavelengths: Array,
     acceleration = (_lir if method == "lir" else _der)(span, damping, axles, wavelengths)
     if method == "modified_der":  # where the train's waves cancel, a single load still makes its own
         acceleration = jnp.maximum(acceleration, static * single_load_increment(wavelengths / (2 * span)))
-    return jnp.stack([acceleration, static + acceleration]) * crossing.allowance.factor(wavelengths)
+    return jnp.stack([acceleration, static + acceleration]) * crossing.factors(wavelengths)[:2]
 
 
 def _worst_wavelengths(method: str, crossing: Crossing, trains: Axles, train: Array) -> tuple[Array, Array]:

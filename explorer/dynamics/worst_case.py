@@ -39,7 +39,6 @@ def _nothing_yet(crossing: Crossing) -> Located:
 
 def _better(best: Located, tile: Tile, train: Array, wavelengths: Array) -> Located:
     lane = np.arange(len(tile.value)), tile.value.argmax(axis=1)
-    assert tile.instant is not None
     new = Located(tile.value[lane], train, wavelengths[lane[1]], tile.position[lane], tile.instant[lane])
     return jax.tree.map(lambda fresh, old: jnp.where(new.value > best.value, fresh, old), new, best)
 
@@ -48,7 +47,7 @@ def _at_one_speed(crossing: Crossing, trains: Axles) -> Located:
     wavelengths = crossing.shortest[None]
 
     def next_train(train: Array, best: Located) -> Located:
-        tile = scan_tile(crossing, crossing.axles(trains, train), wavelengths, 0.0, FINE, locate=True)
+        tile = scan_tile(crossing, crossing.axles(trains, train), wavelengths, 0.0, FINE)
         return _better(best, tile, train, wavelengths)
 
     return lax.fori_loop(0, len(trains.loads), next_train, _nothing_yet(crossing))
@@ -84,7 +83,7 @@ def _over_the_range(crossing: Crossing, trains: Axles) -> Located:
             _, lanes = lax.top_k(promising[train, effect], LANES // _AROUND)
             wavelengths = wavelength((points[lanes][:, None] + around).ravel())
             axles, only = crossing.axles(trains, train), effect if crossing.is_wide else None
-            tile = scan_tile(crossing, axles, wavelengths, 0.0, FINE, only=only, locate=True)
+            tile = scan_tile(crossing, axles, wavelengths, 0.0, FINE, only=only)
             return _better(best, tile, train, wavelengths), waiting.at[train, effect, lanes].set(0.0)
 
         waiting = jnp.ones((len(trains.loads), len(crossing.form.effects) if crossing.is_wide else 1, LANES))
@@ -124,9 +123,9 @@ def _polished(crossing: Crossing, trains: Axles, effect: Array, near: Located, r
             *(near.instant, reach),
             detail=near.position,
             halvings=halvings,
-            bounds=(0.0, np.inf),
+            bounds=(-form.lead, np.inf),
         )
-        return top.height * crossing.allowance.factor(wavelength), (top.detail, top.place)
+        return top.height * crossing.factors(wavelength)[effect], (top.detail, top.place)
 
     if not ranged:
         value, where = best_instant(near.wavelength, True)
@@ -151,7 +150,7 @@ def _differentiable(crossing: Crossing, trains: Axles, effect: Array, peak: Loca
     distances = jnp.abs(kinks - peak.instant) + 1e-4 * (np.arange(kinks.shape[1]) > 0)
     head = moving_with(peak.instant, kinks.ravel()[distances.argmin()])
     modal = modal_response(unit_response(form, wavelength), axles, head)
-    return jnp.abs(effects_at(form, axles, head, modal, at)[effect]) * crossing.allowance.factor(wavelength)
+    return jnp.abs(effects_at(form, axles, head, modal, at)[effect]) * crossing.factors(wavelength)[effect]
 
 
 def worst_case(crossing: Crossing, trains: Axles, *, ranged: bool) -> Peaks:
@@ -162,4 +161,4 @@ def worst_case(crossing: Crossing, trains: Axles, *, ranged: bool) -> Peaks:
     effects = jnp.arange(len(crossing.form.effects))
     top = lax.map(lambda one: _polished(*fixed, one[0], one[1], ranged), (effects, near))
     value = jax.vmap(lambda effect, peak: _differentiable(crossing, trains, effect, peak))(effects, top)
-    return Peaks(value, top.train, top.wavelength, top.position)
+    return Peaks(value, top.train, top.wavelength, top.position, top.instant)

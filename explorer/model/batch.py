@@ -17,7 +17,7 @@ from explorer.dynamics.crossing import Peaks
 from explorer.dynamics.reversals import shared_reversals
 from explorer.errors import DesignError, StudyError, refuse
 from explorer.model.beams import element_count
-from explorer.model.crossings import case_names
+from explorer.model.crossings import case_count
 from explorer.model.design import Design
 from explorer.model.evaluate import Searched, evaluate
 from explorer.model.fatigue import TOO_MANY_REVERSALS
@@ -124,7 +124,7 @@ def _searched(study: Study, preview: Preview, progress: Callable[[float], None])
 
 def _part_size(study: Study, sizes: Sizes) -> int:
     freedoms = 2 * element_count(Design(study, study.values, sizes))
-    return max(_NUMBERS_IN_A_PART // (freedoms**2 * (len(case_names(study)) if study.trains else 1)), BEAMS_IN_A_JOB)
+    return max(_NUMBERS_IN_A_PART // (freedoms**2 * (case_count(study) if study.trains else 1)), BEAMS_IN_A_JOB)
 
 
 @contextmanager

@@ -30,7 +30,7 @@ def _torsion(design: Inputs, here: CrossSection, mass: Any) -> tuple[Any, Any]:
     if stiffness is None:
         stiffness = design["bridge.section.shear_modulus_gpa"] * here.torsion_constant
     if rotary is None:
-        return stiffness, mass * (here.section.inertia + here.lateral_inertia) / here.section.area
+        return stiffness, mass * here.polar_radius_squared
     return stiffness, rotary if here.mass is None else rotary * mass / (mass - design.mass_change)
 
 
@@ -39,7 +39,7 @@ def _properties(design: Inputs, at: Array, *, plated: bool) -> Properties:
     # Influence lines do not depend on the mass, nor on the scale of the stiffness, so a study may leave them out.
     mass = jnp.ones(()) if here.mass is None else here.mass
     if here.section.inertia is not None:
-        stiffness = (with_plate(design, here.section) if plated else here.section).stiffness
+        stiffness = (with_plate(design, here) if plated else here.section).stiffness
     elif "bridge.frequency_hz" in design:
         stiffness = (mass - design.extra_mass) * (
             2 * design.spans.max() ** 2 * design["bridge.frequency_hz"] / np.pi

@@ -1,21 +1,33 @@
 """The dynamic factor that the time histories give, beside those of the code."""
 
 import jax
+import numpy as np
+from jax import Array
 
 from explorer.codes import en1991_2
+from explorer.model import places
+from explorer.model.actions import model_extremes, static_extremes
 from explorer.model.crossings import speed_range
 from explorer.model.design import Design
 from explorer.model.findings import Findings
-from explorer.model.retrofit import lm71_moment, moment_places, static_envelope
 from explorer.numerics import greatest
 from explorer.traffic.trains import Axles
 
 
+def _moment_places(design: Design) -> Array:
+    """Where the static moment is compared with the peak of the time history."""
+    if design.study.spec.analysis.location != "deck":
+        return design.position("analysis.location")[None]
+    if design.is_closed_form:
+        return design.length * np.linspace(0.3, 0.5, 21)  # the envelope is symmetric
+    return places.in_each_span(design, 25)[:, np.r_[7:19, -1]].ravel()
+
+
 def add_dynamic_factors(found: Findings, design: Design, trains: Axles) -> None:
     """Factors on the bending moment. The allowance for track defects is on both sides of each comparison."""
-    analysis, span, places = design.study.spec.analysis, design.determinant_length, moment_places(design)
-    static = greatest(jax.lax.map(lambda at: greatest(static_envelope(design, trains, at)[:, 0]), places))
-    lm71 = greatest(jax.vmap(lambda at: lm71_moment(design, at))(places))
+    span, points = design.determinant_length, _moment_places(design)
+    static = greatest(jax.lax.map(lambda at: greatest(static_extremes(design, trains, at)), points))
+    lm71 = greatest(jax.vmap(lambda at: model_extremes(design, at)[0])(points))
     peak = 1e3 * found.columns["moment_knm"] / design.load_share
     speed = speed_range(design)[1]
     assert design.frequency is not None
@@ -25,6 +37,6 @@ def add_dynamic_factors(found: Findings, design: Design, trains: Axles) -> None:
     found.add("dynamic_factor_code", by_code)
     found.add_comparison("dynamic_factor", peak / static, by_code)
     found.add("lm71_factor", peak / lm71)
-    found.add("lm71_factor_code", en1991_2.lm71_factor(span, analysis.track))
+    found.add("lm71_factor_code", design.loads.phi)
     found.add_comparison("lm71_factor", peak / lm71, found.columns["lm71_factor_code"])
     found.add("determinant_length_m", span)

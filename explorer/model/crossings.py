@@ -1,40 +1,38 @@
-"""The crossings that a design's `traffic` block asks for: one for each bound of the mass and way of travel."""
+"""The crossings that a design's `traffic` block asks for: at every mass, on every track, and each way."""
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from itertools import product
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.codes import en1991_2
+from explorer.codes import en1990, en1991_2
 from explorer.devices import rows
 from explorer.dynamics.crossing import Allowance, Crossing, Peaks
 from explorer.dynamics.reversals import facing
+from explorer.model.cases import Cases, over_the_masses
 from explorer.model.design import Design
+from explorer.structure.per_span import PerSpan
 from explorer.study.study import Study
 from explorer.traffic import hslm_b
-from explorer.traffic.spreading import BALLAST_SLOPE, Spreading
+from explorer.traffic.spreading import BALLAST_SLOPE, RAIL_ON_ITS_BED, Spreading
 from explorer.traffic.trains import Axles, named, side_by_side
 
 DIRECTIONS = {"forward": (False,), "reverse": (True,), "both": (False, True)}  # whether each is reversed
+MASSES = ("lower mass", "upper mass", "mass between the bounds")
+_SHARPEST_BED = 0.05  # m
 _ONE_SIDED = ("frp.centre_m", "damper.position_m", "bridge.bearing_stiffness_kn_m.0")
 
 
-class Cases(NamedTuple):
-    """Every array has the case as its first axis."""
-
-    crossing: Crossing
-    frequency: Any
-    scales: Any
-    modes_kept: Any
-    modes_wanted: Any
-    highest_mode: Any
-    repeats: Any = False  # whether it is the same as the case before
-
-
 def is_ranged(design: Design) -> bool:
-    return "traffic.speed_kmh" not in design
+    return "traffic.speed_kmh" not in design or has_mass_bounds(design.study)
+
+
+def has_mass_bounds(study: Study) -> bool:
+    return "eurocode.lighter_kg_m" in study.values
 
 
 def speed_range(design: Design) -> tuple[Array, Array]:
@@ -78,10 +76,26 @@ def _directions(study: Study) -> tuple[bool, ...]:
     return ways[:1] if symmetric else ways
 
 
+def _tracks_run(study: Study) -> int:
+    """Without torsion, every track loads the beam alike."""
+    return study.track_count if "bridge.track_eccentricity_m" in study.values else 1
+
+
+def cases_at_one_mass(study: Study) -> int:
+    return _tracks_run(study) * len(_directions(study))
+
+
+def case_count(study: Study) -> int:
+    at_each_mass = 1 if not has_mass_bounds(study) else 3 if "analysis.modes" in study.values else 4
+    return at_each_mass * cases_at_one_mass(study)
+
+
 def case_names(study: Study) -> tuple[str, ...]:
-    masses = ("lower mass", "upper mass") if "eurocode.lighter_kg_m" in study.values else ("",)
+    """For each of MASSES in turn, those of the cases at one mass."""
+    masses = MASSES if has_mass_bounds(study) else ("",)
+    tracks = [f"track {number + 1}" for number in range(_tracks_run(study))] if _tracks_run(study) > 1 else [""]
     ways = ("forward", "reverse") if len(_directions(study)) > 1 else ("",)
-    return tuple(", ".join(filter(None, (mass, way))) for mass in masses for way in ways)
+    return tuple(", ".join(filter(None, parts)) for parts in product(masses, tracks, ways))
 
 
 def takes_hslm_b(design: Design) -> Array:
@@ -123,25 +137,50 @@ def _spreading(design: Design) -> Spreading | None:
     return Spreading(design[f"{block}sleeper_spacing_mm"], footprint)
 
 
-def _case(design: Design) -> Cases:
+def allowance_at(design: Design, frequency: Array) -> Allowance:
+    defects = en1991_2.track_defect_increment(design.determinant_length, frequency)
+    share = en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track]
+    return Allowance(share * defects, en1991_2.TRACK_DEFECT_FULL_SPEED / frequency)
+
+
+def _loaded_form(design: Design, form: Any, track: Array | None) -> Any:
+    """A damper stays where it is, whichever track is loaded."""
+    if track is not None:
+        form = replace(form, body=form.body.with_track(*track))
+    if design.study.spec.eurocode and design.is_continuous and design.study.spec.analysis.location == "deck":
+        form = replace(form, body=PerSpan(form.body, design.supports))
+    if (spreading := _spreading(design)) is None:
+        return design.under_rails(form, RAIL_ON_ITS_BED)
+    # Three sleepers spread the axle already. This much more passes it on from one to the next.
+    return design.under_rails(form, jnp.maximum(spreading.sleeper_spacing / 2, _SHARPEST_BED))
+
+
+def _on_each_track(design: Design) -> Cases:
     analysis = design.study.spec.analysis
     modes = design.modes(midspan_only=analysis.location == "midspan")
     place = None if analysis.location == "deck" else design.position("analysis.location") / design.length
-    if analysis.location == "midspan" and not design.is_continuous:
+    if analysis.location == "midspan" and not design.is_continuous and not design.study.imported:
         place = jnp.array(0.5)  # exactly, so that spans share their curves
-    defects = en1991_2.track_defect_increment(design.determinant_length, modes.frequency)
-    allowance = Allowance(
-        en1991_2.TRACK_DEFECT_SHARE[analysis.track] * defects, en1991_2.TRACK_DEFECT_FULL_SPEED / modes.frequency
-    )
+    allowance = allowance_at(design, modes.frequency)
     shortest, longest = (speed / modes.frequency for speed in speed_range(design))
-    crossing = Crossing(modes.form, place, allowance, shortest, longest, _running(design), _spreading(design))
     highest = modes.frequency * design.undamped.form.ratios.max()
-    scales = modes.scales * design.load_share
-    return Cases(crossing, modes.frequency, scales, design.modes_kept, design.modes_wanted, highest)
+
+    def case(track: Array | None, repeats: Any) -> Cases:
+        form = _loaded_form(design, modes.form, track)
+        crossing = Crossing(form, place, allowance, shortest, longest, _running(design), _spreading(design))
+        scales = modes._replace(form=form).scales * design.load_share
+        return Cases(crossing, modes.frequency, scales, design.modes_kept, design.modes_wanted, highest, repeats)
+
+    if design.tracks is None or len(design.tracks) == 1:
+        return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], case(None, False))
+    # A track that mirrors an earlier one is made equal to it, and only one of the two is run.
+    sizes, is_symmetric = jnp.abs(design.tracks[:, 0]), "analysis.offset_m" not in design and design.damper is None
+    own = np.arange(len(sizes))
+    first = (jnp.abs(sizes[:, None] - sizes) < 1e-12).argmax(axis=1) if is_symmetric else own
+    return jax.vmap(case)(design.tracks[first], first != own)
 
 
-def cases_of(design: Design) -> Cases:
-    cases = design.at_each_mass(_case)
+def _each_way(design: Design, cases: Cases) -> Cases:
     ways = _directions(design.study)
     if ways == (False,):
         return cases
@@ -149,8 +188,24 @@ def cases_of(design: Design) -> Cases:
     matters = is_one_sided(design) | (design.study.spec.analysis.location != "deck") | (len(ways) == 1)
     reverse = jnp.tile(jnp.array(ways) & matters, len(cases.frequency))
     cases = jax.tree.map(lambda leaf: jnp.repeat(leaf, len(ways), axis=0), cases)
-    repeats = (np.arange(len(reverse)) % len(ways) == 1) & ~reverse
+    repeats = cases.repeats | ((np.arange(len(reverse)) % len(ways) == 1) & ~reverse)
     return cases._replace(crossing=cases.crossing._replace(form=facing(cases.crossing.form, reverse)), repeats=repeats)
+
+
+def _where_a_mode_comes_in(design: Design, bounds: Cases, upper_ratios: Array) -> tuple[Array, Allowance]:
+    (fewer, more), (lighter, heavier) = bounds.modes_kept[:, 0], bounds.frequency[:, 0]
+    ratio = upper_ratios[jnp.minimum(fewer, len(upper_ratios) - 1).astype(int)]
+    rise = jnp.clip(en1990.cutoff_frequency(heavier) / (ratio * heavier), 1.0, lighter / heavier)
+    rise = jnp.where(more > fewer, rise, 1.0)
+    return rise, allowance_at(design, rise * heavier)
+
+
+def cases_of(design: Design) -> Cases:
+    if not has_mass_bounds(design.study):
+        return _each_way(design, _on_each_track(design))
+    bounds, ratios = design.at_each_mass(lambda bound: (_on_each_track(bound), bound.undamped.form.ratios))
+    more_modes = None if "analysis.modes" in design else _where_a_mode_comes_in(design, bounds, ratios[1])
+    return _each_way(design, over_the_masses(bounds, more_modes))
 
 
 def loaded_trains(design: Design, cases: Cases) -> Axles:
@@ -170,11 +225,9 @@ def searched_exactly(design: Design, cases: Cases) -> Peaks:
             return worst_estimate(method, crossing, trains)
         return worst_case(crossing, trains, ranged=is_ranged(design))
 
-    def next_case(before: Peaks, case: tuple[Crossing, Array]) -> tuple[Peaks, Peaks]:
-        return (lax.cond(case[1], lambda _: before, search, case[0]),) * 2
-
     if len(cases.frequency) == 1:
         return rows(search(rows(cases.crossing, 0)), None)
     search = jax.jit(search)  # so that asking for its shapes does not trace it twice
-    nothing = jax.tree.map(jnp.zeros_like, jax.eval_shape(search, rows(cases.crossing, 0)))
-    return lax.scan(next_case, nothing, (cases.crossing, cases.repeats))[1]
+    nothing = jax.tree.map(jnp.ones_like, jax.eval_shape(search, rows(cases.crossing, 0)))
+    nothing = nothing._replace(value=0 * nothing.value)
+    return lax.map(lambda case: lax.cond(case[1], lambda _: nothing, search, case[0]), (cases.crossing, cases.repeats))

@@ -15,19 +15,28 @@ from explorer.dynamics.crossing import RING_PERIODS, Crossing
 from explorer.dynamics.reversals import facing
 from explorer.model import crack, detail, lambda_method, passages, spectrum
 from explorer.model.batch import evaluate_exactly
-from explorer.model.crossings import case_names
+from explorer.model.crossings import case_names, cases_at_one_mass
 from explorer.model.design import Design
 from explorer.model.preview import TrafficPreview, previewed
+from explorer.structure.modes import EFFECTS
 from explorer.study.study import Study
 from explorer.traffic.trains import Axles, side_by_side
 
 _SPEEDS = 512
 
 
+def at_the_peaks_mass(varied: Mapping[str, float], row: Mapping[str, Any]) -> dict[str, float]:
+    """The design with both bounds of its mass at the one that gives its peak acceleration."""
+    if (change := row.get("acceleration_mass_change_kg_m")) is None:
+        return dict(varied)
+    return {**varied, "eurocode.lighter_kg_m": -change, "eurocode.heavier_kg_m": change}
+
+
 def _case(study: Study, varied: Mapping[str, float], case: str | None) -> TrafficPreview:
+    """At the lower bound of the mass."""
     preview = previewed(study, varied).traffic
     assert preview is not None
-    return rows(preview, (0, case_names(study).index(case or "")))
+    return rows(preview, (0, case_names(study).index(case or "") % cases_at_one_mass(study)))
 
 
 class SpeedCurves(NamedTuple):
@@ -80,10 +89,12 @@ def time_history(
     form, wavelength = cases.crossing.form, speed_kmh / 3.6 / cases.frequency
     train = [train.name for train in study.trains].index(vehicle)
     run = study.trains[train].axles.positions[-1] + form.length + RING_PERIODS * wavelength
-    heads = np.linspace(0, run, int(np.clip(20 * run * np.max(form.ratios) / wavelength, 2000, 100_000)))
+    heads = np.linspace(-form.lead, run, int(np.clip(20 * run * np.max(form.ratios) / wavelength, 2000, 100_000)))
     at = np.float64(position - (study.imported.positions[0] if study.imported else 0))
     effects = np.asarray(_history(cases.crossing, side_by_side(study.trains), train, wavelength, heads, at))
-    return heads / (speed_kmh / 3.6), dict(zip(form.effects[:3], (effects * cases.scales).T, strict=False))
+    lag = cases.crossing.spreading.lag if cases.crossing.spreading else 0.0
+    in_si = zip(form.effects, (effects * cases.scales).T, strict=True)
+    return (heads - lag) / (speed_kmh / 3.6), {effect: values for effect, values in in_si if effect in EFFECTS}
 
 
 def mode_shapes(study: Study, varied: Mapping[str, float], most: int) -> tuple[Any, Any, Any]:
@@ -129,7 +140,8 @@ def _passage(design: Design, train: int, factor: Any) -> tuple[Any, Any]:
     wavelength = passages.nominal_speeds(design, [service])[0] / modes.frequency
     heads = jnp.linspace(0, service.train.axles.positions[-1] + design.length + 10 * wavelength, 20_000)
     at, reverse = rows(passages.sections_read(design), 0)
-    return heads, scale * exact.history(facing(modes.form, reverse), service.train.axles, wavelength, heads, at)[:, 2]
+    form = facing(design.under_rails(modes.form), reverse)
+    return heads, scale * exact.history(form, service.train.axles, wavelength, heads, at)[:, 2]
 
 
 def fatigue_curves(study: Study, varied: Mapping[str, float], vehicle: str | None) -> FatigueCurves:

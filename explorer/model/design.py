@@ -1,7 +1,7 @@
 """One design as a structure: its frequency, damping, modes and influence lines. Each is built when first asked for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,7 +15,9 @@ from explorer.devices import rows
 from explorer.dynamics.influence import JUMP, Line, moment_line, sampled_line
 from explorer.model.beams import solved_beam
 from explorer.model.inputs import Inputs
+from explorer.model.loads import Loads, loads_of
 from explorer.model.sections import CrossSection, cross_section, with_plate
+from explorer.numerics import greatest, least
 from explorer.structure import simple_span
 from explorer.structure.beam import BeamBody
 from explorer.structure.damper import Damper, den_hartog, with_damper
@@ -24,7 +26,9 @@ from explorer.structure.geometry import spaced
 from explorer.structure.imported import imported
 from explorer.structure.modes import EFFECTS, Modes
 from explorer.structure.plated_span import Plating, span_modes
+from explorer.structure.rail_bed import on_a_bed
 from explorer.structure.section import Section
+from explorer.traffic.spreading import RAIL_ON_ITS_BED
 
 MOST_DAMPING = 0.9  # the kernel steps modes that ring
 _RETROFITS = ("frp.", "patch.", "damper.", "bridge.added_")
@@ -39,6 +43,15 @@ class MassBound(NamedTuple):
 @dataclass(frozen=True)
 class Design(Inputs):
     mass_bound: MassBound | None = None
+    read: set[str] = field(default_factory=set)  # the keys asked for so far; copies of a design share it
+
+    def __getitem__(self, key: str) -> Array:
+        self.read.add(key)
+        return super().__getitem__(key)
+
+    def listed(self, key: str) -> Array | None:
+        self.read.update(name for name in self.values if name.startswith(f"{key}."))
+        return super().listed(key)
 
     @cached_property
     def before_retrofit(self) -> "Design":
@@ -64,8 +77,8 @@ class Design(Inputs):
         if bare.inertia is None:
             return self.get("bridge.stiffness_knm2")
         if "frp.length_m" in self and (self.is_continuous or "frp.centre_m" in self):
-            return jnp.where(self.is_plated(self.midspan), with_plate(self, bare).stiffness, bare.stiffness)
-        return with_plate(self, bare).stiffness
+            return jnp.where(self.is_plated(self.midspan), with_plate(self, self.at_midspan).stiffness, bare.stiffness)
+        return with_plate(self, self.at_midspan).stiffness
 
     @cached_property
     def uniform(self) -> tuple[Array, Array, Plating | None]:
@@ -125,13 +138,22 @@ class Design(Inputs):
     def determinant_length(self) -> Array:
         return self.get("eurocode.determinant_length_m", en1991_2.determinant_length(self.spans))
 
+    @cached_property
+    def loads(self) -> Loads:
+        return loads_of(self, self.determinant_length)
+
+    @property
+    def _damping_lengths(self) -> Array:
+        """What "span" may mean in the code's rules for damping. Sources differ on a continuous beam."""
+        return jnp.append(self.spans, self.determinant_length) if self.is_continuous else self.spans
+
     def damping_of(self, ratios: Array) -> Array:
         """Of the modes with these frequencies over the first."""
         bridge, table = self.study.spec.bridge, self.study.imported
         assert bridge and self.frequency is not None
         frequencies, damping = ratios * self.frequency, self.get("bridge.damping_pct")
         if bridge.damping_pct == "code" and bridge.deck:
-            damping = en1991_2.lowest_damping(bridge.deck, self.spans.max())
+            damping = en1991_2.lowest_damping(bridge.deck, greatest(self._damping_lengths))
         if table and table.damping is not None:
             damping = table.damping[: len(ratios)]
         if "bridge.rayleigh.mass_per_s" in self:
@@ -141,7 +163,7 @@ class Design(Inputs):
             first, second = self["bridge.rayleigh.first_hz"], self["bridge.rayleigh.second_hz"]
             damping *= (first * second / frequencies + frequencies) / (first + second)
         if bridge.additional_damping:
-            damping = damping + en1991_2.additional_damping(self.spans).min()
+            damping = damping + least(en1991_2.additional_damping(self._damping_lengths))
         return jnp.minimum(jnp.broadcast_to(damping, ratios.shape), MOST_DAMPING)
 
     @cached_property
@@ -206,6 +228,27 @@ class Design(Inputs):
         if damped and self.damper:
             form = with_damper(form, self.damper)
         return Modes(form, jnp.asarray(self.solved.frequency), jnp.asarray(self.solved.modal_mass))
+
+    @property
+    def spreads_axles(self) -> bool:
+        """Whether time histories must spread each axle, since a point load would step onto a moving end."""
+        traffic = self.study.spec.traffic
+        return not self.is_closed_form and self.solved.body.steps_on and not (traffic and traffic.spreading == "none")
+
+    def under_rails(self, form: Any, characteristic: Any = RAIL_ON_ITS_BED) -> Any:
+        if not self.spreads_axles:
+            return form
+        return replace(form, bed=on_a_bed(form.body.shapes, form.length, form.half_waves, characteristic))
+
+    @cached_property
+    def tracks(self) -> Array | None:
+        """[track, 2]: how far from the shear centre each one loads the deck, and is read. None without torsion."""
+        if "bridge.track_eccentricity_m" not in self:
+            return None
+        count = self.study.track_count
+        spacing = self["eurocode.track_spacing_m"] if count > 1 else 0.0
+        loaded = self["bridge.track_eccentricity_m"] - spacing * np.arange(count)
+        return jnp.stack([loaded, self.get("analysis.offset_m", loaded) + 0 * loaded], axis=1)
 
     @cached_property
     def undamped(self) -> Modes:

@@ -6,17 +6,17 @@ Era 0 is today, and era 1 is the past, before any retrofit.
 
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.codes import en1993_1_9, en1993_2, road
+from explorer.codes import en1993_1_9, road
 from explorer.fatigue.curves import RIVETED_MEAN_STRESS, Curve, riveted_range
+from explorer.model import frp, permanent, places
 from explorer.model.design import Design
-from explorer.model.sections import cross_section, with_plate
-from explorer.numerics import GRAVITY, ratio_or
-from explorer.structure.section import compression_from_prestress, patch_factor
+from explorer.model.sections import cross_section, plate_on, with_plate
+from explorer.numerics import ratio_or
+from explorer.structure.section import compression_from_prestress
 from explorer.study.schema.fatigue import Fatigue
 from explorer.study.schema.fracture import Joint
 
@@ -52,20 +52,29 @@ def site_positions(design: Design) -> Array:
         and np.count_nonzero(known := table.known_at("stress")) == 1
     ):
         return jnp.asarray(table.positions[known] - design.origin)
-    return jnp.stack([design.position("fatigue.position_m"), *design.plate_ends * has_plate_ends(design)])
+    sites = jnp.stack([design.position("fatigue.position_m"), *design.plate_ends * has_plate_ends(design)])
+    return places.weaker_side(design, sites, _heights(design)) if is_on_the_beam(design) else sites
 
 
 def _at_the_detail(design: Design, detail: Any, plate_ends: Any) -> Array:
     return jnp.array([detail, *([plate_ends] * 2 if has_plate_ends(design) else [])])
 
 
+def plate_action(design: Design) -> Array:
+    """The share of full composite action that the plate has at the detail."""
+    return frp.plate_action(design, site_positions(design)[0])
+
+
 def is_plated(design: Design) -> Array:
     return design.is_plated(site_positions(design)[0])
 
 
+def _heights(design: Design) -> Array:
+    return _at_the_detail(design, design.get("fatigue.above_soffit_mm", 0.0), 0.0)
+
+
 def _bare_stress_per_moment(design: Design) -> Array:
-    heights = _at_the_detail(design, design.get("fatigue.above_soffit_mm", 0.0), 0.0)
-    return design.bare_section(site_positions(design)).stress_per_moment(heights)
+    return design.bare_section(site_positions(design)).stress_per_moment(_heights(design))
 
 
 def stress_per_moment(design: Design, era: int) -> Array:
@@ -73,47 +82,21 @@ def stress_per_moment(design: Design, era: int) -> Array:
     scales = _bare_stress_per_moment(design)
     if design.plate is None or era:
         return scales
-    plated = with_plate(design, design.bare_section(site_positions(design)[0]))
-    detail = plated.stress_per_moment(design.get("fatigue.above_soffit_mm", 0.0))
-    return scales.at[0].set(jnp.where(is_plated(design), detail, scales[0]))
-
-
-def _patch_factor(design: Design) -> Array:
-    if "patch.thickness_mm" not in design:
-        return jnp.ones(())
-    steel = (
-        design["patch.steel_modulus_gpa"] * design["patch.steel_thickness_mm"] * design.get("patch.steel_width_mm", 1)
-    )
-    one_face = design["patch.modulus_gpa"] * design["patch.thickness_mm"] * design.get("patch.width_mm", 1)
-    return patch_factor(steel, design["patch.faces"] * one_face)
+    plated = with_plate(design, cross_section(design, site_positions(design)[0]))
+    return scales.at[0].add(plate_action(design) * (plated.stress_per_moment(_heights(design)[0]) - scales[0]))
 
 
 def stress_scales(design: Design, era: int) -> Array:
     """Stress at each site for a unit of what is counted: a moment, or else a stress."""
-    patch = 1.0 if era else _patch_factor(design)
+    patch = 1.0 if era else frp.patch_stress_factor(design)
     if not is_on_the_beam(design):
         return jnp.ones(1) * patch
     if design.study.imported:
         return design.load_share * jnp.ones(1) * patch
     if design.at_midspan.section.bottom is None:  # λ₁ is a ratio of stresses, so it needs no section
         return jnp.ones(1) * patch
-    return design.load_share * stress_per_moment(design, era) * _at_the_detail(design, patch, 1.0)
-
-
-def _permanent_moments(design: Design) -> tuple[Array, Array]:
-    """At each site: under the weight of the bridge as it was built, and under a unit line load."""
-    built, sites = design.before_retrofit, site_positions(design)
-
-    def moments(at: Array) -> Array:
-        positions, effects = built.line(at)
-        mass = cross_section(built, positions).mass
-        return jnp.trapezoid(
-            effects * jnp.stack(jnp.broadcast_arrays(GRAVITY * (1.0 if mass is None else mass), positions**0)),
-            positions,
-        )
-
-    own, unit = jax.vmap(moments)(sites).T
-    return own, unit
+    ends = has_plate_ends(design) and frp.has_a_plate(design)  # with no plate, there are none
+    return design.load_share * stress_per_moment(design, era) * _at_the_detail(design, patch, 1.0 * ends)
 
 
 def permanent_stresses(design: Design, era: int) -> Array:
@@ -128,13 +111,16 @@ def permanent_stresses(design: Design, era: int) -> Array:
             * midspan_load_effects(design)
             * _bare_stress_per_moment(design)
         )
-    own, unit = (moments * _bare_stress_per_moment(design) for moments in _permanent_moments(design))
+    fibres = site_positions(design), _heights(design)
+    own, unit = permanent.under_own_weight(design, *fibres), permanent.per_unit_mass(design, *fibres)
     if given is not None:
         own = (
             _at_the_detail(design, given, 0.0)
             + _at_the_detail(design, 0.0, ratio_or(given * own[0], own[0] ** 2, 0.0)) * own
         )
-    return own + (0.0 if era else GRAVITY * design.get("bridge.added_mass_kg_m", 0.0) * unit)
+    elif "eurocode.lighter_kg_m" in design:  # the bound of the mass that leaves the most tension
+        own += jnp.where(unit > 0, design["eurocode.heavier_kg_m"], -design["eurocode.lighter_kg_m"]) * unit
+    return own + (0.0 if era else design.get("bridge.added_mass_kg_m", 0.0) * unit)
 
 
 def midspan_load_effects(design: Design) -> Array:
@@ -149,9 +135,10 @@ def resting_stresses(design: Design, era: int) -> Array:
     own = permanent_stresses(design, era)
     if not is_on_the_beam(design) or design.plate is None or "frp.prestress_mpa" not in design or era:
         return own
-    bare, height = design.bare_section(site_positions(design)[0]), design.get("fatigue.above_soffit_mm", 0.0)
-    relief = compression_from_prestress(bare, design.plate, design["frp.prestress_mpa"], height)
-    return own - _at_the_detail(design, relief * is_plated(design), 0.0)
+    here = cross_section(design, site_positions(design)[0])
+    prestress = design["frp.prestress_mpa"]
+    relief = compression_from_prestress(here.section, plate_on(design, here), prestress, _heights(design)[0])
+    return own - _at_the_detail(design, relief * plate_action(design), 0.0)
 
 
 def has_category(design: Design) -> bool:
@@ -209,23 +196,11 @@ def effective_ranges(design: Design, era: int, high: Array, low: Array) -> Array
     return design["fatigue.partial_factor"] * ranges
 
 
-def track_cases(design: Design) -> tuple[Array, Array]:
-    """Factors on the stress, and how often each occurs: one track, the other, and the same train on both."""
-    if "fatigue.second_track.stress_ratio" not in design:
-        return jnp.ones(1), jnp.ones(1)
-    ratio, meeting = design["fatigue.second_track.stress_ratio"], meeting_share(design)
-    return jnp.stack([1.0, ratio, 1 + ratio]), jnp.stack([1 - meeting, 1 - meeting, meeting])
-
-
-def meeting_share(design: Design) -> Array:
-    return design.get("fatigue.second_track.meeting_pct", jnp.array(en1993_2.MEETING_SHARE))
-
-
 def harmless_moments(design: Design, era: int) -> Array:
     """For each site, a range of moment under which a cycle does no damage."""
     # A high mean stress makes a small range count, a calibration moves the cut-off, and cracks and notches have none.
     spec = fatigue_spec(design)
     if str(spec.mean_stress).startswith("riveted") or design.study.factor or spec.crack or design.study.spec.joint:
         return jnp.zeros(len(site_positions(design)))
-    worst = design["fatigue.partial_factor"] * jnp.abs(stress_scales(design, era)) * track_cases(design)[0].max()
+    worst = design["fatigue.partial_factor"] * jnp.abs(stress_scales(design, era)) * design.loads.fatigue_cases[0].max()
     return lax.stop_gradient(ratio_or(curve(design, categories(design)).cutoff, worst, np.inf))

@@ -1,5 +1,6 @@
 """Outputs of the `eurocode` block: whether EN 1991-2 asks for a dynamic analysis, and the criteria of EN 1990 A2."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,14 +13,15 @@ from explorer.model.beams import lateral_frequency
 from explorer.model.crossings import code_speeds, speed_range, takes_hslm_b
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
-from explorer.model.load_models import MODELS, Envelope, envelopes
-from explorer.model.response import COLUMNS
+from explorer.model.load_models import Envelope, envelopes
+from explorer.model.loads import MODELS, SECOND_TRACK
+from explorer.model.response import COLUMNS, Peak
 from explorer.numerics import greatest
 from explorer.structure.geometry import locate
+from explorer.structure.modes import SPAN_DEFLECTION
 from explorer.study.schema.eurocode import Eurocode
 from explorer.traffic import hslm_b
 from explorer.traffic.trains import built_in
-from explorer.units import split_unit
 
 _NEVER_CHECKED = "transverse deflection, longitudinal movement and uplift at bearings"
 
@@ -100,17 +102,24 @@ def _span_at(design: Design, at: Array) -> Array:
 
 
 def _add_criterion(
-    found: Findings, design: Design, name: str, effect: str, static: Envelope, limit_at: Any, clause: str
+    found: Findings,
+    design: Design,
+    name: str,
+    static: Envelope,
+    train: Peak | None,
+    limit_at: Any,
+    *,
+    unit: str,
+    clause: str,
 ) -> None:
-    """The load models, or the trains where they do worse, against a limit that may depend on the place."""
+    """The load models, or a train beside them where that is worse, against a limit that may depend on the place."""
     values, places, cases = static.worst, static.places, static.model
-    if (column := COLUMNS[effect]) in found.columns:
-        values = jnp.append(values, found.columns[column] * split_unit(column)[1].in_si)
-        places = jnp.append(places, found.columns[f"{effect}_position_m"] - design.origin)
-        cases = jnp.append(cases, len(MODELS) + found.columns[f"{effect}_vehicle"].index)
+    if train is not None:
+        values = jnp.append(values, train.value + static.beside[jnp.abs(places - train.position).argmin()])
+        places, cases = jnp.append(places, train.position), jnp.append(cases, len(MODELS) + train.train)
     limits = jnp.broadcast_to(limit_at(places), places.shape)
     worst = (values / limits).argmax()
-    found.add_check(name, values[worst], limits[worst], unit=column.rpartition("_")[2], clause=clause)
+    found.add_check(name, values[worst], limits[worst], unit=unit, clause=clause)
     found.add_cause(f"{name}_case", Choice(cases[worst], (*MODELS, *(train.name for train in design.study.trains))))
     found.add_cause(f"{name}_position_m", jnp.round(places[worst], 4) + design.origin)
 
@@ -127,15 +136,17 @@ def _add_comfort(found: Findings, design: Design, deflection: Envelope) -> None:
         beyond = (speed > en1990.COMFORT_FASTEST * (1 + 1e-9)) | (spans.max() > en1990.COMFORT_LONGEST)
         found.warn("the comfort limit is extrapolated: its chart ends at 350 km/h and 120 m", beyond)
         found.note("The comfort chart is a second-hand reading. eurocode.comfort_span_over_deflection replaces it.")
-    factor = en1991_2.lm71_factor(design.determinant_length, design.study.spec.analysis.track)
-    values, limits = factor * deflection.lm71, jnp.repeat(spans / ratios, len(deflection.places) // len(spans))
+    values, limits = (
+        design.loads.phi * deflection.lm71,
+        jnp.repeat(spans / ratios, len(deflection.places) // len(spans)),
+    )
     worst = (values / limits).argmax()
     found.add_check("comfort", values[worst], limits[worst], unit="mm", clause=en1990.COMFORT_CLAUSE)
     found.add_cause("comfort_case", Choice(jnp.array(0), MODELS))
     found.add_cause("comfort_position_m", deflection.places[worst] + design.origin)
 
 
-def _add_rotations(found: Findings, design: Design, rotation: Envelope) -> None:
+def _add_rotations(found: Findings, design: Design, rotation: Envelope, train: Peak | None) -> None:
     assert design.study.spec.bridge
     # Where two equal decks meet, both turn as much.
     joints = {"abutment": (en1990.ABUTMENT_ROTATION, 1), "pier": (en1990.PIER_ROTATION, 2)}
@@ -147,7 +158,14 @@ def _add_rotations(found: Findings, design: Design, rotation: Envelope) -> None:
             limit = design.get(key, usual) / decks
             name = f"{joint}_rotation"
             _add_criterion(
-                found, design, name, "end_rotation", rotation, lambda _, limit=limit: limit, en1990.ROTATION_CLAUSE
+                found,
+                design,
+                name,
+                rotation,
+                train,
+                lambda _, limit=limit: limit,
+                unit="mrad",
+                clause=en1990.ROTATION_CLAUSE,
             )
 
 
@@ -163,8 +181,43 @@ def _add_lateral_frequency(found: Findings, design: Design) -> None:
     found.note("The lateral frequency is that of the deck on rigid supports. Piers and bearings lower it.")
 
 
-def add_eurocode(found: Findings, design: Design) -> None:
+def _add_deflection(found: Findings, design: Design, static: Envelope, trains: Mapping[str, Peak]) -> None:
+    ratio, train = design.get("eurocode.span_over_deflection", en1990.SPAN_OVER_DEFLECTION), trains.get("deflection")
+    if (for_its_span := trains.get(SPAN_DEFLECTION)) is not None:
+        train = for_its_span._replace(value=for_its_span.value * _span_at(design, for_its_span.position))
+    _add_criterion(
+        found,
+        design,
+        "vertical_deflection",
+        static,
+        train,
+        lambda at: _span_at(design, at) / ratio,
+        unit="mm",
+        clause=en1990.DEFLECTION_CLAUSE,
+    )
+
+
+def _add_tracks(found: Findings, design: Design) -> None:
+    study = design.study
+    if study.track_count > 1 and study.imported:
+        found.skip("the other tracks' own modes (run a table for each track)")
+        found.note("The table holds one track, so each of eurocode.tracks is taken to load the deck as that one does.")
+    if design.tracks is not None and study.track_count > 1:
+        one_sided = jnp.all(design.tracks[:, 0] > 0) | jnp.all(design.tracks[:, 0] < 0)
+        found.warn(
+            "every track lies on one side of the shear centre: check the sign of eurocode.track_spacing_m", one_sided
+        )
+    if study.track_count < len(design.loads.deformation_shares):
+        found.note("fatigue.second_track puts a second track on this beam, so the load models stand on both.")
+    if study.trains and SECOND_TRACK in design and len(design.loads.deformation_shares) > 1:
+        heavier = design.loads.deformation_shares[1] > 1
+        found.skip("trains on the second track, which loads this beam more (make it the first)", heavier)
+
+
+def add_eurocode(found: Findings, design: Design, trains: Mapping[str, Peak]) -> None:
+    """`trains` has the peaks of the `traffic` block, if there is one."""
     _add_dynamic_analysis(found, design)
+    _add_tracks(found, design)
     _add_factors(found, design)
     static = envelopes(design)
     found.add("lm71_deflection_mm", greatest(static["deflection"].lm71))
@@ -173,16 +226,23 @@ def add_eurocode(found: Findings, design: Design) -> None:
     if "moment_knm" in found.columns:
         found.add_comparison("train_moment", found.columns["moment_knm"], found.columns["load_model_moment_knm"])
 
-    ratio = design.get("eurocode.span_over_deflection", en1990.SPAN_OVER_DEFLECTION)
-    deflection = "vertical_deflection", "deflection", static["deflection"]
-    _add_criterion(found, design, *deflection, lambda at: _span_at(design, at) / ratio, en1990.DEFLECTION_CLAUSE)
+    _add_deflection(found, design, static["deflection"], trains)
     if "twist" in static:
         limit = design.get("eurocode.twist_limit_mm", en1990.twist_limit(design["eurocode.line_speed_kmh"]))
-        _add_criterion(found, design, "deck_twist", "twist", static["twist"], lambda _: limit, en1990.TWIST_CLAUSE)
+        _add_criterion(
+            found,
+            design,
+            "deck_twist",
+            static["twist"],
+            trains.get("twist"),
+            lambda _: limit,
+            unit="mm",
+            clause=en1990.TWIST_CLAUSE,
+        )
     else:
         found.skip(f"twist ({'imported modes' if design.study.imported else 'no bridge.track_eccentricity_m'})")
     if "end_rotation" in static:
-        _add_rotations(found, design, static["end_rotation"])
+        _add_rotations(found, design, static["end_rotation"], trains.get("end_rotation"))
     else:
         found.skip("end rotation (imported modes)")
     _add_comfort(found, design, static["deflection"])

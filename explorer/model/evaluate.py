@@ -7,16 +7,19 @@ import jax.numpy as jnp
 from explorer.codes.road import web_gap_stress
 from explorer.dynamics.crossing import Peaks
 from explorer.dynamics.reversals import Reversals
-from explorer.model import detail, retrofit
+from explorer.model import detail
+from explorer.model.actions import Service, amplified_traffic
+from explorer.model.bond import add_bond
 from explorer.model.code_factors import add_dynamic_factors
 from explorer.model.crossings import cases_of, loaded_trains, searched_exactly
 from explorer.model.design import Design
 from explorer.model.doubts import add_doubts
-from explorer.model.fatigue import add_fatigue, amplifications
+from explorer.model.fatigue import add_fatigue, add_place_assumptions, amplifications
 from explorer.model.findings import Choice, Findings
 from explorer.model.passages import axles_of
 from explorer.model.response import add_response
 from explorer.model.structure import add_structure
+from explorer.model.unused import add_unused
 from explorer.numerics import greatest
 
 
@@ -55,14 +58,14 @@ def _add_road(found: Findings, design: Design) -> None:
 def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings:
     """Everything that the study has blocks for."""
     study, found = design.study, Findings()
-    services = []
+    services, peaks = [], {}
     add_structure(found, design)
     if study.trains:
         cases = cases_of(design)
-        add_response(found, design, cases, searched.peaks or searched_exactly(design, cases))
+        peaks = add_response(found, design, cases, searched.peaks or searched_exactly(design, cases))
         if study.spec.bond:
             peak_moment = 1e3 * found.columns["moment_knm"]
-            services.append(retrofit.amplified_traffic(design, loaded_trains(design, cases), peak_moment))
+            services.append(amplified_traffic(design, loaded_trains(design, cases), peak_moment))
         if study.factor == "dynamic":
             add_dynamic_factors(found, design, loaded_trains(design, cases))
     if study.road:
@@ -70,17 +73,24 @@ def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings
     if study.spec.eurocode:
         from explorer.model.eurocode import add_eurocode  # start-up is a good part of a plain sweep
 
-        add_eurocode(found, design)
+        add_eurocode(found, design, peaks)
     if study.fatigue:
         counted = add_fatigue(found, design, searched.reversals)
         if study.spec.bond and study.fatigue.today and detail.is_on_the_beam(design):
-            services.append(retrofit.Service(axles_of(study.fatigue.today), amplifications(counted)))
+            services.append(Service(axles_of(study.fatigue.today), amplifications(counted), study.has_dynamic_fatigue))
+    if study.spec.fatigue:
+        add_place_assumptions(found, design)
     if study.spec.joint and study.spec.joint.resistance:
         from explorer.model.joint import add_resistance
 
         add_resistance(found, design)
     if design.plate is not None:
-        retrofit.add_bond(found, design, services)
+        add_bond(found, design, services)
+    if (study.trains or study.has_dynamic_fatigue or study.spec.eurocode or study.spec.bond) and (
+        "track" not in study.spec.analysis.model_fields_set
+    ):
+        found.note("analysis.track is not given, so the track has standard maintenance: Φ₃, and the whole of φ″.")
     add_doubts(found, design)
+    add_unused(found, design)
     _add_verdict(found)
     return found

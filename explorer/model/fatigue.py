@@ -10,11 +10,13 @@ from explorer.codes import en1991_2, en1993_1_9, en1993_2
 from explorer.dynamics.reversals import Reversals
 from explorer.fatigue.curves import HIGHEST_RATIO
 from explorer.fatigue.life import damage_in, years_to_use
-from explorer.model import detail
+from explorer.model import detail, permanent
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
 from explorer.model.lambda_method import add_lambda_1, add_lambda_method
+from explorer.model.loads import SECOND_TRACK
 from explorer.model.passages import Counted, counted_passages, determinant_length, eras, nominal_speeds, speeds
+from explorer.model.sections import breaks, girder_depth
 from explorer.model.spectrum import (
     Spectrum,
     critical_factor,
@@ -91,8 +93,41 @@ def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_t
         )
 
 
+def _add_track_assumptions(found: Findings, design: Design) -> None:
+    eurocode = design.study.spec.eurocode
+    if eurocode is None or eurocode.tracks == 1 or SECOND_TRACK in design:
+        return
+    if len(design.loads.detail_shares) == 1:
+        found.note("fatigue.passages_per_day is taken to count the trains of every track.")
+    elif detail.is_on_the_beam(design) and not design.study.imported:
+        found.note("Each of eurocode.tracks carries the fatigue traffic. fatigue.second_track sets how they meet.")
+    else:
+        found.warn(f"each of eurocode.tracks is taken to stress the detail alike: give {SECOND_TRACK}")
+
+
+def add_place_assumptions(found: Findings, design: Design) -> None:
+    """Of a detail on the study's own beam."""
+    if not detail.is_on_the_beam(design) or design.study.imported:
+        return
+    if "fatigue.position_m" not in design and (design.is_continuous or len(breaks(design))):
+        found.skip("fatigue away from midspan, at piers and changes of section (give fatigue.position_m)")
+    if (depth := girder_depth(design, detail.site_positions(design)[0])) is not None:
+        above = design.get("fatigue.above_soffit_mm", 0.0) > depth * (1 + 1e-4)
+        found.warn("fatigue.above_soffit_mm lies above the top of the girder", above)
+    if "bridge.track_eccentricity_m" in design:
+        found.skip("stress from torsion at the fatigue detail", design["bridge.track_eccentricity_m"] != 0)
+    if "frp.length_m" in design and "adhesive.modulus_gpa" not in design:
+        found.note("With no adhesive block, the plate takes up its load as slowly as through a soft epoxy.")
+
+
 def _add_assumptions(found: Findings, design: Design) -> None:
     spec = detail.fatigue_spec(design)
+    _add_track_assumptions(found, design)
+    by_mean = spec.mean_stress is not None or design.study.needs_resting_stress
+    if by_mean and detail.is_on_the_beam(design) and spec.permanent_stress_mpa is None and spec.block is None:
+        permanent.add_assumptions(found, design)
+    if spec.method == "dynamic" and "eurocode.lighter_kg_m" in design and "fatigue.speed_spread_pct" not in design:
+        found.skip("dynamic fatigue at the bounds of the mass (sweep the mass, or give fatigue.speed_spread_pct)")
     if spec.curve == "riveted" or str(spec.mean_stress).startswith("riveted"):
         found.note("The slope of 5 and the categories for riveted details (Taras and Greiner 2010) are unconfirmed.")
     if str(spec.mean_stress).startswith("riveted"):
@@ -111,6 +146,8 @@ def _add_assumptions(found: Findings, design: Design) -> None:
         found.note(
             "The patch is taken to share a uniform axial strain. On a part in bending, that overstates its gain."
         )
+        if "patch.length_mm" not in design:
+            found.note("The patch has no length_mm, so it is taken as long enough to take up its full load.")
         found.warn("a patch on one face also bends the plate, which is ignored", present & (design["patch.faces"] == 1))
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from jax import Array
 
 from explorer.codes import en1991_2, en1993_2
-from explorer.dynamics.influence import Line, lm71_range
+from explorer.dynamics.influence import Line
 from explorer.model import detail
 from explorer.model.design import Design
 from explorer.model.findings import Findings
@@ -15,6 +15,7 @@ from explorer.model.spectrum import (
     critical_factor,
     yearly_passages,
 )
+from explorer.numerics import greatest
 
 
 def add_lambda_1(found: Findings, design: Design, spectra: list[Spectrum]) -> None:
@@ -42,18 +43,22 @@ def detail_line(design: Design) -> Line:
 
 
 def _lm71_stress_range(design: Design) -> Array:
-    return lm71_range(detail_line(design)) * jnp.abs(detail.stress_scales(design, 0)[0])
+    """On a continuous beam, SW/0 stands in wherever it does worse. Fatigue takes neither α nor SW/2 (Annex D)."""
+    positions, effects = detail_line(design)
+    models = 1 if detail.fatigue_spec(design).influence_line else 2
+    extremes = [greatest(design.loads.under_each_model(Line(positions, sign * effects))[:models]) for sign in (1, -1)]
+    return sum(extremes) * jnp.abs(detail.stress_scales(design, 0)[0])
 
 
 def add_lambda_method(found: Findings, design: Design, mix: str) -> None:
     length = determinant_length(design)
-    both_tracks = detail.track_cases(design)[0].max()
+    both_tracks = greatest(design.loads.fatigue_cases[0])
     lm71 = _lm71_stress_range(design) * both_tracks
     factor = (
         en1993_2.lambda_1(mix, length)
         * en1993_2.lambda_2(jnp.maximum(design.get("fatigue.traffic_factor", 1.0), 1e-30))
         * en1993_2.lambda_3(design.get("fatigue.required_life_years", en1993_2.REFERENCE_LIFE))
-        * en1993_2.lambda_4(1 / both_tracks, detail.meeting_share(design))
+        * en1993_2.lambda_4(1 / both_tracks, design.loads.meeting)
     )
     factor = jnp.minimum(factor, en1993_2.LAMBDA_MAX)
     equivalent = factor * en1991_2.careful_track_factor(length) * lm71

@@ -136,7 +136,7 @@ def dynamic_passages(design: Design, era: int) -> Passages:
     harmless = jnp.repeat(harmless_moments(design, era), len(DIRECTIONS[fatigue_spec(design).direction]))
     # Half of it leaves room for the factor for track defects, and shows the spectrum just under the cut-off.
     gates = jnp.clip(harmless[:, None] / 2, *(share * one_axle for share in _GATE_LIMITS))
-    return Passages(modes.form, at, speeds(design, services) / modes.frequency, gates, reverse)
+    return Passages(bridge.under_rails(modes.form), at, speeds(design, services) / modes.frequency, gates, reverse)
 
 
 def _each_section_and_train(gates: Array, one: Callable[[Array, Array], Reversals]) -> Reversals:

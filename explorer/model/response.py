@@ -1,15 +1,28 @@
 """Outputs of the `traffic` block: the peak of each effect, with its cause."""
 
+from typing import Any, NamedTuple
+
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
 from explorer.codes import en1990
 from explorer.devices import rows
 from explorer.dynamics.crossing import Peaks
-from explorer.model.crossings import Cases, case_names, chosen_by_span, is_one_sided, takes_hslm_b
+from explorer.model.cases import Cases, at_their_peaks
+from explorer.model.crossings import (
+    allowance_at,
+    case_names,
+    cases_at_one_mass,
+    chosen_by_span,
+    has_mass_bounds,
+    is_one_sided,
+    speed_range,
+    takes_hslm_b,
+)
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
-from explorer.numerics import greatest
+from explorer.numerics import greatest, ratio_or
 from explorer.structure.geometry import nearest_face
 from explorer.structure.modes import AT_SUPPORTS
 from explorer.traffic import hslm_b
@@ -27,24 +40,65 @@ READ_AT_ONE_POINT = "Peaks are read at analysis.location alone. Elsewhere on the
 _FASTEST_FOR_LIR = 0.8  # the speed parameter K
 
 
-def _add_peaks(found: Findings, design: Design, cases: Cases, peaks: Peaks) -> None:
-    names, case_name = tuple(train.name for train in design.study.trains), case_names(design.study)
-    for row, effect in enumerate(cases.crossing.form.effects[: peaks.value.shape[1]]):
-        values = peaks.value[:, row] * cases.scales[:, row]
-        case = values.argmax() if len(values) > 1 else 0
-        peak, position = rows(peaks, (case, row)), peaks.position[case, row]
+class Peak(NamedTuple):
+    """Of one effect over every case, in SI units, with its position from the start of the deck."""
+
+    value: Array
+    train: Array
+    speed: Array
+    position: Array
+    instant: Array | None
+    frequency: Array
+    case: Any
+
+
+def _worst_cases(design: Design, cases: Cases, peaks: Peaks) -> dict[str, Peak]:
+    frequencies, counts = at_their_peaks(cases, peaks)
+    values, speeds = peaks.value * cases.scales[:, : peaks.value.shape[1]], peaks.wavelength * frequencies
+    if has_mass_bounds(design.study):  # across masses, the search held the allowance of the lightest
+        top = speed_range(design)[1]
+        true, held = (allowance_at(design, each).factor(top / each) for each in (frequencies, cases.frequency[:, None]))
+        values *= counts * true / held
+    worst = {}
+    for row, effect in enumerate(cases.crossing.form.effects[: values.shape[1]]):
+        case = values[:, row].argmax() if len(values) > 1 else 0
+        every = Peak(values, peaks.train, speeds, peaks.position, peaks.instant, frequencies, None)
+        peak = rows(every, (case, row))._replace(case=case)
         if effect in AT_SUPPORTS:
-            position = design.supports[(nearest_face(design.supports, position) + 1) // 2]
-        found.add(COLUMNS[effect], values[case])
+            peak = peak._replace(position=design.supports[(nearest_face(design.supports, peak.position) + 1) // 2])
+        worst[effect] = peak
+    return worst
+
+
+def _add_case(found: Findings, design: Design, effect: str, peak: Peak) -> None:
+    count = cases_at_one_mass(design.study)
+    index = peak.case % count
+    if has_mass_bounds(design.study):
+        lightest, heaviest = design.at_each_mass(lambda bound: bound.solved.frequency) ** -2
+        along = ratio_or(peak.frequency**-2 - lightest, heaviest - lightest, 0.0)
+        index += count * jnp.select([along < 1e-6, along > 1 - 1e-6], [0, 1], 2)
+        change = along * design["eurocode.heavier_kg_m"] - (1 - along) * design["eurocode.lighter_kg_m"]
+        found.add_cause(f"{effect}_mass_change_kg_m", jnp.round(change, 3))
+    found.add_cause(f"{effect}_case", Choice(index, case_names(design.study)))
+
+
+def _add_peaks(found: Findings, design: Design, cases: Cases, worst: dict[str, Peak]) -> None:
+    names, spreading = tuple(train.name for train in design.study.trains), rows(cases.crossing.spreading, 0)
+    for effect, peak in worst.items():
+        if effect not in COLUMNS:
+            continue
+        found.add(COLUMNS[effect], peak.value)
         found.add_cause(f"{effect}_vehicle", Choice(peak.train, names))
-        found.add_cause(f"{effect}_speed_kmh", peak.wavelength * cases.frequency[case])
-        found.add_cause(f"{effect}_position_m", position + design.origin)
-        if len(values) > 1:
-            found.add_cause(f"{effect}_case", Choice(case, case_name))
+        found.add_cause(f"{effect}_speed_kmh", peak.speed)
+        found.add_cause(f"{effect}_position_m", peak.position + design.origin)
+        if peak.instant is not None:
+            found.add_cause(f"{effect}_time_s", (peak.instant - (spreading.lag if spreading else 0.0)) / peak.speed)
+        if len(cases.frequency) > 1:
+            _add_case(found, design, effect, peak)
         if effect == "acceleration":
-            found.add_cause("modes", 1.0 if design.study.spectral_method else cases.modes_kept[case])
-            highest = cases.frequency if design.study.spectral_method else cases.highest_mode
-            found.add_cause("highest_mode_hz", highest[case])
+            highest = cases.highest_mode[peak.case] / cases.frequency[peak.case]
+            found.add_cause("modes", 1.0 if design.study.spectral_method else cases.modes_kept[peak.case])
+            found.add_cause("highest_mode_hz", peak.frequency * (1.0 if design.study.spectral_method else highest))
 
 
 def _add_train_warnings(found: Findings, design: Design, cases: Cases) -> None:
@@ -67,6 +121,8 @@ def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
         found.warn("LIR does not hold near the critical speed, 2·L·f₁", too_fast & (study.spectral_method == "lir"))
     elif study.spec.analysis.location != "deck":
         found.note(READ_AT_ONE_POINT)
+    if not design.is_closed_form and design.solved.body.steps_on and not design.spreads_axles:
+        found.warn("point loads step onto the deck's moving ends, so acceleration grows with the modes kept")
     if study.spec.analysis.track == "perfect":
         found.note("analysis.track is perfect: no allowance is made for track defects.")
     if not design.is_closed_form and study.spec.traffic.direction is None and study.spec.eurocode is None:
@@ -89,11 +145,12 @@ def add_acceleration_check(found: Findings, design: Design) -> float:
     return limit
 
 
-def add_response(found: Findings, design: Design, cases: Cases, peaks: Peaks) -> None:
+def add_response(found: Findings, design: Design, cases: Cases, peaks: Peaks) -> dict[str, Peak]:
     bridge = design.study.spec.bridge
     assert bridge
     found.add("track_factor", greatest(cases.crossing.allowance.factor(cases.crossing.longest)))
-    _add_peaks(found, design, cases, peaks)
+    worst = _worst_cases(design, cases, peaks)
+    _add_peaks(found, design, cases, worst)
 
     limit, peak = add_acceleration_check(found, design), found.columns["acceleration_ms2"]
     if "bridge.frequency_hz" in design and not design.study.not_plain and len(cases.frequency) == 1:
@@ -101,3 +158,4 @@ def add_response(found: Findings, design: Design, cases: Cases, peaks: Peaks) ->
         found.add("least_mass_kg_m", design.at_midspan.mass * peak / limit)
     _add_assumptions(found, design, cases)
     _add_train_warnings(found, design, cases)
+    return worst

@@ -1,18 +1,21 @@
 """The cross-section at any point of a design's deck, however the study gives it."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
 
+from explorer.codes import en1994_2
 from explorer.model.inputs import Inputs
 from explorer.structure.girder import Plates, Slab, girders
-from explorer.structure.section import Section, strengthened
+from explorer.structure.section import Plate, Section, strengthened
 from explorer.study.schema import section as schema
 from explorer.study.schema.section import PLATE_DIMENSIONS
 
 _SECTION = "bridge.section."
+_STEEL_DENSITY, _CONCRETE_DENSITY = 7850.0, 2500.0
 
 
 class CrossSection(NamedTuple):
@@ -24,6 +27,9 @@ class CrossSection(NamedTuple):
     shear_area: Any
     torsion_constant: Any
     lateral_inertia: Any
+    polar_radius_squared: Any
+    cast_mass: Any  # per length, of the girders and a slab alone
+    soffit_width: Any  # of all bottom flanges together
 
 
 def _spec(design: Inputs) -> schema.Section | None:
@@ -47,15 +53,38 @@ def _origins(design: Inputs) -> Array:
     return design.supports[{"start": slice(1), "pier": slice(1, -1), "support": slice(None)}[_stations_from(design)]]
 
 
+def has_a_slab(design: Inputs) -> bool:
+    return f"{_SECTION}slab_modulus_gpa" in design
+
+
+def is_unpropped(design: Inputs) -> bool:
+    spec = _spec(design)
+    return spec is not None and has_a_slab(design) and not spec.propped
+
+
+def without_concrete(values: Mapping[str, Any]) -> dict[str, Any]:
+    """A design's values while its slab is wet: it has weight, and no stiffness."""
+    return {**values, f"{_SECTION}slab_modulus_gpa": 0.0, f"{_SECTION}reinforcement_pct": 0.0}
+
+
+def cracked_zones(design: Inputs) -> Array | None:
+    """[2, pier]: where a slab's cracking starts and ends."""
+    if not (has_a_slab(design) and design.is_continuous):
+        return None
+    reach = design.get(f"{_SECTION}cracked_pct", en1994_2.CRACKED_SHARE) * design.spans
+    return design.supports[1:-1] + jnp.stack([-reach[:-1], reach[1:]])
+
+
 def breaks(design: Inputs) -> Any:
     """Where the section's change along the deck may have a corner or a step."""
-    positions = _stations(design, "position_m")
+    positions, cracked = _stations(design, "position_m"), cracked_zones(design)
     if positions is None:
-        return ()
+        return () if cracked is None else cracked.ravel()
     origins = _origins(design)
     ways = positions if _stations_from(design) == "start" else jnp.concatenate([positions, -positions])
     points = jnp.append(origins[:, None] + ways, (origins[:-1] + origins[1:]) / 2)
-    return jnp.where(points < 0, -0.5, jnp.where(points > design.length, design.length + 0.5, points))
+    points = jnp.where(points < 0, -0.5, jnp.where(points > design.length, design.length + 0.5, points))
+    return points if cracked is None else jnp.append(points, cracked)
 
 
 def _given(design: Inputs, at: Array, name: str, otherwise: Any = None) -> Any:
@@ -66,39 +95,64 @@ def _given(design: Inputs, at: Array, name: str, otherwise: Any = None) -> Any:
     return jnp.interp(jnp.abs(at[..., None] - _origins(design)).min(axis=-1), positions, values)
 
 
-def _plates(design: Inputs, at: Array) -> tuple[Plates, Slab | None]:
+def _plates(design: Inputs, at: Array, *, may_crack: bool = True) -> tuple[Plates, Slab | None]:
     given, slab = partial(_given, design, at), None
-    if given("slab_modulus_gpa") is not None:
-        slab = Slab(
-            given("slab_width_mm"), given("slab_thickness_mm"), given("slab_modulus_gpa") / given("modulus_gpa")
-        )
+    if has_a_slab(design):
+        modulus = given("slab_modulus_gpa")
+        if may_crack and (zones := cracked_zones(design)) is not None:
+            cracked = jnp.any((at[..., None] > zones[0]) & (at[..., None] < zones[1]), axis=-1)
+            modulus = jnp.where(cracked, given("reinforcement_pct", 0.0) * en1994_2.REINFORCEMENT_MODULUS, modulus)
+        slab = Slab(given("slab_width_mm"), given("slab_thickness_mm"), modulus / given("modulus_gpa"))
     return Plates(*map(given, PLATE_DIMENSIONS)), slab
+
+
+def _masses(design: Inputs, at: Array, own_area: Any) -> tuple[Any, Any, Any]:
+    """Of the deck, of its girders, and of those with the slab."""
+    given = partial(_given, design, at)
+    slab_area = given("slab_width_mm", 0.0) * given("slab_thickness_mm", 0.0)
+    if (density := given("density_kg_m3")) is not None:
+        cast = density * own_area + given("slab_density_kg_m3", 0.0) * slab_area
+        return cast + design["bridge.superimposed_kg_m"] + design.extra_mass, density * own_area, cast
+    mass, cast = given("mass_kg_m", design.get("bridge.mass_kg_m")), None
+    if mass is None:
+        return None, None, None
+    if has_a_slab(design):
+        cast = jnp.minimum(_STEEL_DENSITY * own_area + given("slab_density_kg_m3", _CONCRETE_DENSITY) * slab_area, mass)
+    return mass + design.extra_mass, None, cast
 
 
 def cross_section(design: Inputs, at: Array) -> CrossSection:
     spec, given = _spec(design), partial(_given, design, at)
-    modulus, slab_area = given("modulus_gpa"), given("slab_width_mm", 0.0) * given("slab_thickness_mm", 0.0)
-    section = Section(modulus, given("area_m2"), given("inertia_m4"), given("bottom_m"))
-    own_area, shear_area, torsion, lateral = section.area, given("shear_area_m2"), None, None
+    section = whole = Section(*map(given, ("modulus_gpa", "area_m2", "inertia_m4", "bottom_m")))
+    own_area, shear_area, torsion, lateral, soffit = section.area, given("shear_area_m2"), None, None, None
     if spec and spec.shape:
-        built = girders(*_plates(design, at), count=given("girders", 1), box=spec.shape == "box")
-        section, own_area = Section(modulus, built.area, built.inertia, built.bottom), built.girder_area
+        build = partial(girders, count=given("girders", 1), box=spec.shape == "box")
+        # Cracks across the deck take the slab's bending stiffness, but neither its mass nor its part in torsion.
+        built = bent = build(*_plates(design, at, may_crack=False))
+        if cracked_zones(design) is not None:
+            bent = build(*_plates(design, at))
+        section, whole = (Section(section.modulus, each.area, each.inertia, each.bottom) for each in (bent, built))
+        own_area, soffit = built.girder_area, given("girders", 1) * given("bottom_width_mm")
         shear_area = built.shear_area if spec.shear_area_m2 == "webs" else shear_area
         if spec.girders is None:
             torsion, lateral = built.torsion_constant, built.lateral_inertia
-
-    mass, girder_mass = given("mass_kg_m", design.get("bridge.mass_kg_m")), None
-    if spec and spec.density_kg_m3:
-        girder_mass = given("density_kg_m3") * own_area
-        mass = girder_mass + given("slab_density_kg_m3", 0.0) * slab_area + design["bridge.superimposed_kg_m"]
-    if mass is not None:
-        mass += design.extra_mass
-    derived = given("torsion_constant_m4", torsion), given("lateral_inertia_m4", lateral)
-    return CrossSection(section, mass, girder_mass, shear_area, *derived)
+    torsion, lateral = given("torsion_constant_m4", torsion), given("lateral_inertia_m4", lateral)
+    polar = None if lateral is None or whole.area is None else (whole.inertia + lateral) / whole.area
+    mass, girder_mass, cast_mass = _masses(design, at, own_area)
+    return CrossSection(section, mass, girder_mass, shear_area, torsion, lateral, polar, cast_mass, soffit)
 
 
-def with_plate(design: Inputs, section: Section) -> Section:
-    return section if design.plate is None else strengthened(section, design.plate)
+def plate_on(design: Inputs, here: CrossSection) -> Plate:
+    """As much of the plate as has a flange to be bonded to."""
+    plate = design.plate
+    assert plate is not None
+    if here.soffit_width is None:
+        return plate
+    return plate._replace(width=jnp.where(plate.width > here.soffit_width, here.soffit_width, plate.width))
+
+
+def with_plate(design: Inputs, here: CrossSection) -> Section:
+    return here.section if design.plate is None else strengthened(here.section, plate_on(design, here))
 
 
 def severed_girder(design: Inputs, at: Array, crack: Any) -> tuple[Array, Section]:
@@ -113,3 +167,13 @@ def severed_girder(design: Inputs, at: Array, crack: Any) -> tuple[Array, Sectio
 
 def flange_thickness(design: Inputs, at: Array) -> Array:
     return _given(design, at, "bottom_thickness_mm")
+
+
+def girder_depth(design: Inputs, at: Array) -> Array | None:
+    return _given(design, at, "depth_mm")
+
+
+def slab_width_per_girder(design: Inputs, at: Array) -> Array:
+    spec = _spec(design)
+    assert spec
+    return _given(design, at, "slab_width_mm") / _given(design, at, "girders", 1) / (2 if spec.shape == "box" else 1)

@@ -23,7 +23,7 @@ class Spectrum(NamedTuple):
 
 
 def spectrum(design: Design, era: int, counted: Counted) -> Spectrum:
-    track_factors, track_shares = detail.track_cases(design)
+    track_factors, track_shares = design.loads.fatigue_cases
     scales = detail.stress_scales(design, era).reshape(-1, 1, 1, 1, 1, 1)
     scales = scales * (counted.factors[:, :, None] * track_factors)[..., None]
     high, low, count = (jnp.asarray(array, float)[..., None, :] for array in counted.cycles)

@@ -1,10 +1,15 @@
 """Outputs of the bridge itself: its frequencies, section and mass, and what the model leaves out."""
 
-from explorer.model import retrofit
+import jax.numpy as jnp
+
+from explorer.codes import en1994_2
+from explorer.model import places
 from explorer.model.beams import element_count, total_along
 from explorer.model.design import MOST_DAMPING, Design
 from explorer.model.findings import Findings
+from explorer.model.frp import add_frp
 from explorer.model.imported import add_imported_doubts
+from explorer.model.sections import breaks, cracked_zones, has_a_slab, slab_width_per_girder
 
 _HEAVIEST_LIKELY_DAMPER = 0.3  # of the modal mass
 _FEWEST_ELEMENTS = 4  # to a half wave
@@ -18,7 +23,33 @@ def _add_masses(found: Findings, design: Design) -> None:
         found.add("girder_mass_kg", total_along(design, lambda here: here.girder_mass))
     if "bridge.added_mass_kg_m" in design:
         found.add("added_mass_kg", design["bridge.added_mass_kg_m"] * design.length)
-    retrofit.add_quantities(found, design)
+    add_frp(found, design)
+
+
+def _add_slab(found: Findings, design: Design) -> None:
+    widths, spans = slab_width_per_girder(design, places.in_each_span(design, 2)[:, 1]), design.spans
+    # Between its points of contraflexure, a continuous span is some 70 % as long.
+    effective = spans * (0.7 if design.is_continuous else 1.0) / en1994_2.SPAN_OVER_EFFECTIVE_WIDTH
+    found.warn(
+        "the slab is too wide for its span to act whole: give its effective width, and the rest as superimposed mass",
+        jnp.any(widths > effective),
+    )
+    if cracked_zones(design) is None:
+        return
+    share = design.get("bridge.section.cracked_pct", en1994_2.CRACKED_SHARE)
+    found.skip("cracking of the slab over the piers (bridge.section.cracked_pct is 0)", share == 0)
+    if "bridge.section.reinforcement_pct" not in design:
+        found.warn("the cracked slab over a pier is left out whole: give bridge.section.reinforcement_pct", share > 0)
+    if "bridge.section.cracked_pct" not in design:
+        found.note(
+            "The slab is taken as cracked over 15 % of the span on each side of a pier (EN 1994-2, unconfirmed). "
+            "bridge.section.cracked_pct changes that."
+        )
+        ratios = jnp.minimum(spans[1:], spans[:-1]) / jnp.maximum(spans[1:], spans[:-1])
+        found.warn(
+            "a span is under 60 % of its neighbour, so the slab may crack further: give bridge.section.cracked_pct",
+            jnp.any(ratios < en1994_2.LEAST_SPAN_RATIO * (1 - 1e-9)),
+        )
 
 
 def _add_damper(found: Findings, design: Design) -> None:
@@ -43,6 +74,11 @@ def _add_modes(found: Findings, design: Design) -> None:
     assert design.study.spec.bridge
     if design.study.spec.bridge.rayleigh:
         found.warn("Rayleigh damping is held at 90 % in the highest modes", modes.form.damping.max() >= MOST_DAMPING)
+    if design.spreads_axles and (design.study.trains or design.study.has_dynamic_fatigue):
+        found.note(
+            "The deck's ends move, so each axle is spread as by a rail on an elastic bed before it drives the modes. "
+            "Static effects keep their point loads. traffic.spreading=none gives point loads throughout."
+        )
     if design.study.spec.bridge.additional_damping:
         found.note("Additional damping is from the 2003 edition of EN 1991-2. The 2023 edition may have withdrawn it.")
 
@@ -50,7 +86,7 @@ def _add_modes(found: Findings, design: Design) -> None:
 def add_structure(found: Findings, design: Design) -> None:
     bridge = design.study.spec.bridge
     if bridge is None:
-        return retrofit.add_quantities(found, design)
+        return add_frp(found, design)
     if design.frequency is not None:
         found.add("frequency_hz", design.frequency)
         if not design.is_closed_form:
@@ -67,6 +103,10 @@ def add_structure(found: Findings, design: Design) -> None:
         for column, value in zip(("area_m2", "inertia_m4", "bottom_m"), design.at_midspan.section[1:], strict=True):
             found.add(column, value)
         found.skip("strength and buckling of the plates")
+    if has_a_slab(design):
+        _add_slab(found, design)
+    elif bridge.deck == "composite" and design.is_continuous and not (design.study.imported or len(breaks(design))):
+        found.skip("cracking of the slab over the piers (give bridge.section.shape, or stations)")
     _add_masses(found, design)
     if design.study.is_dynamic:
         _add_modes(found, design)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from explorer.model.curves import accelerations_against_speed, mode_shapes, time_history
+from explorer.model.curves import accelerations_against_speed, at_the_peaks_mass, mode_shapes, time_history
 from explorer.model.response import COLUMNS
 from explorer.report import style
 from explorer.study.outcome import cause_of
@@ -34,7 +34,9 @@ def _against_speed(title: str, speeds: Any, series: Mapping[str, Any], row: Mapp
 def speed_figures(study: Study, varied: dict[str, float], row: Mapping[str, Any], compare: bool) -> dict[str, Figure]:
     own, case = study.spectral_method or "time_history", row.get("acceleration_case")
     methods = list(dict.fromkeys([own, *(["time_history", "der", "lir"] if compare else [])]))
-    speeds, peaks, running = accelerations_against_speed(study, varied, row["acceleration_speed_kmh"], case, methods)
+    speeds, peaks, running = accelerations_against_speed(
+        study, at_the_peaks_mass(varied, row), row["acceleration_speed_kmh"], case, methods
+    )
     which = ", ".join(filter(None, [study.spectral_method and _METHODS[own], case, style.settings(varied)]))
     by_train = {study.trains[train].name: curve for train, curve in zip(running, peaks[own], strict=True)}
     figures = {"acceleration-speed": _against_speed(f"Peak acceleration against speed\n{which}", speeds, by_train, row)}
@@ -47,7 +49,7 @@ def speed_figures(study: Study, varied: dict[str, float], row: Mapping[str, Any]
 
 def history_figure(study: Study, varied: dict[str, float], row: Mapping[str, Any]) -> Figure:
     cause = (row.get(f"acceleration_{part}") for part in ("vehicle", "speed_kmh", "position_m", "case"))
-    times, effects = time_history(study, varied, *cause)  # type: ignore[arg-type]
+    times, effects = time_history(study, at_the_peaks_mass(varied, row), *cause)  # type: ignore[arg-type]
     title = f"The passage that sets the acceleration: {cause_of(row, 'acceleration')}"
     figure, axes = style.panels(title, len(effects), size=(9, 6.5), sharex=True)
     for panel, (effect, values) in zip(axes.flat, effects.items(), strict=True):

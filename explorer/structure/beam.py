@@ -1,6 +1,6 @@
 """A beam over any number of spans, solved by finite elements for its modes and its influence lines."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import jax
@@ -58,6 +58,11 @@ class BeamBody:
     effects: tuple[str, ...] = static_field()
     half_waves: int = static_field()
     steps_on: bool = static_field()
+
+    def with_track(self, eccentricity: Any, offset: Any) -> "BeamBody":
+        """Loaded, and read, at other distances from the shear centre."""
+        assert self.twisting
+        return replace(self, twisting=self.twisting._replace(eccentricity=eccentricity, offset=offset))
 
     def _moved(self, at: Array, across: str) -> Array:
         moved = on_curves(self.nodes, self.deflections, at)

@@ -1,7 +1,7 @@
-"""Adhesive stresses at the square end of a bonded plate.
+"""How a bonded plate takes up its load, and the adhesive's stresses at its square end.
 
 The elastic solution of Smith and Teng (2001), with the thermal term of Deng, Lee and Moy (2004). It holds for a
-plate much longer than `EndStresses.decay_length`.
+plate much longer than 1/`plate_decay_rate`.
 """
 
 from typing import NamedTuple
@@ -13,6 +13,8 @@ from jax.typing import ArrayLike
 from explorer.numerics import power
 from explorer.structure.section import Plate, Section
 
+_THINNEST = 1e-9  # m; a plate of no thickness takes up its load at once
+
 
 class Adhesive(NamedTuple):
     modulus: Array
@@ -22,11 +24,33 @@ class Adhesive(NamedTuple):
 class EndStresses(NamedTuple):
     shear: Array
     peel: Array
-    decay_length: Array
 
     @property
     def principal(self) -> Array:
         return self.peel / 2 + power(self.peel**2 / 4 + self.shear**2, 0.5)
+
+
+def plate_decay_rate(beam: Section, plate: Plate, shear_modulus: ArrayLike) -> Array:
+    """λ: the adhesive's shear dies away from a plate's end as exp(−λx)."""
+    arm, both = beam.bottom + plate.thickness / 2, beam.stiffness + plate.modulus * plate.inertia
+    of_the_beam = plate.width * (arm * (arm + plate.adhesive) / both + 1 / (beam.modulus * beam.area))
+    of_the_plate = 1 / (plate.modulus * jnp.maximum(plate.thickness, _THINNEST))
+    return jnp.sqrt(shear_modulus / plate.adhesive * (of_the_beam + of_the_plate))
+
+
+def patch_decay_rate(slip_stiffness: ArrayLike, patch_rigidity: Array, steel_compliance: Array) -> Array:
+    """The same for a patch in tension, from G/t of the adhesive, E·t of the patch, and the steel's 1/(E·t) under it."""
+    return jnp.sqrt(slip_stiffness * (1 / jnp.maximum(patch_rigidity, 1.0) + steel_compliance))
+
+
+def transferred(rate: Array, before: Array, after: Array) -> Array:
+    """A plate's force over that with no slip, at these distances from its two ends: 1 − cosh(λx)/cosh(λL/2).
+
+    >>> round(float(transferred(jnp.array(2.0), jnp.array(0.5), jnp.array(0.5))), 4)
+    0.3519
+    """
+    near, far = (jnp.exp(-rate * jnp.maximum(distance, 0)) for distance in (before, after))
+    return (1 - near) * (1 - far) / (1 + near * far)
 
 
 def end_stresses(
@@ -52,8 +76,7 @@ def end_stresses(
     both, arm = beam.stiffness + plate_stiffness, beam.bottom + half
     slip, opening = adhesive.shear_modulus / plate.adhesive, adhesive.modulus / plate.adhesive
 
-    stretch = arm * (arm + plate.adhesive) / both + 1 / (beam.modulus * beam.area) + 1 / (plate.modulus * plate.area)
-    decay = jnp.sqrt(slip * plate.width * stretch)
+    decay = plate_decay_rate(beam, plate, adhesive.shear_modulus)
     per_shear = slip * arm / (decay**2 * both)
     local = (slip * (moment * beam.bottom / beam.stiffness + misfit) - per_shear * line_load) / decay
     shear_stress = local + per_shear * shear
@@ -71,4 +94,4 @@ def end_stresses(
         + offset * (decay * local + per_shear * line_load)
         - plate_stiffness / (plate.width * both) * line_load
     )
-    return EndStresses(*(jnp.where(present, value, 0.0) for value in (shear_stress, peel, 1 / decay)))
+    return EndStresses(*(jnp.where(present, value, 0.0) for value in (shear_stress, peel)))

@@ -8,7 +8,8 @@ import jax.numpy as jnp
 from jaxtyping import Array, Float
 from typing_extensions import Protocol, runtime_checkable
 
-from explorer.structure.geometry import faces, spaced
+from explorer.structure.geometry import faces, on_curves, spaced
+from explorer.structure.rail_bed import Bed
 
 
 @runtime_checkable
@@ -60,6 +61,7 @@ class GeneralForm:
     damping: Any
     reverse: Any = False
     mixing: Mixing | None = None
+    bed: Bed | None = None  # spreads the modal forces. Static effects stay those of point loads
 
     is_closed_form = False
 
@@ -81,11 +83,16 @@ class GeneralForm:
 
     @property
     def steps_on(self) -> bool:
-        return self.body.steps_on
+        return self.body.steps_on and self.bed is None
+
+    @property
+    def lead(self) -> Any:
+        return 0.0 if self.bed is None else -self.bed.nodes[0]
 
     @property
     def nodes(self) -> Float[Array, " node"]:
-        return jnp.where(self.reverse, self.length - self.body.nodes[::-1], self.body.nodes)
+        nodes = (self.bed or self.body).nodes
+        return jnp.where(self.reverse, self.length - nodes[::-1], nodes)
 
     def _from_the_start(self, position: Array) -> Array:
         return jnp.where(self.reverse, self.length - position, position).astype(float)
@@ -97,11 +104,15 @@ class GeneralForm:
         return self._from_the_start(self.body.kinks(at))
 
     def shapes(self, load_at: Float[Array, " point"]) -> Float[Array, "mode point"]:
-        shapes = self.body.shapes(self._from_the_start(load_at)) * self.kept[:, None]
+        at = self._from_the_start(load_at)
+        shapes = (self.body.shapes(at) if self.bed is None else on_curves(*self.bed, at).T) * self.kept[:, None]
         return (shapes if self.mixing is None else self.mixing.forces.T @ shapes).astype(load_at.dtype)
 
     def influence(self, load_at: Float[Array, " point"], at: Float[Array, " place"]) -> Float[Array, "_ place point"]:
-        return self.body.influence(self._from_the_start(load_at), at.astype(float)).astype(load_at.dtype)
+        lines = self.body.influence(self._from_the_start(load_at), at.astype(float))
+        if self.bed is not None:
+            lines = jnp.where((load_at > 0) & (load_at < self.length), lines, 0.0)
+        return lines.astype(load_at.dtype)
 
     def _mixed(self, at: Array, pair: Any) -> Array:
         effects = self.body.modal_effects(at) * self.kept

@@ -15,11 +15,11 @@ class Plates(NamedTuple):
 
 
 class Slab(NamedTuple):
-    """It lies on the top flanges, uncracked and fully connected."""
+    """It lies on the top flanges, fully connected."""
 
     width: Any
     thickness: Any
-    modular_ratio: Any  # its modulus over the girders'
+    modular_ratio: Any  # its modulus over the girders'; where it is cracked, that of its bars, smeared
 
 
 class Girders(NamedTuple):

@@ -9,7 +9,8 @@ from typing_extensions import Protocol, runtime_checkable  # unlike 3.11's, it c
 
 EFFECTS = ("acceleration", "deflection", "moment")
 AT_SUPPORTS = ("end_rotation", "shear", "reaction")  # read at the face of the nearest support; they come last
-_MOVEMENTS = ("deflection", "twist", "end_rotation")
+SPAN_DEFLECTION = "span_deflection"  # over the length of its span
+_MOVEMENTS = ("deflection", SPAN_DEFLECTION, "twist", "end_rotation")
 
 
 @runtime_checkable
@@ -23,7 +24,11 @@ class Form(Protocol):
 
     @property
     def length(self) -> Float[Array, ""]:
-        """The loaded length of the deck."""
+        """Of the deck."""
+
+    @property
+    def lead(self) -> Any:
+        """How far before the deck, and beyond it, an axle still loads the modes."""
 
     @property
     def ratios(self) -> Float[Array, " mode"]:
@@ -55,7 +60,7 @@ class Form(Protocol):
 
     @property
     def nodes(self) -> Float[Array, " node"]:
-        """Load positions from 0 to `length` between which a cubic describes every shape."""
+        """Load positions from −`lead` to `length` + `lead`, between which a cubic describes every shape."""
 
     def places(self, intervals: int) -> Array:
         """Where to look for the worst point of the deck."""
@@ -82,6 +87,7 @@ class OnTwoRigidSupports:
     effects = EFFECTS
     is_closed_form = True
     steps_on = False
+    lead = 0.0
 
     @property
     def supports(self: Form) -> Float[Array, " support"]:

@@ -93,7 +93,6 @@ _IMPLIES = {
     "patch.width_mm": ["patch.steel_width_mm"],
     "patch.steel_width_mm": ["patch.width_mm"],
     "patch.density_kg_m3": ["patch.length_mm", "patch.width_mm"],
-    "patch.length_mm": ["patch.density_kg_m3"],
     "fatigue.history": ["fatigue.passages_per_day"],
     "fatigue.block": ["fatigue.passages_per_day"],
     "fatigue.influence_line": ["fatigue.determinant_length_m"],

@@ -61,14 +61,18 @@ def as_rows(found: Findings, inputs: Columns) -> Columns:
 def cause_of(row: Mapping[str, Any], effect: str) -> str:
     vehicle, speed, position = (row[f"{effect}_{part}"] for part in ("vehicle", "speed_kmh", "position_m"))
     case = f" ({row[f'{effect}_case']})" if f"{effect}_case" in row else ""
-    return f"{vehicle} at {speed:.1f} km/h, {position:.2f} m along the deck{case}"
+    if "between" in case:
+        case = f"{case[:-1]}; {row[f'{effect}_mass_change_kg_m']:+,.0f} kg/m)"
+    time = f", after {row[f'{effect}_time_s']:.2f} s" if f"{effect}_time_s" in row else ""
+    return f"{vehicle} at {speed:.1f} km/h, {position:.2f} m along the deck{time}{case}"
 
 
 def governing_case(row: Mapping[str, Any], name: str) -> str:
     """What sets an effect or a check, if the row says."""
     if f"{name}_vehicle" in row and f"{name}_position_m" in row:
         return cause_of(row, name)
-    return f"{row[f'{name}_case']}, {row[f'{name}_position_m']:.2f} m along the deck" if f"{name}_case" in row else ""
+    where = f"{row[f'{name}_position_m']:.2f} m along the deck" if f"{name}_position_m" in row else ""
+    return f"{row[f'{name}_case']}, {where}" if f"{name}_case" in row else where
 
 
 def design_listings(found: Findings, row: Mapping[str, Any]) -> list[Listing]:
@@ -86,7 +90,16 @@ def design_listings(found: Findings, row: Mapping[str, Any]) -> list[Listing]:
         for name, check in found.checks.items()
     ]
     checks += [(name, "", "", "", "not checked", "", "") for name, applies in found.not_checked.items() if applies[0]]
-    told_elsewhere = ("_vehicle", "_speed_kmh", "_position_m", "_case", "_limit_ms2", "governing")
+    told_elsewhere = (
+        "_vehicle",
+        "_speed_kmh",
+        "_position_m",
+        "_time_s",
+        "_case",
+        "_mass_change_kg_m",
+        "_limit_ms2",
+        "governing",
+    )
     outputs: list[tuple[str, ...]] = []
     for name in found.columns:
         told = name.endswith("utilisation") or (name in found.causes and name.endswith(told_elsewhere))

@@ -83,6 +83,8 @@ def needed(has: Has, tree: Mapping[str, Any]) -> Iterator[tuple[str, list[str]]]
         yield [*of_plates, SHEAR[1]][0], [f"{SECTION}shape"]
     if has(f"{SECTION}shape"):
         yield "a section from plates", [SECTION + name for name in (*PLATE_DIMENSIONS, *SLAB * slab)]
+    for name in filter(lambda name: has(SECTION + name), ("reinforcement_pct", "cracked_pct", "propped")):
+        yield SECTION + name, [SECTION + SLAB[0]]
     if has(f"{SECTION}density_kg_m3"):
         yield "self-weight", ["bridge.superimposed_kg_m", f"{SECTION}area_m2", *[f"{SECTION}slab_density_kg_m3"] * slab]
     if has(SHEAR[1]):

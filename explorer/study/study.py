@@ -66,6 +66,10 @@ class Study:
         return self.road is not None and bool(self.road.vehicles)
 
     @property
+    def track_count(self) -> int:
+        return self.spec.eurocode.tracks if self.spec.eurocode else 1
+
+    @property
     def has_road_fatigue(self) -> bool:
         return self.spec.fatigue is not None and self.spec.fatigue.method == "road"
 

@@ -10,11 +10,18 @@ from explorer.traffic.trains import Axles
 _SLEEPERS, _SLEEPER_SHARES = np.array([0.0, 1.0, 2.0]), np.array([0.25, 0.5, 0.25])
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 BALLAST_SLOPE = 4  # down, for each one along
+# m. With this characteristic length, a rail puts the code's half of an axle on the nearest of sleepers 0.6 m apart.
+RAIL_ON_ITS_BED = 0.6
 
 
 class Spreading(NamedTuple):
     sleeper_spacing: Any
     footprint: Any = None  # the length of deck that each sleeper loads evenly; None for a point
+
+    @property
+    def lag(self) -> Any:
+        """How far an axle's centre lies behind the first of its parts."""
+        return self.sleeper_spacing - (0.0 if self.footprint is None else self.footprint * _POINTS[0] / 2)
 
 
 def spread(axles: Axles, spreading: Spreading) -> Axles:

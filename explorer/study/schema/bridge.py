@@ -160,7 +160,9 @@ class Traffic(Block):
         None
     )
     direction: Literal["forward", "reverse", "both"] | None = None
-    spreading: Spreading | None = None
+    spreading: Annotated[Annotated[Spreading, BLOCK] | Annotated[Literal["none"], WORD], either(BLOCK, WORD)] | None = (
+        None
+    )
 
 
 Location = Annotated[Annotated[Positive, NUMBER] | Annotated[Literal["midspan", "deck"], WORD], either(NUMBER, WORD)]
@@ -169,7 +171,7 @@ Location = Annotated[Annotated[Positive, NUMBER] | Annotated[Literal["midspan", 
 class Analysis(Block):
     modes: Annotated[Whole, Field(ge=1, le=MOST_MODES)] | None = None
     location: Location = "deck"
-    track: Literal["perfect", "careful", "standard"] = "careful"
+    track: Literal["perfect", "careful", "standard"] = "standard"
     method: Literal["time_history", "der", "modified_der", "lir"] | None = None
     effects: Literal["basic", "all"] | None = None
     elements: Annotated[Whole, Field(ge=2, le=600)] | None = None

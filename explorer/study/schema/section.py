@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from explorer.study.schema.fields import NUMBER, WORD, Block, NotNegative, Positive, Whole, either
+from explorer.study.schema.fields import NUMBER, WORD, Block, NotNegative, Positive, Switch, Whole, either
 
 PLATE_DIMENSIONS = (
     *("depth_mm", "web_thickness_mm"),
@@ -47,5 +47,8 @@ class Section(_MayVary):
     girders: Annotated[Whole, Field(ge=1, le=100)] | None = None
     slab_modulus_gpa: Positive | None = None
     slab_density_kg_m3: Positive | None = None
+    reinforcement_pct: Annotated[NotNegative, Field(le=10)] | None = None
+    cracked_pct: Annotated[NotNegative, Field(le=45)] | None = None
+    propped: Switch | None = None
     stations: Annotated[list[Station], Field(min_length=2, max_length=100)] | None = None
     stations_from: Literal["start", "pier", "support"] | None = None

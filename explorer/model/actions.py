@@ -1,0 +1,89 @@
+"""The largest sagging and hogging moments, and the largest shear, that the loads give at points of the beam."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from explorer.dynamics.influence import Line, largest_moment_and_shear, lm71_shear, static_history
+from explorer.model.design import Design
+from explorer.model.loads import together
+from explorer.numerics import greatest, ratio_or
+from explorer.traffic.trains import Axles
+
+
+class Service(NamedTuple):
+    """Trains, and the factor on each one's static effects."""
+
+    trains: Axles
+    factors: Any
+    from_histories: bool  # so that what the factor adds is a vibration, which swings both ways
+
+
+def _line(design: Design, at: Array, shear: bool) -> Line:
+    return design.line(at) if design.is_closed_form else design.line(at, shear=shear, body=design.solved.body)
+
+
+def static_extremes(design: Design, trains: Axles, at: Array, *, shear: bool = False) -> Array:
+    """[train, 2]: the size of the largest positive and negative moment or shear, in either direction."""
+    if design.is_closed_form:
+        largest = jax.vmap(lambda axles: largest_moment_and_shear(design.length, at, axles))(trains)[:, int(shear)]
+        return jnp.stack([largest, 0 * largest], axis=1)
+    line = _line(design, at, shear)
+
+    def extremes(axles: Axles) -> Array:
+        both_ways = jnp.stack([static_history(way, axles)[1] for way in (line, line.mirrored())])
+        return greatest(jnp.stack([both_ways, -both_ways]), (1, 2))
+
+    return jax.lax.map(extremes, trains)
+
+
+def model_extremes(design: Design, at: Array, *, shear: bool = False) -> Array:
+    """[model, 2]: the same for the load models on one track, without α or Φ."""
+    if design.is_closed_form:  # a simple span with no eurocode block, which takes LM71 alone
+        lm71 = lm71_shear(design.length, at) if shear else design.loads.under_each_model(design.line(at))[0]
+        return jnp.zeros((3, 2)).at[0, 0].set(lm71)
+    positions, effects = _line(design, at, shear)
+    signed = jnp.stack([effects, -effects])
+    return jax.vmap(lambda effects: design.loads.under_each_model(Line(positions, effects)), out_axes=1)(signed)
+
+
+def under_load_models(design: Design, at: Array, *, shear: bool = False, least_alpha: float = 0.0) -> Array:
+    """[2], on the worst set of tracks, with α, Φ and this beam's share of the load."""
+    loads = design.loads._replace(alpha=jnp.where(design.loads.alpha < least_alpha, least_alpha, design.loads.alpha))
+    by_track = model_extremes(design, at, shear=shear)[:, None] * loads.stress_shares[:, None]
+    return design.load_share * loads.on_tracks(by_track).worst
+
+
+def under_trains(design: Design, services: Sequence[Service], at: Array, *, shear: bool = False) -> Array:
+    """[2], likewise, with each train's amplification."""
+
+    def worst(service: Service) -> Array:
+        static, factors = static_extremes(design, service.trains, at, shear=shear), service.factors[:, None]
+        amplified = greatest(static, 1)[:, None] if service.from_histories else static
+        return greatest(static + (factors - 1) * amplified, 0)
+
+    each = greatest(jnp.stack([worst(service) for service in services]), 0)
+    return design.load_share * together(design.loads.stress_shares) * each
+
+
+def in_service_and_characteristic(
+    design: Design, services: Sequence[Service], at: Array, *, shear: bool = False
+) -> Array:
+    """[2, 2]: under the study's trains, or else the load models; and under the worse of both."""
+    models = under_load_models(design, at, shear=shear)
+    if not services:  # an α under 1 is no promise that the trains are lighter than LM71
+        return jnp.stack([under_load_models(design, at, shear=shear, least_alpha=1.0)] * 2)
+    trains = under_trains(design, services, at, shear=shear)
+    return jnp.stack([trains, jnp.maximum(trains, models)])
+
+
+def amplified_traffic(design: Design, trains: Axles, peak_moment: Array) -> Service:
+    """The `traffic` trains, scaled up until their static moment is the dynamic peak.
+
+    At resonance the moment is a sine along the span, under which this errs on the safe side near the ends.
+    """
+    static = design.load_share * greatest(static_extremes(design, trains, design.position("analysis.location")))
+    return Service(trains, jnp.maximum(ratio_or(peak_moment, static, 1.0), 1.0) * jnp.ones(len(trains.loads)), True)

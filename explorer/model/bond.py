@@ -1,0 +1,155 @@
+"""Outputs of the `bond` block: whether the plate stays on, and intact."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from explorer.codes import frp_guides
+from explorer.model import places
+from explorer.model.actions import Service, in_service_and_characteristic, under_load_models
+from explorer.model.design import Design
+from explorer.model.findings import Findings
+from explorer.model.frp import adhesive_shear_modulus, has_a_plate
+from explorer.model.sections import cross_section, plate_on, with_plate
+from explorer.numerics import greatest, ratio_or
+from explorer.structure.bond import Adhesive, EndStresses, end_stresses
+from explorer.structure.geometry import locate
+
+_SIGNS = np.array([1.0, -1.0])  # sagging and hogging
+_AROUND_THE_WORST = np.array([-0.06, 0.0, 0.06])  # of a span
+_ON_A_SIMPLE_SPAN = np.linspace(0.35, 0.5, 6)  # its envelope is symmetric, and two axles peak no nearer a support
+
+
+def _factor(design: Design, name: str) -> Any:
+    return design.get(f"bond.{name}", frp_guides.FACTORS[name])
+
+
+def _ends(design: Design) -> Array:
+    """One stands for both where they are alike."""
+    if design.is_closed_form:
+        return design.plate_ends[0][None]
+    return places.weaker_side(
+        design, jnp.clip(jnp.stack(design.plate_ends), places.ASIDE, design.length - places.ASIDE)
+    )
+
+
+def _end_actions(design: Design, services: Sequence[Service], end: Array) -> Array:
+    """[service or ultimate, moment or shear, case]: signed, with the beam sagging, hogging and unloaded."""
+    moments = in_service_and_characteristic(design, services, end)
+    shears = greatest(in_service_and_characteristic(design, services, end, shear=True), 1)
+    # The largest shear goes with the larger moment. Its part in the bond stress is small.
+    shears = shears[:, None] * ratio_or(moments, greatest(moments, 1)[:, None], np.array([1.0, 0.0]))
+    factors = jnp.stack([1.0, _factor(design, "traffic_factor")])[:, None, None]
+    return jnp.pad(factors * _SIGNS * jnp.stack([moments, shears], axis=1), ((0, 0), (0, 0), (0, 1)))
+
+
+def _worst_end(design: Design, actions: Array, misfits: Array) -> EndStresses:
+    """The worst of the plate's ends, of each case of the traffic, and of warm and cold. `actions` is [end, 2, case]."""
+    assert design.study.spec.frp
+    here = cross_section(design, _ends(design)[:, None, None])
+    plate, adhesive = plate_on(design, here), Adhesive(design["adhesive.modulus_gpa"], adhesive_shear_modulus(design))
+    released = 0.0 if design.study.spec.frp.anchored else design.get("frp.prestress_mpa", 0.0) / plate.modulus
+    moment, shear = actions[:, 0, :, None], actions[:, 1, :, None]
+    cases = end_stresses(here.section, plate, adhesive, moment=moment, shear=shear, misfit=misfits + released)
+    return EndStresses(*(has_a_plate(design) * stress.ravel()[cases.principal.argmax()] for stress in cases))
+
+
+def _strain_per_moment(design: Design, at: Array) -> Array:
+    assert design.plate is not None
+    section = with_plate(design, cross_section(design, at))
+    return (section.bottom + design.plate.adhesive + design.plate.thickness) / section.stiffness + 0 * at
+
+
+def _strained_places(design: Design, services: Sequence[Service]) -> Array:
+    """Where the plate may work hardest. Trains are dear to run, so they are tried near the load models' worst."""
+    if design.is_closed_form:
+        return jnp.maximum(design.length * _ON_A_SIMPLE_SPAN, design.plate_ends[0])
+    ends = places.inside_the_plate(design)
+    candidates = places.along(design, ends)
+    if not services:
+        return candidates
+    moments = jax.lax.map(lambda at: under_load_models(design, at), candidates)
+    sagging, hogging = (moments * _strain_per_moment(design, candidates)[:, None]).T
+    in_span = locate(design.supports, candidates)[0] == np.arange(len(design.spans))[:, None]
+    around = candidates[(in_span * sagging).argmax(axis=1), None] + design.spans[:, None] * _AROUND_THE_WORST
+    return jnp.append(jnp.where(around < ends[0], ends[0], jnp.minimum(around, ends[1])), candidates[hogging.argmax()])
+
+
+def _add_strain_checks(found: Findings, design: Design, services: Sequence[Service]) -> None:
+    assert design.plate is not None and design.loads.misfits is not None
+    present, clause = has_a_plate(design), frp_guides.SOURCE
+    if "frp.rupture_strain_pct" not in design:
+        found.skip("FRP strain (no frp.rupture_strain_pct)", present)
+        return
+    at = _strained_places(design, services)
+    moments = jax.lax.map(lambda at: in_service_and_characteristic(design, services, at), at)
+    by_traffic = moments * _strain_per_moment(design, at)[:, None, None]  # [place, state, sign]
+    locked = _SIGNS * design.get("frp.prestress_mpa", 0.0) / design.plate.modulus
+    thermal = greatest(_SIGNS[:, None] * design.loads.misfits, 1)
+    service = locked + by_traffic[:, 0] + thermal
+    ultimate = locked + _factor(design, "traffic_factor") * by_traffic[:, 1]
+    ultimate += _factor(design, "temperature_factor") * thermal
+
+    strength = _factor(design, "environment_factor") * design["frp.rupture_strain_pct"]
+    strain = present * greatest(ultimate)
+    found.add("frp_strain_pct", strain)
+    found.add_cause("frp_strain_position_m", jnp.round(at[ultimate.max(axis=1).argmax()], 4))
+    found.add_check("frp_strain", strain, strength / _factor(design, "frp_factor"), unit="pct", clause=clause)
+    limit = _factor(design, "frp_service_ratio") * strength
+    found.add_check("frp_service_strain", present * greatest(service), limit, unit="pct", clause=clause)
+    # CFRP is about half as strong in compression, and no key gives that strength.
+    compressed = ultimate[:, 1].max() > strength / _factor(design, "frp_factor") / 2
+    found.skip("FRP in compression, beyond half its limit in tension", present & compressed)
+
+
+def _add_assumptions(found: Findings, design: Design, services: Sequence[Service]) -> None:
+    spec, present = design.study.spec, has_a_plate(design)
+    assert spec.frp
+    found.note("The bond and FRP limits rest on unconfirmed factors. Set them in the bond block, and test the joint.")
+    if not services:
+        found.note("The study has no trains on the beam, so the bond's service load is that of the load models.")
+    location = spec.analysis.location
+    if design.study.trains and location != "deck" and (design.is_continuous or location != "midspan"):
+        found.skip("the bond under a resonance away from analysis.location (give analysis.location=deck)", present)
+    if "frp.prestress_mpa" in design:
+        prestressed = present & (design["frp.prestress_mpa"] > 0)
+        if spec.frp.anchored:
+            found.skip("prestress anchors", prestressed)
+        else:
+            found.warn("a prestressed plate should have mechanical anchors", prestressed)
+
+
+def add_bond(found: Findings, design: Design, services: Sequence[Service]) -> None:
+    bond, present, misfits = design.study.spec.bond, has_a_plate(design), design.loads.misfits
+    if bond is None or misfits is None:
+        found.skip("FRP bond", present)
+        return
+    service, ultimate = jax.vmap(lambda end: _end_actions(design, services, end), out_axes=1)(_ends(design))
+    strength, clause = design["adhesive.strength_mpa"], frp_guides.SOURCE
+    in_service = _worst_end(design, service, misfits)
+    traffic_alone = _worst_end(design, service, jnp.zeros(1)).principal
+    found.add("end_shear_mpa", in_service.shear)
+    found.add("end_peel_mpa", in_service.peel)
+    found.add("end_principal_mpa", in_service.principal)
+    found.add("end_principal_traffic_mpa", traffic_alone)
+
+    at_failure = _worst_end(design, ultimate, _factor(design, "temperature_factor") * misfits).principal
+    safety = (
+        _factor(design, "adhesive_factor") * _factor(design, "model_factor") / _factor(design, "environment_factor")
+    )
+    found.add_check("debonding", at_failure, strength / safety, unit="mpa", clause=clause)
+    endurance = _factor(design, "adhesive_fatigue_ratio") * strength
+    repeated = in_service.principal if bond.fatigue_with_temperature else traffic_alone
+    found.add_check("adhesive_fatigue", repeated, endurance, unit="mpa", clause=clause)
+    found.add_comparison("adhesive_fatigue_traffic", traffic_alone, endurance)
+    _add_strain_checks(found, design, services)
+    if "adhesive.glass_transition_c" in design and "bond.hottest_c" in design:
+        needed = present * (design["bond.hottest_c"] + _factor(design, "glass_margin_k"))
+        found.add_check("temperature", needed, design["adhesive.glass_transition_c"], unit="c", clause=clause)
+    else:
+        found.skip("adhesive temperature (needs adhesive.glass_transition_c and bond.hottest_c)", present)
+    _add_assumptions(found, design, services)

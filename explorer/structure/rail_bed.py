@@ -1,0 +1,42 @@
+"""Modal forces of an axle whose rail lies on an elastic bed (Zimmermann), so that it never steps onto a moving end."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from explorer.structure.geometry import hermite
+
+_REACH = 7 * np.pi / 4  # in characteristic lengths: the pressure's second zero, which leaves out 0.3 % of the load
+_WITHIN_REACH = 1 - np.exp(-_REACH) * np.cos(_REACH)
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_AT_EACH_END, _PER_HALF_WAVE = 32, 8  # cubics
+
+
+class Bed(NamedTuple):
+    """Cubics [interval, power, mode] between axle positions, which run from before the deck to beyond it."""
+
+    nodes: Any
+    curves: Any
+
+
+def on_a_bed(shapes: Callable[[Array], Array], length: Array, half_waves: int, characteristic: Any) -> Bed:
+    """The shapes, weighted by the pressure exp(−u)·(cos u + sin u)/2ℓ at u·ℓ from the axle."""
+    reach = _REACH * characteristic
+    inner = jnp.minimum(reach, length / 3)
+    end = jnp.linspace(-reach, inner, _AT_EACH_END, endpoint=False)
+    middle = jnp.linspace(inner, length - inner, _PER_HALF_WAVE * max(half_waves, 3) + 1)
+    nodes = jnp.concatenate([end, middle, length - end[::-1]])
+
+    edges = jnp.clip(nodes[:, None] + reach * np.array([-1, 0, 1]), 0, length)
+    half = jnp.diff(edges)[..., None] / 2
+    x = edges[:, :-1, None] + half * (1 + _POINTS)  # [node, behind or ahead, point]
+    side = np.array([[-1], [1]])
+    u = side * (x - nodes[:, None, None]) / characteristic
+    weights = half * _WEIGHTS * jnp.exp(-jnp.abs(u)) / (_WITHIN_REACH * characteristic)
+    pressures = weights * jnp.stack([(jnp.cos(u) + jnp.sin(u)) / 2, side * jnp.sin(u) / characteristic])
+    values, slopes = jnp.sum(pressures[..., None] * shapes(x.ravel()).T.reshape(*x.shape, -1), axis=(2, 3))
+    gaps = jnp.diff(nodes)[:, None]
+    return Bed(nodes, hermite(values[:-1], values[1:], gaps * slopes[:-1], gaps * slopes[1:]))
