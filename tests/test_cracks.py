@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 import explorer
 from explorer.codes import bs7910
-from explorer.fatigue import geometry_factors, growth
+from explorer.fatigue import bridging, geometry_factors, growth
 from explorer.fatigue.counting import rainflow
 from explorer.fatigue.growth import Block, Crack, Wheeler
 from explorer.structure.girder import Plates, girders
@@ -103,9 +103,9 @@ def test_the_sheets_geometry_factors_and_bs7910_values():
 
 
 def test_bridging_has_the_sheets_intensity():
-    rate = geometry_factors.bridging_rate(1e9 / 1e-3, 210e9 * 0.01, 0.11) ** 0.5
-    bridged = growth.intensity(paris(lambda a: 1.0, bridging=rate), jnp.array(0.02)) * 100 / 1.11 * 1000**0.5
-    assert [1e3 / rate, bridged] == pytest.approx([46.34, 596.8], rel=1e-3)
+    plate = bridging.of_a_plate(1e9 / 1e-3, 210e9 * 0.01, jnp.array(0.11), 0.4, 0.02)
+    bridged = growth.intensity(paris(lambda a: 1.0, bridging=plate), jnp.array(0.02)) * 100 / 1.11 * 1000**0.5
+    assert [1e3 / plate.rate, bridged] == pytest.approx([46.34, 596.8], rel=1e-3)
 
 
 def literal_life(high, low, initial, final, threshold, wheeler=0.0):

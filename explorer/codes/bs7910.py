@@ -12,6 +12,13 @@ _TWO_STAGE = {
 }
 _SIMPLIFIED = (5.21e-13, 3)
 _PER_ROOT_MM = 1000**-0.5
+HIGH_RATIO = 0.5
+SHORT_FLAW = 1e-3  # m
+SHORT_FLAW_THRESHOLD = 63 * _PER_ROOT_MM
+
+
+def highest_yield_mpa(law: str) -> int:
+    return 700 if law in _TWO_STAGE else 600
 
 
 def paris_in_metres(constant_in_mm: Any, exponent: Any) -> Any:
@@ -30,8 +37,8 @@ def laws(name: str, ratio: Array, *, welded: bool) -> list[tuple[Any, Any]]:
         return high
     return [
         (
-            jnp.where(ratio < 0.5, one[0], other[0]),
-            one[1] if one[1] == other[1] else jnp.where(ratio < 0.5, one[1], other[1]),
+            jnp.where(ratio < HIGH_RATIO, one[0], other[0]),
+            one[1] if one[1] == other[1] else jnp.where(ratio < HIGH_RATIO, one[1], other[1]),
         )
         for one, other in zip(low, high, strict=True)
     ]

@@ -35,8 +35,3 @@ def centre(depth: Array) -> Array:
 def bolted_joint(size: Array) -> Array:
     """On the net stress of one preloaded double-shear joint, from Pinto 2016's solid model."""
     return jnp.polyval(jnp.array(_BOLTED_JOINT), 1e3 * size) / jnp.sqrt(np.pi * 1e3 * size)
-
-
-def bridging_rate(shear_stiffness: Array, steel_rigidity: Array, share: Array) -> Array:
-    """1/Λ² of Rose's model, from G_a/t_a, E_s·t_s, and the plate's rigidity over the steel's."""
-    return np.pi**2 * shear_stiffness / steel_rigidity * share / (1 + share)

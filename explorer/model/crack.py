@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -10,12 +11,13 @@ from jax import Array
 from explorer.codes import bs7910
 from explorer.fatigue import geometry_factors, growth
 from explorer.fatigue.growth import Block, Crack, Growth, Wheeler
-from explorer.model import detail
+from explorer.model import crack_bridging, detail
+from explorer.model.crack_laws import add_law_findings
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
-from explorer.model.sections import flange_thickness, severed_girder
+from explorer.model.sections import flange_thickness, severed_girder, with_plate
 from explorer.model.spectrum import DailyCycles, years_of
-from explorer.numerics import greatest, least, power, ratio_or
+from explorer.numerics import greatest, least, ratio_or
 from explorer.structure.section import compression_from_prestress, strengthened
 from explorer.study.fracture_rules import CRACK
 from explorer.study.schema import fracture
@@ -73,19 +75,6 @@ def _geometry(design: Design) -> _Geometry:
     return _Geometry(lambda size: design[f"{CRACK}geometry_factor"] + 0 * size, largest, ligament)
 
 
-def _bridging(design: Design) -> Array | None:
-    if _spec(design).bridging is None:
-        return None
-    if "patch.thickness_mm" in design:
-        steel = design["patch.steel_modulus_gpa"] * design["patch.steel_thickness_mm"] / design["patch.faces"]
-        plate = design["patch.modulus_gpa"] * design["patch.thickness_mm"]
-    else:
-        steel = design["bridge.section.modulus_gpa"] * design[f"{CRACK}bridging.steel_thickness_mm"]
-        plate = design["frp.modulus_gpa"] * design["frp.thickness_mm"] * detail.is_plated(design)
-    adhesive = design[f"{CRACK}bridging.shear_modulus_gpa"] / design[f"{CRACK}bridging.adhesive_mm"]
-    return power(geometry_factors.bridging_rate(adhesive, steel, plate / steel), 0.5)
-
-
 def _flow_stress(design: Design) -> Array:
     return (_yield(design) + design["material.ultimate_mpa"] / MPA) / 2
 
@@ -112,7 +101,17 @@ def _rules(design: Design, geometry: _Geometry) -> Crack:
             return growth.plastic_opening(high, low, _flow_stress(design))
         return design[f"{CRACK}closure"] * jnp.maximum(high, 0)
 
-    return Crack(geometry.factor, laws, threshold, None if spec.closure is None else opening, _bridging(design))
+    # A weld has the lowest threshold and the faster law throughout.
+    capped = spec.threshold_mpa_sqrt_m == "bs7910" and not spec.welded and spec.method != "rms"
+    return Crack(
+        geometry.factor,
+        laws,
+        threshold,
+        None if spec.closure is None else opening,
+        crack_bridging.of_the_design(design),
+        (bs7910.SHORT_FLAW, bs7910.SHORT_FLAW_THRESHOLD) if capped else None,
+        bs7910.HIGH_RATIO if spec.law in ("bs7910_mean", "bs7910_design") and not spec.welded else None,
+    )
 
 
 def _sections(design: Design) -> tuple[Any, Any, Any]:
@@ -129,13 +128,23 @@ def _relief_per_prestress(design: Design) -> Array:
     return compression_from_prestress(section, plate, jnp.ones(()), height) * detail.is_plated(design)
 
 
+def _plate_credit(design: Design) -> Array:
+    """The share of a whole plate's relief that the uncracked girder gets at the detail."""
+    whole = with_plate(design, design.bare_section(detail.site_positions(design)[0])).stress_per_moment(0.0)
+    now, bare = (detail.stress_per_moment(design, era)[0] for era in (0, 1))
+    relief = jnp.where(bare - whole > 1e-9 * bare, bare - whole, 0.0)
+    return ratio_or(bare - now, relief, 1.0 * detail.is_plated(design))
+
+
 def _block(design: Design, cycles: DailyCycles) -> Block:
     high, low, resting = cycles.high, cycles.low, cycles.resting
     if _spec(design).geometry_factor == "girder_web":  # the stresses were those of the whole girder
         tee, _, plate = _sections(design)
         bare = tee.stress_per_moment(0.0)
-        plated = bare if plate is None else strengthened(tee, plate).stress_per_moment(0.0)
-        scale = jnp.where(detail.is_plated(design), plated, bare) / detail.stress_per_moment(design, 0)[0]
+        relief = (
+            0.0 if plate is None else (bare - strengthened(tee, plate).stress_per_moment(0.0)) * _plate_credit(design)
+        )
+        scale = (bare - relief) / detail.stress_per_moment(design, 0)[0]
         high, low = scale * high, scale * low
         if design.study.needs_resting_stress:
             resting = detail.permanent_stresses(design, 0)[0] * bare / detail.stress_per_moment(design, 1)[0]
@@ -153,6 +162,21 @@ class Assessment(NamedTuple):
     block: Block
 
 
+def _highest_so_far(design: Design, of_size: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """K can rise and fall again along a table of Y, and the crack breaks where it is first too high."""
+    assert design.study.fatigue
+    if (table := design.study.fatigue.geometry_factors) is None:
+        return of_size
+    rows = jnp.asarray(table[0][table[0] > 0]) * (1 - 1e-12)  # the near side of any step
+    at_rows = jnp.where(rows >= design[f"{CRACK}initial_mm"], jax.vmap(of_size)(rows), -np.inf)
+
+    def highest(size: Array) -> Array:
+        own, passed = of_size(size), jax.lax.stop_gradient(jnp.where(rows <= size, at_rows, -np.inf).max())
+        return jnp.where(passed > own, passed, own)
+
+    return highest
+
+
 def assessed(design: Design, cycles: DailyCycles) -> Assessment:
     spec, geometry, block = _spec(design), _geometry(design), _block(design, cycles)
     crack, critical = _rules(design, geometry), {}
@@ -161,7 +185,8 @@ def assessed(design: Design, cycles: DailyCycles) -> Assessment:
         peak = Block(jnp.zeros(1), 0.0, 1.0, design[f"{CRACK}peak_stress_mpa"] / MPA)
     if (toughness := _of_the_steel(design, "toughness_mpa_sqrt_m")) is not None:
         critical["toughness"] = growth.size_at_which(
-            lambda size: growth.peak_intensity(crack, peak, size) - toughness / MPA, geometry.largest
+            _highest_so_far(design, lambda size: growth.peak_intensity(crack, peak, size) - toughness / MPA),
+            geometry.largest,
         )
     if (on_the_net := geometry.net_over_gross_stress) and _yield(design) is not None:
         critical["net-section yield"] = growth.size_at_which(
@@ -206,6 +231,14 @@ def _add_critical_size(found: Findings, design: Design, result: Assessment) -> A
         found.note(
             f"The critical size is for the fatigue traffic's own peak. For a heavier load, give {CRACK}peak_stress_mpa."
         )
+    else:
+        own = result.block.resting + jnp.where(result.block.count > 0, result.block.high, -np.inf).max()
+        found.warn(
+            f"the fatigue traffic's own peak is over {CRACK}peak_stress_mpa, so the critical size is overstated",
+            own > design[f"{CRACK}peak_stress_mpa"] / MPA * (1 + 1e-6),
+        )
+    if "toughness" in result.critical and _spec(design).welded:
+        found.note(f"The critical size counts no residual stress from welding, unless {CRACK}peak_stress_mpa holds it.")
     return initial >= sizes.min()
 
 
@@ -217,7 +250,7 @@ def _add_arrest(found: Findings, design: Design, result: Assessment) -> None:
     applied = 0.0 if relief is None else relief * design.get("frp.prestress_mpa", 0.0) / MPA
     high, low = ((block.resting + applied) / bridged + side for side in block[:2])
     # Prestress lowers R and so raises a threshold that depends on it. Taking no credit for that errs on the safe side.
-    allowed = crack.threshold(ratio_or(low, high, -1.0)) / per_stress
+    allowed = growth.threshold_at(crack, ratio_or(low, high, -1.0), initial) / per_stress
     needed = (
         MPA
         * bridged
@@ -232,16 +265,21 @@ def _add_assumptions(found: Findings, design: Design) -> None:
     spec = _spec(design)
     if spec.method == "rms":
         found.warn("the RMS method sees no threshold or order, and can overstate crack life severalfold")
-    if spec.law != "paris" or spec.threshold_mpa_sqrt_m == "bs7910":
-        found.note("The constants of BS 7910 are unconfirmed.")
+    add_law_findings(found, design, spec, _yield(design))
     if spec.welded and spec.closure is not None:
         found.warn("residual stress keeps a crack in a weld open, so closure may overstate its life")
     if spec.geometry_factor == "girder_web":
         found.note("The bottom flange is taken as severed. Y is that of a rectangle in bending, on the T that is left.")
     if spec.geometry_factor == "bolted_joint":
         found.note("The geometry factor bolted_joint was fitted to one preloaded M22 joint, and holds for it alone.")
-    if spec.bridging:
-        found.note("Bridging takes the bond as whole and the plate as covering the crack. Debonding would undo it.")
+    if design.study.fatigue and (table := design.study.fatigue.geometry_factors) is not None:
+        found.warn(
+            f"the table of geometry factors starts at {1e3 * table[0][0]:.3g} mm, above the initial size. Y is held "
+            "at its first value until then, which overstates life if a smaller crack has a higher one",
+            design[f"{CRACK}initial_mm"] < table[0][0] * (1 - 1e-9),
+        )
+    if detail.fatigue_spec(design).past or "fatigue.past_damage" in design:
+        found.note(f"Past traffic and damage do not grow the crack: {CRACK}initial_mm is its size today.")
     if f"{CRACK}inspections" not in design:
         found.note(f"The inspection interval is half the crack's life. {CRACK}inspections changes that.")
 
@@ -280,5 +318,7 @@ def add_crack(found: Findings, design: Design, cycles: DailyCycles) -> Array:
         found.skip(f"crack life (no {CRACK}required_life_years)")
     if _spec(design).closure == "plasticity" and _spec(design).method != "rms":
         _add_arrest(found, design, result)
+    if result.crack.bridging is not None:
+        crack_bridging.add_bridging(found, design, result.crack.bridging, result.final)
     _add_assumptions(found, design)
     return days
