@@ -23,6 +23,9 @@ NUDGE = 0.01  # how far each input is moved, to see whether another peak takes o
 _HAIR = 2e-4  # and how far, to see whether the design sits beside a kink, such as two crests of one passage tying
 _MOVES = np.array([-NUDGE, NUDGE, -_HAIR, _HAIR])
 _KINK = 0.1  # a change of slope by this share
+_STEP = 0.02  # a change of elasticity by this much, and by this share, that the slopes on the way do not explain
+_STEPS = "it takes a step that the derivative leaves out"
+_OF_FATIGUE = ("life", "damage", "fatigue", "crack", "inspection")
 _COUNTS = ("patch.faces", "bridge.section.girders", "road.lanes", "road.pavement.renew_every_years")
 _HEADLINES = (
     "acceleration_ms2",
@@ -67,6 +70,17 @@ def _takeover(columns: Columns, output: str, row: int, span: float) -> str | Non
     return columns[cause][row] if cause in columns and columns[cause][row] != columns[cause][0] else None
 
 
+def _has_step(inputs: Any, values: Any, slopes: Any) -> bool:
+    """Whether an output jumps between two designs. Over a curve or a kink, the secant lies between the two slopes."""
+    if np.isinf(values).any():
+        return bool(np.isfinite(values).any())
+    if inputs[0] == inputs[1]:
+        return False
+    secant = (values[1] - values[0]) / (inputs[1] - inputs[0])
+    unexplained = max(slopes.min() - secant, secant - slopes.max())
+    return bool(unexplained > _STEP * max(abs(values[0] / inputs[0]), abs(slopes[0])))
+
+
 def _sobol_columns(study: Study, outputs: list[str], inputs: list[str]) -> tuple[Columns, list[str]]:
     from explorer.inverse import sobol
 
@@ -107,6 +121,12 @@ def _local_columns(study: Study, inputs: list[str]) -> tuple[Findings, Columns]:
             jump = abs(slope[row] - slope[0])
             if jump > _KINK * abs(slope[0]) and jump * abs(nominal[index]) > 1e-3 * abs(found.columns[output][0]):
                 told.append(f"with {_HAIR:.2%} {way}, the derivative is {number(slope[row])}")
+        if any(word in output for word in _OF_FATIGUE):
+            for way, row in zip(ways, moved[index, :2], strict=True):
+                if _has_step(
+                    *(np.asarray(of)[[0, row]] for of in (varied[inputs[index]], found.columns[output], slope))
+                ):
+                    told.append(f"within {NUDGE:.0%} {way}, {_STEPS}")
         return "; ".join(told)
 
     defined = np.isfinite(values) & (values != 0)
@@ -157,6 +177,17 @@ def headlines_of(outputs: list[str]) -> list[str]:
     return [name for name in _HEADLINES if name in outputs][:3] or outputs[:1]
 
 
+def _step_warnings(columns: Columns) -> list[str]:
+    stepping = np.array([_STEPS in warning for warning in columns["warnings"]])
+    if not stepping.any():
+        return []
+    outputs, inputs = (", ".join(dict.fromkeys(columns[name][stepping].tolist())) for name in ("output", "input"))
+    return [
+        f"the derivatives of {outputs} leave out a step within {NUDGE:.0%} of {inputs}, as where cycles cross a "
+        "cut-off. secant_elasticity includes it."
+    ]
+
+
 def run(study: Study, sink: Sink) -> Outcome:
     inputs = [key for key in study.inputs if key not in _COUNTS]
     found, columns = _local_columns(study, inputs)
@@ -171,14 +202,21 @@ def run(study: Study, sink: Sink) -> Outcome:
 
     headlines = headlines_of(outputs)
     for output in headlines:
-        changing = columns["input"][(columns["output"] == output) & (columns["warnings"] != "")]
+        kinked = [any(part and _STEPS not in part for part in told.split("; ")) for told in columns["warnings"]]
+        changing = columns["input"][(columns["output"] == output) & np.array(kinked)]
         if len(changing):
             warnings.append(
                 f"the derivatives of {output} hold only close by, since what governs it changes within {NUDGE:.0%} of "
                 f"{', '.join(changing)}. See secant_elasticity."
             )
-    if study.fatigue:
-        notes.append("Derivatives of life leave out the steps that it takes as cycles cross the S-N cut-off.")
+    warnings += _step_warnings(columns)
+    if "damage_per_year" in outputs:
+        notes.append(
+            "Derivatives of S-N damage and life leave out their steps as cycles cross the curve's cut-off. "
+            f"A step within {NUDGE:.0%} of an input is warned of."
+        )
+    if "crack_life_years" in outputs:
+        notes.append("Derivatives of crack life include the cycles that cross the threshold as the crack grows.")
     elasticities = np.nan_to_num(columns["elasticity"] * (columns["output"] == headlines[0]))
     top = np.abs(elasticities).argmax()
     verdict = f"{headlines[0]} responds most to {columns['input'][top]}: {elasticities[top]:+.3g} % for each 1 %."
