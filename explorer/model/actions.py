@@ -26,18 +26,28 @@ def _line(design: Design, at: Array, shear: bool) -> Line:
     return design.line(at) if design.is_closed_form else design.line(at, shear=shear, body=design.solved.body)
 
 
-def static_extremes(design: Design, trains: Axles, at: Array, *, shear: bool = False) -> Array:
-    """[train, 2]: the size of the largest positive and negative moment or shear, in either direction."""
-    if design.is_closed_form:
-        largest = jax.vmap(lambda axles: largest_moment_and_shear(design.length, at, axles))(trains)[:, int(shear)]
-        return jnp.stack([largest, 0 * largest], axis=1)
-    line = _line(design, at, shear)
+def extremes_on(line: Line, trains: Axles) -> Array:
+    """[train, 2]: the size of the largest positive and negative effect, in either direction."""
 
     def extremes(axles: Axles) -> Array:
         both_ways = jnp.stack([static_history(way, axles)[1] for way in (line, line.mirrored())])
         return greatest(jnp.stack([both_ways, -both_ways]), (1, 2))
 
     return jax.lax.map(extremes, trains)
+
+
+def amplified(service: Service, static: Array) -> Array:
+    """[2], from each train's static extremes."""
+    added_to = greatest(static, 1)[:, None] if service.from_histories else static
+    return greatest(static + (service.factors[:, None] - 1) * added_to, 0)
+
+
+def static_extremes(design: Design, trains: Axles, at: Array, *, shear: bool = False) -> Array:
+    """[train, 2]: `extremes_on` the beam's line of moment or shear."""
+    if design.is_closed_form:
+        largest = jax.vmap(lambda axles: largest_moment_and_shear(design.length, at, axles))(trains)[:, int(shear)]
+        return jnp.stack([largest, 0 * largest], axis=1)
+    return extremes_on(_line(design, at, shear), trains)
 
 
 def model_extremes(design: Design, at: Array, *, shear: bool = False) -> Array:
@@ -59,14 +69,8 @@ def under_load_models(design: Design, at: Array, *, shear: bool = False, least_a
 
 def under_trains(design: Design, services: Sequence[Service], at: Array, *, shear: bool = False) -> Array:
     """[2], likewise, with each train's amplification."""
-
-    def worst(service: Service) -> Array:
-        static, factors = static_extremes(design, service.trains, at, shear=shear), service.factors[:, None]
-        amplified = greatest(static, 1)[:, None] if service.from_histories else static
-        return greatest(static + (factors - 1) * amplified, 0)
-
-    each = greatest(jnp.stack([worst(service) for service in services]), 0)
-    return design.load_share * together(design.loads.stress_shares) * each
+    each = [amplified(service, static_extremes(design, service.trains, at, shear=shear)) for service in services]
+    return design.load_share * together(design.loads.stress_shares) * greatest(jnp.stack(each), 0)
 
 
 def in_service_and_characteristic(
@@ -80,7 +84,7 @@ def in_service_and_characteristic(
     return jnp.stack([trains, jnp.maximum(trains, models)])
 
 
-def amplified_traffic(design: Design, trains: Axles, peak_moment: Array) -> Service:
+def amplified_traffic(design: Design, trains: Axles, peak_moment: Any) -> Service:
     """The `traffic` trains, scaled up until their static moment is the dynamic peak.
 
     At resonance the moment is a sine along the span, under which this errs on the safe side near the ends.

@@ -15,7 +15,7 @@ from explorer.model import crack_bridging, detail
 from explorer.model.crack_laws import add_law_findings
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
-from explorer.model.sections import flange_thickness, severed_girder, with_plate
+from explorer.model.sections import cross_section, flange_thickness, plate_on, severed_girder
 from explorer.model.spectrum import DailyCycles, years_of
 from explorer.numerics import greatest, least, ratio_or
 from explorer.structure.section import compression_from_prestress, strengthened
@@ -116,7 +116,8 @@ def _rules(design: Design, geometry: _Geometry) -> Crack:
 
 def _sections(design: Design) -> tuple[Any, Any, Any]:
     """The section that holds the crack, the height of the crack in it, and the plate as that section sees it."""
-    at, plate = detail.site_positions(design)[0], design.plate
+    at = detail.site_positions(design)[0]
+    plate = design.plate and plate_on(design, cross_section(design, at))
     if _spec(design).geometry_factor != "girder_web":
         return design.bare_section(at), design.get("fatigue.above_soffit_mm", 0.0), plate
     tee = severed_girder(design, at, 0.0)[1]
@@ -125,32 +126,27 @@ def _sections(design: Design) -> tuple[Any, Any, Any]:
 
 def _relief_per_prestress(design: Design) -> Array:
     section, height, plate = _sections(design)
-    return compression_from_prestress(section, plate, jnp.ones(()), height) * detail.is_plated(design)
+    return compression_from_prestress(section, plate, jnp.ones(()), height) * detail.plate_action(design)
 
 
-def _plate_credit(design: Design) -> Array:
-    """The share of a whole plate's relief that the uncracked girder gets at the detail."""
-    whole = with_plate(design, design.bare_section(detail.site_positions(design)[0])).stress_per_moment(0.0)
-    now, bare = (detail.stress_per_moment(design, era)[0] for era in (0, 1))
-    relief = jnp.where(bare - whole > 1e-9 * bare, bare - whole, 0.0)
-    return ratio_or(bare - now, relief, 1.0 * detail.is_plated(design))
-
-
-def _block(design: Design, cycles: DailyCycles) -> Block:
+def _block(design: Design, cycles: DailyCycles) -> tuple[Block, Array]:
+    """The cycles at the crack, and the highest stress of any traffic."""
     high, low, resting = cycles.high, cycles.low, cycles.resting
+    highest = greatest(jnp.where(cycles.count > 0, high, least(low)))
+    if cycles.heaviest is not None:
+        highest = greatest(jnp.stack([highest, cycles.heaviest]))
     if _spec(design).geometry_factor == "girder_web":  # the stresses were those of the whole girder
         tee, _, plate = _sections(design)
-        bare = tee.stress_per_moment(0.0)
-        relief = (
-            0.0 if plate is None else (bare - strengthened(tee, plate).stress_per_moment(0.0)) * _plate_credit(design)
-        )
-        scale = (bare - relief) / detail.stress_per_moment(design, 0)[0]
-        high, low = scale * high, scale * low
+        bare = at_the_crack = tee.stress_per_moment(0.0)
+        if plate is not None:
+            at_the_crack += detail.plate_action(design) * (strengthened(tee, plate).stress_per_moment(0.0) - bare)
+        scale = at_the_crack / detail.stress_per_moment(design, 0)[0]
+        high, low, highest = scale * high, scale * low, scale * highest
         if design.study.needs_resting_stress:
             resting = detail.permanent_stresses(design, 0)[0] * bare / detail.stress_per_moment(design, 1)[0]
             if "frp.prestress_mpa" in design:
                 resting -= design["frp.prestress_mpa"] * _relief_per_prestress(design)
-    return Block(high / MPA, low / MPA, cycles.count, resting / MPA)
+    return Block(high / MPA, low / MPA, cycles.count, resting / MPA), highest / MPA
 
 
 class Assessment(NamedTuple):
@@ -160,6 +156,7 @@ class Assessment(NamedTuple):
     largest: Array
     crack: Crack
     block: Block
+    highest: Array  # stress of any traffic
 
 
 def _highest_so_far(design: Design, of_size: Callable[[Array], Array]) -> Callable[[Array], Array]:
@@ -178,9 +175,9 @@ def _highest_so_far(design: Design, of_size: Callable[[Array], Array]) -> Callab
 
 
 def assessed(design: Design, cycles: DailyCycles) -> Assessment:
-    spec, geometry, block = _spec(design), _geometry(design), _block(design, cycles)
+    spec, geometry, (block, highest) = _spec(design), _geometry(design), _block(design, cycles)
     crack, critical = _rules(design, geometry), {}
-    peak = block._replace(high=greatest(jnp.where(block.count > 0, block.high, least(block.low)))[None], low=0.0)
+    peak = block._replace(high=highest[None], low=0.0)
     if f"{CRACK}peak_stress_mpa" in design:
         peak = Block(jnp.zeros(1), 0.0, 1.0, design[f"{CRACK}peak_stress_mpa"] / MPA)
     if (toughness := _of_the_steel(design, "toughness_mpa_sqrt_m")) is not None:
@@ -212,10 +209,11 @@ def assessed(design: Design, cycles: DailyCycles) -> Assessment:
         geometry.largest,
         crack,
         block,
+        highest,
     )
 
 
-def _add_critical_size(found: Findings, design: Design, result: Assessment) -> Array:
+def _add_critical_size(found: Findings, design: Design, result: Assessment, *, sees_other_traffic: bool) -> Array:
     """Gives whether the crack is critical already."""
     for cause, remedy in (("toughness", "toughness_mpa_sqrt_m"), ("net-section yield", "yield_mpa or no width_mm")):
         if cause not in result.critical:
@@ -228,13 +226,16 @@ def _add_critical_size(found: Findings, design: Design, result: Assessment) -> A
     found.add_cause("critical_by", Choice(first, (*result.critical, "the end of the geometry factor")))
     found.add_check("crack_size", initial, jnp.maximum(least(sizes), 1e-3 * initial), unit="mm", clause=_CLAUSE)
     if f"{CRACK}peak_stress_mpa" not in design:
-        found.note(
-            f"The critical size is for the fatigue traffic's own peak. For a heavier load, give {CRACK}peak_stress_mpa."
-        )
+        loads = "the heaviest of the study's traffic" if sees_other_traffic else "the fatigue traffic's own peak"
+        found.note(f"The critical size is for {loads}. For a heavier load, give {CRACK}peak_stress_mpa.")
+        study = design.study
+        unseen = bool(study.trains or study.is_coupled or study.spec.eurocode) and not sees_other_traffic
+        unseen |= study.is_coupled or bool(study.trains and "moment_knm" not in found.columns)
+        found.skip(f"the crack under the other blocks' traffic (give {CRACK}peak_stress_mpa)", unseen)
     else:
-        own = result.block.resting + jnp.where(result.block.count > 0, result.block.high, -np.inf).max()
+        own = result.block.resting + result.highest
         found.warn(
-            f"the fatigue traffic's own peak is over {CRACK}peak_stress_mpa, so the critical size is overstated",
+            f"the traffic's own peak is over {CRACK}peak_stress_mpa, so the critical size is overstated",
             own > design[f"{CRACK}peak_stress_mpa"] / MPA * (1 + 1e-6),
         )
     if "toughness" in result.critical and _spec(design).welded:
@@ -297,7 +298,7 @@ def add_crack(found: Findings, design: Design, cycles: DailyCycles) -> Array:
         jnp.where(endless, np.inf, finite_years / design.get(f"{CRACK}inspections", _USUAL_INSPECTIONS)),
     )
     found.add("final_crack_mm", result.final)
-    is_critical = _add_critical_size(found, design, result)
+    is_critical = _add_critical_size(found, design, result, sees_other_traffic=cycles.heaviest is not None)
     state = jnp.select(
         [is_critical, initial >= result.final, jnp.isinf(result.growth.blocks[1]), endless], [3, 4, 1, 2], 0
     )

@@ -14,9 +14,11 @@ from explorer.dynamics import envelope, exact, influence, spectral
 from explorer.dynamics.crossing import RING_PERIODS, Crossing
 from explorer.dynamics.reversals import facing
 from explorer.model import crack, detail, lambda_method, passages, spectrum
+from explorer.model.actions import amplified_traffic
 from explorer.model.batch import evaluate_exactly
-from explorer.model.crossings import case_names, cases_at_one_mass
+from explorer.model.crossings import case_names, cases_at_one_mass, cases_of, loaded_trains
 from explorer.model.design import Design
+from explorer.model.heaviest import heaviest_stress
 from explorer.model.preview import TrafficPreview, previewed
 from explorer.structure.modes import EFFECTS
 from explorer.study.study import Study
@@ -154,7 +156,7 @@ def fatigue_curves(study: Study, varied: Mapping[str, float], vehicle: str | Non
 @lru_cache(maxsize=1)
 def _fatigue_curves(study: Study, changes: tuple[tuple[str, float], ...], train: int) -> FatigueCurves:
     varied = dict(changes)
-    sizes = evaluate_exactly(study, varied).sizes
+    found, _, sizes = evaluate_exactly(study, varied)
 
     def curves(values: Mapping[str, float]) -> FatigueCurves:
         design = Design(study, values, sizes)
@@ -168,7 +170,12 @@ def _fatigue_curves(study: Study, changes: tuple[tuple[str, float], ...], train:
             levels = category * np.geomspace(0.02, 8, 2000)
             endured = 1 / detail.curve(design, category).damage(levels)
         if detail.fatigue_spec(design).crack:
-            cracks, days = crack.assessed(design, spectrum.daily_cycles(design, cycles)).growth
+            traffic = None
+            if study.trains and "moment_knm" in found.columns:
+                trains = loaded_trains(design, cases_of(design))
+                traffic = amplified_traffic(design, trains, 1e3 * found.columns["moment_knm"][0])
+            daily = spectrum.daily_cycles(design, cycles, heaviest_stress(design, traffic))
+            cracks, days = crack.assessed(design, daily).growth
             years = spectrum.years_of(design, days)
         passage = _passage(design, train, counted.factors[train].mean())
         return FatigueCurves(*passage, ranges, yearly, levels, endured, years, cracks)

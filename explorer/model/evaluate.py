@@ -58,14 +58,13 @@ def _add_road(found: Findings, design: Design) -> None:
 def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings:
     """Everything that the study has blocks for."""
     study, found = design.study, Findings()
-    services, peaks = [], {}
+    traffic, peaks = None, {}
     add_structure(found, design)
     if study.trains:
         cases = cases_of(design)
         peaks = add_response(found, design, cases, searched.peaks or searched_exactly(design, cases))
-        if study.spec.bond:
-            peak_moment = 1e3 * found.columns["moment_knm"]
-            services.append(amplified_traffic(design, loaded_trains(design, cases), peak_moment))
+        if "moment" in peaks and (study.spec.bond or (study.spec.fatigue and study.spec.fatigue.crack)):
+            traffic = amplified_traffic(design, loaded_trains(design, cases), peaks["moment"].value)
         if study.factor == "dynamic":
             add_dynamic_factors(found, design, loaded_trains(design, cases))
     if study.road:
@@ -74,8 +73,9 @@ def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings
         from explorer.model.eurocode import add_eurocode  # start-up is a good part of a plain sweep
 
         add_eurocode(found, design, peaks)
+    services = [traffic] if traffic else []
     if study.fatigue:
-        counted = add_fatigue(found, design, searched.reversals)
+        counted = add_fatigue(found, design, searched.reversals, traffic)
         if study.spec.bond and study.fatigue.today and detail.is_on_the_beam(design):
             services.append(Service(axles_of(study.fatigue.today), amplifications(counted), study.has_dynamic_fatigue))
     if study.spec.fatigue:

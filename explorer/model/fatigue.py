@@ -11,8 +11,10 @@ from explorer.dynamics.reversals import Reversals
 from explorer.fatigue.curves import HIGHEST_RATIO
 from explorer.fatigue.life import damage_in, years_to_use
 from explorer.model import detail, permanent
+from explorer.model.actions import Service
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
+from explorer.model.heaviest import heaviest_stress
 from explorer.model.lambda_method import add_lambda_1, add_lambda_method
 from explorer.model.loads import SECOND_TRACK
 from explorer.model.passages import Counted, counted_passages, determinant_length, eras, nominal_speeds, speeds
@@ -172,10 +174,10 @@ def _add_damage(found: Findings, design: Design, spectra: list[Spectrum]) -> Arr
     return by_train[0]
 
 
-def _add_fracture(found: Findings, design: Design, cycles: Spectrum) -> None:
+def _add_fracture(found: Findings, design: Design, cycles: Spectrum, traffic: Service | None) -> None:
     from explorer.model import crack, joint  # start-up is a good part of a plain sweep
 
-    daily = daily_cycles(design, cycles)
+    daily = daily_cycles(design, cycles, heaviest_stress(design, traffic))
     days = crack.add_crack(found, design, daily) if detail.fatigue_spec(design).crack else None
     if design.study.spec.joint:
         joint.add_categories(found, design, cycles)
@@ -183,7 +185,10 @@ def _add_fracture(found: Findings, design: Design, cycles: Spectrum) -> None:
         joint.add_initiation(found, design, daily, days)
 
 
-def add_fatigue(found: Findings, design: Design, reversals: Sequence[Reversals] | None) -> Counted:
+def add_fatigue(
+    found: Findings, design: Design, reversals: Sequence[Reversals] | None, traffic: Service | None
+) -> Counted:
+    """`traffic` has the trains of that block, which load a crack too."""
     spec, services = detail.fatigue_spec(design), eras(design)[0][1]
     counted = [counted_passages(design, era, reversals[era] if reversals else None) for era in range(len(eras(design)))]
     spectra = [spectrum(design, era, passages) for era, passages in enumerate(counted)]
@@ -200,7 +205,7 @@ def add_fatigue(found: Findings, design: Design, reversals: Sequence[Reversals] 
     elif detail.has_plate_ends(design):
         found.skip("fatigue at the plate's ends (no fatigue.category_mpa)")
     if spec.crack or design.study.spec.joint:
-        _add_fracture(found, design, cycles)
+        _add_fracture(found, design, cycles, traffic)
     found.add_cause("residue", Choice(jnp.array(0), (spec.residue,)))
     found.add("stress_range_mpa", greatest(cycles.stress_range[0]))
     now, before = (jnp.abs(detail.stress_scales(design, era)[0]) for era in (0, 1))

@@ -79,14 +79,15 @@ class DailyCycles(NamedTuple):
     low: Array
     count: Any
     resting: Array  # zero if nothing responds to it
+    heaviest: Array | None  # the highest stress of any other traffic
 
 
-def daily_cycles(design: Design, cycles: Spectrum) -> DailyCycles:
+def daily_cycles(design: Design, cycles: Spectrum, heaviest: Array | None) -> DailyCycles:
     count = cycles.per_passage[0] * yearly_passages(design)[:, None, None, None] / DAYS_A_YEAR
     factor = design["fatigue.partial_factor"]
     high, low, count = (array.ravel() for array in jnp.broadcast_arrays(cycles.high[0], cycles.low[0], count))
     resting = detail.resting_stresses(design, 0)[0] if design.study.needs_resting_stress else jnp.zeros(())
-    return DailyCycles(factor * high, factor * low, count, resting)
+    return DailyCycles(factor * high, factor * low, count, resting, heaviest)
 
 
 def years_of(design: Design, days: Array) -> Array:

@@ -56,17 +56,14 @@ def _unused(design: Design) -> Iterator[str]:
     for key in dict.fromkeys([*study.values, *dict(keys.leaves(chosen))]):
         counts = conditions.get(keys.pattern(key).replace("stations.N.", ""), True)
         if not counts or (key in study.values and key not in design.read):
-            yield keys.pattern(key) if "stations" in key else key
+            yield key
 
 
 def add_unused(found: Findings, design: Design) -> None:
     """Call this last: a number counts as used once the model has read it."""
-    study, unused = design.study, list(dict.fromkeys(_unused(design)))
-    moving = {
-        keys.pattern(key) if "stations" in key else key
-        for key in (*study.designs.keys, *study.varied, *study.uncertain)
-    }
+    study, unused = design.study, list(_unused(design))
+    moving = {*study.designs.keys, *study.varied, *study.uncertain}
     for key in [key for key in unused if key in moving]:
         found.warn(f"{key} varies, but no result of this study depends on it")
-    if fixed := [key for key in unused if key not in moving]:
+    if fixed := dict.fromkeys(keys.pattern(key) if ".stations." in key else key for key in unused if key not in moving):
         found.note(f"Unused, since no result of this study depends on them: {', '.join(fixed)}.")

@@ -1,0 +1,155 @@
+"""Trains run at every mass, on every track and over every span, and never step onto a moving end."""
+
+import numpy as np
+import pytest
+from beam_reference import Beam
+from conftest import assert_gradients, passage
+from reference import brute_force, closed_form
+from scipy.signal import fftconvolve
+
+import explorer
+from explorer.codes import en1991_2
+from explorer.traffic.trains import built_in, train
+
+REGULAR = {"name": "regular", "positions_m": [17.0 * coach for coach in range(9)], "loads_kn": [300]}
+AXLES = train(*REGULAR.values()).axles
+
+
+def bounded(**analysis):
+    """The first mode resonates at 300 km/h with 21.1 t/m."""
+    return {
+        "bridge": {"span_m": 20, "mass_kg_m": 21500, "stiffness_knm2": 3.3e7, "damping_pct": 1},
+        "traffic": {"vehicles": [REGULAR]},
+        "eurocode": {"line_speed_kmh": 250, "alpha": 1, "lighter_kg_m": 4000, "heavier_kg_m": 4000},
+        "analysis": {"location": "midspan", "modes": 1} | analysis,
+    }
+
+
+def test_the_worst_mass_may_lie_between_the_bounds():
+    masses, peaks = np.linspace(17500, 25500, 161), []
+    for mass in masses:
+        frequency = np.pi / 800 * np.sqrt(3.3e10 / mass)
+        factor = 1 + float(en1991_2.track_defect_increment(20.0, frequency))
+        peaks.append(factor * brute_force(20, mass, frequency, 0.01, AXLES, [300 / 3.6], [10], modes=1)[0])
+    found = explorer.sweep(bounded()).iloc[0]
+    assert found.acceleration_ms2 == pytest.approx(max(peaks), rel=0.003)
+    assert found.acceleration_mass_change_kg_m == pytest.approx(masses[np.argmax(peaks)] - 21500, abs=100)
+    assert (found.acceleration_case, found.acceleration_speed_kmh) == ("mass between the bounds", pytest.approx(300))
+
+
+@pytest.mark.long
+def test_the_worst_mass_has_gradients():
+    assert_gradients(explorer.differentiable(bounded()), ["acceleration_ms2", "deflection_mm"], heavy=True)
+
+
+@pytest.mark.long
+def test_a_mode_counts_from_the_mass_at_which_it_comes_under_the_cut_off():
+    study = bounded(modes=None, location=3) | {
+        "traffic": {"vehicles": [REGULAR], "speed_kmh": {"from": 150, "to": 260}}
+    }
+    study["bridge"] |= {"span_m": 45, "stiffness_knm2": 1.2e8}
+    found = explorer.sweep(study).iloc[0]
+    each = explorer.sweep(
+        study | {"eurocode": None}, {"sweep.bridge.mass_kg_m": {"from": 17500, "to": 25500, "count": 161}}
+    )
+    assert set(each.modes) == {3, 4}
+    peaks = ["acceleration_ms2", "deflection_mm", "moment_knm"]
+    assert found[peaks].tolist() == pytest.approx(each[peaks].max().tolist(), rel=0.005)
+
+
+def test_trains_run_on_every_track():
+    bridge = {"span_m": 20, "mass_kg_m": 14000, "stiffness_knm2": 2.5e7, "damping_pct": 1}
+    bridge |= {"torsion_stiffness_knm2": 1.6e7, "rotary_mass_kgm2_m": 9e4}
+    code = {"line_speed_kmh": 250, "alpha": 1, "tracks": 2, "track_spacing_m": 4}
+    study = passage(bridge=bridge, eurocode=code, traffic={"vehicles": [REGULAR], "speed_kmh": 300})
+    found = explorer.sweep(study, "analysis.modes=2", "sweep.bridge.track_eccentricity_m=[1,3,2]")
+    times, modes = (
+        np.arange(0, 2.4, 2e-4),
+        [(14e3, np.pi / 800 * np.sqrt(2.5e10 / 14e3)), (9e4, np.sqrt(1.6e10 / 9e4) / 40)],
+    )
+    bent, twisted = (closed_form(20, *mode, 0.01, AXLES, 300 / 3.6, times, 10, modes=1)[0] for mode in modes)
+    expected = [np.abs(bent + outermost**2 * twisted).max() for outermost in (3, 3, 2)]
+    assert found.acceleration_ms2.tolist() == pytest.approx(expected, rel=0.003)
+    assert found.acceleration_case.tolist() == ["track 2", "track 1", "track 1"]
+
+
+@pytest.mark.long
+def test_a_trains_deflection_is_checked_in_every_span_and_beside_the_load_models():
+    heavy = {"name": "heavy", "positions_m": [0, 3], "loads_kn": [1900]}
+    stations = [{"position_m": 12, "inertia_m4": inertia} for inertia in (0.04, 0.2)]
+    study = {
+        "bridge": {"spans_m": [12, 24], "mass_kg_m": 1e4, "damping_pct": 2},
+        "traffic": {"vehicles": [heavy], "speed_kmh": 100, "direction": "forward"},
+        "eurocode": {"line_speed_kmh": 100, "alpha": 0.5},
+        "analysis": {"modes": 2, "track": "perfect"},
+    }
+    study["bridge"]["section"] = {"modulus_gpa": 210, "stations": stations}
+    beam = Beam([12, 24], lambda x: 210e9 * (0.04 if x < 12 else 0.2), 1e4, modes=2)
+    moved = np.abs(next(beam.histories(train(*heavy.values()).axles, [100 / 3.6], 0.02, every=1))["deflection"]).max(
+        axis=1
+    )
+    short, long = moved[:48].max(), moved[48:].max()
+    assert short < long < 2 * short
+    found = explorer.sweep(study).iloc[0]
+    assert found.vertical_deflection_utilisation == pytest.approx(short / (12 / 600), rel=0.005)
+    assert found.deflection_mm == pytest.approx(1e3 * long, rel=0.005)
+
+
+ON_BEARINGS = {
+    "bridge": {"span_m": 15, "mass_kg_m": 13000, "stiffness_knm2": 2.6e7, "damping_pct": 1.5},
+    "traffic": {"vehicles": [REGULAR | {"positions_m": [0, 2.5, 17, 19.5]}], "speed_kmh": 220},
+    "analysis": {"track": "perfect", "modes": 6},
+}
+
+
+def on_a_bed(beam, characteristic, sleepers=(1,)):
+    """The peak acceleration and its time, with the rail's pressure laid over each mode's force by convolution."""
+    step, axles = 0.004, train("", [0, 2.5, 17, 19.5], 300).axles
+    heads, u = np.arange(-8, 60, step), np.abs(np.arange(-1500, 1501) * step / characteristic)
+    pressure = np.exp(-u) * (np.cos(u) + np.sin(u))
+    shared = np.zeros(150 * (len(sleepers) - 1) + 1)
+    shared[::150] = sleepers
+    pressure = np.convolve(pressure / pressure.sum(), shared)
+    forces = fftconvolve(
+        beam.along(beam.shapes[::2].T, axles, heads + step / 2, smooth=True), pressure[None], "same", axes=1
+    )
+    sizes = np.abs(beam.shapes[::2] @ beam.modal_history(forces, step / (220 / 3.6), 0.015)[0]).max(axis=0)
+    return sizes.max(), heads[sizes.argmax()] / (220 / 3.6)
+
+
+def test_the_rail_spreads_an_axle_over_a_moving_end():
+    found = explorer.sweep(ON_BEARINGS, "bridge.bearing_stiffness_kn_m=2.5e6", "sweep.analysis.modes=[4,8]")
+    for row, modes in enumerate((4, 8)):
+        peak, time = on_a_bed(Beam([15], 2.6e10, 13e3, bearings=2.5e9, modes=modes), 0.6)
+        assert found.acceleration_ms2[row] == pytest.approx(peak, rel=0.01)
+        assert found.acceleration_time_s[row] == pytest.approx(time, abs=1e-3)
+    assert found.acceleration_ms2[1] == pytest.approx(found.acceleration_ms2[0], rel=0.05)
+
+
+@pytest.mark.long
+def test_sleepers_over_a_moving_end_have_gradients_and_point_loads_a_warning():
+    bearings = {"bridge.bearing_stiffness_kn_m": [2.5e6, 1.5e6], "traffic.direction": "reverse", "analysis.modes": 4}
+    model = explorer.differentiable(ON_BEARINGS, bearings, "traffic.spreading.sleeper_spacing_mm=600")
+    found = assert_gradients(model, ["acceleration_ms2", "deflection_mm"], heavy=True)
+    peak, time = on_a_bed(Beam([15], 2.6e10, 13e3, bearings=np.array([1.5e9, 2.5e9]), modes=4), 0.3, (0.25, 0.5, 0.25))
+    assert found["acceleration_ms2"] == pytest.approx(peak, rel=0.01)
+    assert model()["acceleration_time_s"] == pytest.approx(time, abs=1e-3)
+    assert "point loads step onto" in explorer.sweep(ON_BEARINGS, bearings, "traffic.spreading=none").warnings[0]
+
+
+@pytest.mark.parametrize("verb", [explorer.check, explorer.sweep])
+def test_a_peak_has_its_time(verb):
+    times, axles = np.arange(0, 6.7, 2e-4), built_in()["HSLM-A1"][0].axles
+    histories = np.abs(closed_form(20, 2e4, 4, 0.01, axles, 72, times, 10))
+    found = verb(passage())[["acceleration_time_s", "deflection_time_s", "moment_time_s"]].iloc[0]
+    assert found.tolist() == pytest.approx(times[histories.argmax(axis=1)], abs=1.5e-3)
+
+
+def test_the_safer_readings_of_the_code():
+    study = {
+        "bridge": {"spans_m": [12, 12], "mass_kg_m": 1e4, "stiffness_knm2": 1e7, "damping_pct": "code", "deck": "steel"}
+    }
+    found = explorer.sweep(study, {"traffic": {"vehicles": [REGULAR], "speed_kmh": 100}, "analysis.modes": 1}).iloc[0]
+    assert found.damping_pct == pytest.approx(1.2)
+    defects = 0.56 * np.exp(-(1.44**2)) + 0.5 * (found.frequency_hz * 14.4 / 80 - 1) * np.exp(-(0.72**2))
+    assert found.track_factor == pytest.approx(1 + defects)
