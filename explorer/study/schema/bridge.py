@@ -34,6 +34,8 @@ Damping = Annotated[
 class ImportedModes(Block):
     table: str
     scaling: Literal["unit_modal_mass", "modal_mass"]
+    first_support_m: Number | None = None
+    continuous: Switch | None = None
 
 
 class Rayleigh(Block):
