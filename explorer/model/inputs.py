@@ -10,7 +10,9 @@ from jax import Array
 
 from explorer.codes import en1990
 from explorer.structure.section import Plate
+from explorer.structure.supports import Layout
 from explorer.study import keys
+from explorer.study.mode_layout import layout_of
 from explorer.study.study import Study
 from explorer.units import split_unit
 
@@ -48,8 +50,16 @@ class Inputs:
         entries = keys.entries(self.values, key)
         return jnp.array(entries, float) * split_unit(key)[1].in_si if entries else None
 
+    @property
+    def layout(self) -> Layout | None:
+        """Of an imported deck, which may have approaches, overhangs and joints. No input changes it."""
+        table, bridge = self.study.imported, self.study.spec.bridge
+        return layout_of(table, bridge) if table and bridge else None
+
     @cached_property
     def spans(self) -> Array:
+        if self.layout:
+            return jnp.asarray(self.layout.spans)
         if "bridge.span_m" in self:
             return self["bridge.span_m"][None]
         spans = self.listed("bridge.spans_m")
@@ -57,7 +67,13 @@ class Inputs:
 
     @property
     def is_continuous(self) -> bool:
-        return len(self.spans) > 1
+        """Over any pier. A row of simple spans is not."""
+        return not self.layout.hinged.all() if self.layout else len(self.spans) > 1
+
+    @cached_property
+    def deck_spans(self) -> Array:
+        """The spans that act together, for the code's factors. Of a row of decks, those of the shortest."""
+        return jnp.diff(min(self.layout.decks, key=lambda deck: deck[-1] - deck[0])) if self.layout else self.spans
 
     @cached_property
     def length(self) -> Array:
@@ -65,9 +81,10 @@ class Inputs:
 
     @cached_property
     def supports(self) -> Array:
-        """From the start of the deck. An imported deck may overhang its spans, equally at both ends."""
-        supports = jnp.pad(jnp.cumsum(self.spans), (1, 0))
-        return supports + jnp.maximum(self.length - supports[-1], 0) / 2 if self.study.imported else supports
+        """From the start of the deck, or of an imported table."""
+        if self.layout:
+            return jnp.asarray(self.layout.supports - self.origin)
+        return jnp.pad(jnp.cumsum(self.spans), (1, 0))
 
     @property
     def origin(self) -> float:
@@ -77,7 +94,7 @@ class Inputs:
     @cached_property
     def midspan(self) -> Array:
         """Of the longest span; among equals, that nearest the middle of the deck, and then the first."""
-        if not self.is_continuous:
+        if len(self.spans) == 1 and not self.layout:
             return self.length / 2
         middles = self.supports[:-1] + self.spans / 2
         return middles[jnp.argmax(self.spans - 1e-6 * jnp.abs(middles - 0.4999 * self.length))]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Any
 
 import jax
@@ -9,19 +10,13 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
+from explorer.codes import en1990
 from explorer.structure.general import Solved
 from explorer.structure.geometry import on_curves
+from explorer.structure.mode_shapes import half_waves, leading_mode, lightness, moving_length
+from explorer.structure.supports import Layout, Shapes
 
-_STILL = 1e-4  # of a shape's largest ordinate
-
-
-def half_waves(ordinates: Any) -> int:
-    """
-    >>> half_waves(np.sin(np.linspace(0, 3 * np.pi, 30)))
-    3
-    """
-    moving = ordinates[np.abs(ordinates) > 0.01 * np.abs(ordinates).max()]
-    return 1 + int(np.count_nonzero(np.diff(np.sign(moving))))
+_REPEATED, _REPEATED_IN_A_ROW = 1e-4, 0.05  # relative; the track couples simple spans a little
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,21 +26,77 @@ class ModeTable:
     positions: Any  # as the table gives them
     frequencies: Any
     ordinates: Any
-    sampled: dict[
-        str, Any
-    ]  # "moment", "stress" and its other components, per modal coordinate; NaN where the table has none
+    bending: Any  # whether each mode is mainly vertical. The others respond too, but the code's rules pass over them
+    # "moment", "stress" and its other components, per modal coordinate; NaN where the table has none
+    sampled: dict[str, Any]
     damping: Any = None
-    doubts: tuple[str, ...] = ()
     cross_slopes: Any = None  # of the deck at the lane, for a vehicle that rolls
+    doubts: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def length(self) -> float:
         return float(np.ptp(self.positions))
 
     @property
+    def first(self) -> int:
+        """The first bending mode."""
+        return int(self.bending.argmax())
+
+    @property
+    def leading(self) -> int:
+        """The bending mode that deflects the deck the most."""
+        return leading_mode(self.positions, self.frequencies, self.ordinates * self.bending)
+
+    @property
+    def frequency(self) -> float:
+        return float(self.frequencies[self.first])
+
+    @property
+    def ratios(self) -> Any:
+        return self.frequencies / self.frequency
+
+    @property
     def modal_mass(self) -> float:
-        """Of the first mode, scaled to a largest ordinate of 1."""
-        return float(1 / max(np.abs(self.ordinates[:, 0]).max(), 1e-3 * np.abs(self.ordinates).max()) ** 2)
+        """Of the first bending mode, scaled to a largest ordinate of 1."""
+        return float(1 / np.abs(self.ordinates[:, self.first]).max() ** 2)
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        return Shapes(self.positions, self.frequencies[self.bending], self.ordinates[:, self.bending])
+
+    @cached_property
+    def layout(self) -> Layout:
+        """As the shapes show it."""
+        return self.shapes.layout(self.shapes.supports)
+
+    def shares(self, start: float, end: float) -> Any:
+        """How much of each bending mode lies between two positions. They add up to that stretch's count of modes."""
+        inside, ordinates = (self.positions >= start) & (self.positions <= end), self.ordinates[:, self.bending]
+        return lightness(self.positions, ordinates * inside[:, None]) / lightness(self.positions, ordinates)
+
+    @cached_property
+    def third_frequency(self) -> float:
+        """In bending; in a row of decks, the highest of theirs. Infinite if the table ends before it."""
+        decks, frequencies = self.layout.decks, np.append(self.frequencies[self.bending], np.inf)
+        if len(decks) == 1:
+            return float(frequencies[: en1990.FEWEST_MODES][-1])
+        counts = [np.cumsum(self.shares(deck[0], deck[-1])) for deck in decks]
+        return float(max(frequencies[np.searchsorted(count, en1990.FEWEST_MODES - 0.25)] for count in counts))
+
+    def _count_up_to(self, frequency: Any) -> Any:
+        """Modes of one frequency are any mixture of each other, so they are kept or left together."""
+        room = _REPEATED_IN_A_ROW if self.layout.hinged.any() else _REPEATED
+        return jnp.sum(self.frequencies <= frequency * (1 + room)).astype(float)
+
+    @property
+    def modes_by_code(self) -> Any:
+        return self._count_up_to(jnp.maximum(en1990.cutoff_frequency(jnp.array(self.frequency)), self.third_frequency))
+
+    def modes_with(self, bending: Any) -> Any:
+        """How many of the lowest modes hold this number of bending modes."""
+        frequencies = jnp.append(self.frequencies[self.bending], np.inf)
+        return self._count_up_to(frequencies[jnp.clip(jnp.asarray(bending, int), 1, len(frequencies)) - 1])
 
     def known_at(self, effect: str) -> Any:
         return np.isfinite(self.sampled[effect]).all(axis=1)
@@ -58,12 +109,32 @@ class ModeTable:
     def curves(self) -> Any:
         return self.splines(self.ordinates)
 
+    @cached_property
+    def _corners(self) -> Any:
+        """The points across which no shape need be smooth: the table's ends, kinks, and the edges of decks."""
+        places = np.concatenate([self.layout.supports[1:-1][self.layout.kinked], self.shapes.edges])
+        nearest = np.abs(places[:, None] - self.positions).argmin(axis=1)
+        return np.unique([0, *nearest, *self.steps, *(self.steps + 1), len(self.positions) - 1])
+
+    @cached_property
+    def steps(self) -> Any:
+        """The intervals in which the track steps from rest onto a deck that moves, as at an elastic bearing."""
+        mobility = self.shapes.mobility(self.positions)
+        rise, gaps = np.abs(np.diff(mobility)), np.diff(self.positions)
+        slopes = np.pad(rise / gaps, 1)
+        at_an_edge = np.isin(self.positions, self.shapes.edges) & (mobility < 0.03)
+        at_an_edge[[0, -1]] = False
+        sudden = (slopes[1:-1] > 2 * np.maximum(slopes[:-2], slopes[2:])) & (rise > 0.05)
+        return np.flatnonzero((at_an_edge[:-1] | at_an_edge[1:]) & sudden)
+
     def splines(self, ordinates: Any) -> Any:
         """Cubic splines [interval, power, mode]. Straight lines would jolt a load at every point of the table."""
         from scipy.interpolate import CubicSpline
 
-        spline = CubicSpline(self.positions, ordinates * np.sqrt(self.modal_mass))
-        return spline.c[::-1].swapaxes(0, 1) * (np.diff(self.positions)[:, None] ** np.arange(4))[..., None]
+        scaled = ordinates * np.sqrt(self.modal_mass)
+        pieces = [slice(start, end + 1) for start, end in pairwise(self._corners)]
+        terms = np.concatenate([CubicSpline(self.positions[piece], scaled[piece]).c for piece in pieces], axis=1)
+        return terms[::-1].swapaxes(0, 1) * (np.diff(self.positions)[:, None] ** np.arange(4))[..., None]
 
 
 @jax.tree_util.register_static
@@ -84,21 +155,20 @@ class ImportedBody:
         return self.nodes[[0, -1]]
 
     @property
-    def every_ratio(self) -> Any:
-        return self.table.frequencies / self.table.frequencies[0]
-
-    @property
     def ratios(self) -> Any:
-        return self.every_ratio[: self.count]
+        return self.table.ratios[: self.count]
 
     @property
     def half_waves(self) -> int:
-        return max(map(half_waves, self.table.ordinates.T[: self.count]))
+        """As if the waves went on over any approach, since points are spaced along the whole table."""
+        table = self.table
+        shapes = table.ordinates.T[: max(self.count, table.first + 1)]
+        return max(round(half_waves(shape) * table.length / moving_length(table.positions, shape)) for shape in shapes)
 
     @property
     def steps_on(self) -> bool:
-        ordinates = np.abs(self.table.ordinates[:, : self.count])
-        return bool(np.any(ordinates[[0, -1]] > _STILL * ordinates.max(axis=0)))
+        """The reader has set to zero the ends that only rounding or noise moves."""
+        return bool(self.table.ordinates[[0, -1], : self.count].any())
 
     def kinks(self, at: Array) -> Array:
         return jnp.append(at, self.supports)
@@ -116,7 +186,7 @@ class ImportedBody:
     def _every_modal_effect(self, at: Array) -> Array:
         moved = on_curves(self.nodes, self.table.curves, at)
         sampled = [self._per_modal_force(effect, at) for effect in self.effects[2:]]
-        return jnp.stack([moved, moved / self.every_ratio**2, *sampled])
+        return jnp.stack([moved, moved / self.table.ratios**2, *sampled])
 
     def modal_effects(self, at: Float[Array, " place"]) -> Float[Array, "effect place mode"]:
         return self._every_modal_effect(at)[..., : self.count]
@@ -129,4 +199,4 @@ class ImportedBody:
 def imported(table: ModeTable, count: int, sampled: tuple[str, ...]) -> Solved:
     """The same arguments give the same body, so that it is compiled once."""
     body = ImportedBody(table, min(count, len(table.frequencies)), ("acceleration", "deflection", *sampled))
-    return Solved(body, table.frequencies[0], table.modal_mass, body.every_ratio)
+    return Solved(body, table.frequency, table.modal_mass, table.ratios[table.bending])

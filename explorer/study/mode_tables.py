@@ -1,5 +1,6 @@
 """Reads the modes that a finite-element program has exported, and refuses a table that is not whole."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,10 @@ import numpy as np
 from explorer.codes.road import HOT_SPOT_RULES
 from explorer.errors import StudyError
 from explorer.files.tables import Table, read_table
-from explorer.structure.imported import ModeTable, half_waves
+from explorer.structure.imported import ModeTable
+from explorer.structure.mode_shapes import are_bending, leading_mode
+from explorer.study import mode_layout, mode_units
+from explorer.study.mode_points import Points, shape_doubts, with_still_ends
 from explorer.study.schema import Spec
 from explorer.study.schema.bridge import ImportedModes
 from explorer.study.schema.road import HotSpot
@@ -17,27 +21,48 @@ MOST_MODES, MOST_POSITIONS = 500, 20_000
 _SAMPLED = {"moment": ("moment_knm", 1e3), "stress": ("stress_mpa", 1e6)}
 _COMPONENTS = {"stress": "normal_mpa", "parallel_stress": "parallel_mpa", "shear_stress": "shear_mpa"}
 _SAME = 1e-4  # relative, for numbers that were printed twice
-_WIDEST_GAP, _WIDE_GAP = 0.51, 0.26  # of a half wave
-_LIGHTEST_LIKELY = 100.0  # kg/m
+_RIGID_HZ, _RIGID_SHARE = 0.05, 1 / 30  # the second is of the first bending frequency
+_ROUNDING, _SLIGHT = 1e-3, 0.11  # of the leading mode's largest ordinate
+_VERTICAL = {"vertical": 1.0, "vertical_m": 1.0, "vertical_mm": 1e-3}
 
 
-def _one_per_mode(table: Table, key: str, rows: Any, names: list[str], *, most: float = np.inf) -> Any:
-    """A column that repeats down each mode's rows [position, mode]."""
-    values = table.numbers(key)
-    for row in np.flatnonzero((values <= 0) | (values > most)):
-        raise table.error(
-            row, f"{key} is {values[row]:g}. Give a value above 0" + f", up to {most:g}" * (most < np.inf) + "."
-        )
+def _one_per_mode(table: Table, key: str, rows: Any, names: Any, *, most: float = np.inf) -> Any:
+    """A positive column that repeats down each mode's rows [position, mode]."""
+    values = table.numbers(key, blank=np.nan)
+    for row in np.sort(rows[~((values[rows] > 0) & (values[rows] <= most))]):
+        given = "empty" if np.isnan(values[row]) else f"{values[row]:g}"
+        raise table.error(row, f"{key} is {given}. Give a value above 0" + f", up to {most:g}" * (most < np.inf) + ".")
+    return _usual(table, key, values, rows, names)
+
+
+def _usual(table: Table, key: str, values: Any, rows: Any, names: Any) -> Any:
     usual = np.median(values[rows], axis=0)
-    for position, mode in np.argwhere(np.abs(values[rows] / usual - 1) > _SAME):
+    for position, mode in np.argwhere(np.abs(values[rows] - usual) > _SAME * np.abs(usual)):
         row = rows[position, mode]
         problem = f"{key} is {values[row]:g}, but other rows of mode {names[mode]} have {usual[mode]:g}."
         raise table.error(row, f"{problem} Is this row from another mode?")
     return usual
 
 
-def _grid(table: Table) -> tuple[Any, list[str], Any]:
-    """The positions, the modes' names, and the row of each [position, mode]."""
+def _vertical(table: Table) -> tuple[Any, float]:
+    """The column as it is written, and the unit that its heading states."""
+    heading = next((key for key in table.keys if key in _VERTICAL), "vertical")
+    return table.numbers(heading), _VERTICAL[heading]
+
+
+def _differing(table: Table, first: Any, mode: Any) -> Any:
+    """The rows that contradict an earlier one at the same place. Two nodes at a joint may differ by rounding."""
+    differs = np.zeros(len(mode), bool)
+    if np.any(first != np.arange(len(mode))):
+        keys = [key for key in ("frequency_hz", "stress_mpa", "moment_knm", "cross_slope_per_m") if table.has(key)]
+        for values in (_vertical(table)[0], *(table.numbers(key, blank=0.0) for key in keys)):
+            sizes = np.zeros(mode.max() + 1)
+            np.maximum.at(sizes, mode, np.abs(values))
+            differs |= np.abs(values - values[first]) > _ROUNDING * sizes[mode]
+    return np.flatnonzero(differs)
+
+
+def _grid(table: Table) -> Points:
     numbers, mode = np.unique(table.numbers("mode"), return_inverse=True)
     positions, position = np.unique(table.numbers("position_m").round(6), return_inverse=True)
     names = [f"{number:g}" for number in numbers]
@@ -46,10 +71,10 @@ def _grid(table: Table) -> tuple[Any, list[str], Any]:
     rows = np.full((len(positions), len(names)), -1)
     rows[position[::-1], mode[::-1]] = np.arange(len(mode))[::-1]
     first = rows[position, mode]
-    for row in np.flatnonzero(first != np.arange(len(mode))):
-        if table.row(row) != table.row(first[row]):
-            problem = f"mode {names[mode[row]]} at {positions[position[row]]:g} m is also on {table.where(first[row])}"
-            raise table.error(row, f"{problem}. Give each mode once, along the line of the track alone.")
+    for row in _differing(table, first, mode):
+        problem = f"mode {names[mode[row]]} at {positions[position[row]]:g} m is also on {table.where(first[row])}"
+        remedy = "Give each mode once, along the line of the track alone. At a joint, set the two nodes 0.01 m apart."
+        raise table.error(row, f"{problem}. {remedy}")
     for at, lacking in np.argwhere(rows < 0):
         problem = (
             f"mode {names[lacking]} has no row at {positions[at]:g} m, where mode {names[rows[at].argmax()]} has this."
@@ -57,39 +82,67 @@ def _grid(table: Table) -> tuple[Any, list[str], Any]:
         raise table.error(rows[at].max(), f"{problem} Give every mode at the same positions.")
     if len(positions) < 4:
         raise table.error(None, f"each mode has {len(positions)} positions. Give at least 4, from end to end.")
-    return positions, names, rows
+    return Points(table, positions, np.array(names), rows)
 
 
-def _doubts(table: Table, positions: Any, ordinates: Any, rows: Any, name: str) -> list[str]:
-    """What looks wrong with one mode. A gap that could hide part of its shape is an error."""
-    gaps, half_wave = np.diff(positions), np.ptp(positions) / half_waves(ordinates)
-    widest, doubts = gaps.argmax(), []
-    where = f"{gaps[widest]:g} m between positions, before {positions[widest + 1]:g} m"
-    if gaps[widest] > _WIDEST_GAP * half_wave:
-        raise table.error(
-            rows[widest + 1], f"mode {name} has {where}. That is too wide for its shape: export more points."
-        )
-    if gaps[widest] > _WIDE_GAP * half_wave:
-        doubts.append(f"mode {name} has {where}, which is coarse for its shape")
-    # A smooth shape never bends sharply one way at a point, and sharply back at both its neighbours.
-    bends = np.diff(np.diff(ordinates) / gaps) * np.minimum(gaps[:-1], gaps[1:]) / np.abs(ordinates).max()
-    spikes = np.minimum(-bends[1:-1] * bends[:-2], -bends[1:-1] * bends[2:]) > 0.01 * bends[1:-1] ** 2 + 1e-3
-    for index in np.flatnonzero(spikes & (gaps.max() < _WIDE_GAP * half_wave)):
-        problem = f"mode {name} jumps out of line at {positions[index + 2]:g} m."
-        raise table.error(rows[index + 2], f"{problem} Is this row from another mode, or another line of nodes?")
-    return doubts
-
-
-def _modal_masses(table: Table, scaling: str, rows: Any, names: list[str]) -> Any:
-    given = _one_per_mode(table, "modal_mass_kg", rows, names) if table.has("modal_mass_kg") else None
-    if scaling == "modal_mass" and given is None:
-        raise table.error(None, "bridge.modes.scaling is modal_mass, but there is no column modal_mass_kg. Add it.")
-    if scaling == "unit_modal_mass" and given is not None and not np.allclose(given, 1, rtol=1e-3):
+def _modal_masses(points: Points, scaling: str, rigid: Any) -> Any:
+    """Programs leave that of a rigid-body mode empty or at zero, and it then takes the others' median."""
+    table, _, names, rows = points
+    key = next((key for key in ("modal_mass_kg", "modal_mass_t") if table.has(key)), None)
+    if key is None:
+        if scaling == "modal_mass":
+            problem = "bridge.modes.scaling is modal_mass, but there is no column modal_mass_kg. Add it."
+            raise table.error(None, problem)
+        return np.ones(len(names))
+    masses = table.numbers(key, blank=0.0)[rows[0]]
+    masses[~rigid] = _one_per_mode(table, key, rows[:, ~rigid], names[~rigid])
+    masses = np.where(masses > 0, masses, np.median(masses[~rigid])) * (1e3 if key == "modal_mass_t" else 1.0)
+    if scaling == "unit_modal_mass" and not np.allclose(masses[~rigid], 1, rtol=1e-3):
         raise table.error(rows[0, 0], "the modal masses are not 1 kg. Give bridge.modes.scaling=modal_mass.")
-    return np.ones(len(names)) if given is None else given
+    return masses
 
 
-def _hot_spot_stresses(spec: HotSpot, names: list[str]) -> dict[str, Any]:
+def _frequencies(points: Points) -> Any:
+    """Rounding leaves a rigid-body mode a little either side of zero."""
+    table, _, names, rows = points
+    frequencies = _usual(table, "frequency_hz", table.numbers("frequency_hz"), rows, names)
+    for mode in np.flatnonzero(frequencies < -_RIGID_SHARE * np.abs(frequencies).max()):
+        problem = f"mode {names[mode]} has a frequency of {frequencies[mode]:g} Hz, so the model is unstable."
+        raise table.error(rows[0, mode], f"{problem} Check its restraints and any preload, and export it again.")
+    if np.all(frequencies < _RIGID_HZ):
+        problem = f"every mode is under {_RIGID_HZ} Hz, as for a rigid body that is not held."
+        raise table.error(rows[0, 0], f"{problem} Check the model's restraints and units, and export more modes.")
+    return frequencies
+
+
+def _sorted_out(points: Points, frequencies: Any, ordinates: Any, slopes: Any) -> tuple[Any, Any, list[str]]:
+    """The modes to keep in order of frequency, whether each is one in bending, and why the others are left out."""
+    table, positions, names, rows = points
+    sizes, elastic = np.abs(ordinates).max(axis=0), frequencies >= _RIGID_HZ
+    if not sizes[elastic].any():
+        raise table.error(None, "the column vertical is zero in every elastic mode. Export the vertical displacements.")
+    leading = leading_mode(positions, frequencies, ordinates * elastic)
+    bending = are_bending(positions, ordinates * elastic, leading)
+    rigid = ~elastic | (frequencies < _RIGID_SHARE * frequencies[bending].min())
+    for mode in np.flatnonzero(rigid & (sizes > _SLIGHT * sizes[leading])):
+        raise table.error(
+            rows[np.abs(ordinates[:, mode]).argmax(), mode],
+            f"mode {names[mode]}, at {frequencies[mode]:g} Hz, moves the track vertically as a rigid body or a "
+            "mechanism. Give the model the restraints that the bridge has, and export its modes again.",
+        )
+    # A lateral mode leaves only rounding in the column. Trains cannot excite it.
+    moving = np.maximum(sizes, 0 if slopes is None else np.abs(slopes).max(axis=0)) > _ROUNDING * sizes[leading]
+    doubts = [
+        f"mode {names[mode]} is a rigid-body mode, and is left out: check the model's restraints"
+        if rigid[mode]
+        else f"mode {names[mode]} has no vertical movement, and is left out"
+        for mode in np.flatnonzero(rigid | ~moving)
+    ]
+    order = np.array([mode for mode in np.argsort(frequencies, kind="stable") if moving[mode] and not rigid[mode]])
+    return order, bending[order], doubts
+
+
+def _hot_spot_stresses(spec: HotSpot, names: Any) -> dict[str, Any]:
     """Each component at the weld's toe, for each mode as its table scales it."""
     table, weights = read_table(Path(spec.table), ["normal_mpa", "mode", "point"]), HOT_SPOT_RULES[spec.rule]
     modes, points = np.array([f"{number:g}" for number in table.numbers("mode")]), table.numbers("point")
@@ -110,55 +163,68 @@ def _hot_spot_stresses(spec: HotSpot, names: list[str]) -> dict[str, Any]:
     return {effect: 1e6 * table.numbers(key)[rows] @ weights for effect, key in wanted}
 
 
+def _effects(points: Points, scales: Any, hot_spot: HotSpot | None) -> dict[str, Any]:
+    table, positions, names, rows = points
+    sampled = {}
+    for effect, (key, to_si) in _SAMPLED.items():
+        values = to_si * table.numbers(key, blank=np.nan)[rows] * scales if table.has(key) else np.full((1, 1), np.nan)
+        for position, mode in np.argwhere(np.isnan(values) & np.isfinite(values).any(axis=1, keepdims=True)):
+            problem = f"{key} is empty, but other modes have it at {positions[position]:g} m."
+            raise table.error(rows[position, mode], f"{problem} Give it for every mode there.")
+        if np.isfinite(values).any():
+            sampled[effect] = values
+    for effect, at_the_toe in _hot_spot_stresses(hot_spot, names).items() if hot_spot else ():
+        sampled[effect] = np.full(rows.shape, np.nan)
+        sampled[effect][0] = at_the_toe * scales  # one point stands for the detail, wherever it lies
+    return sampled
+
+
+def _in_metres(points: Points, scales: Any, elastic: Any) -> tuple[Any, Any, list[str]]:
+    """The ordinates at unit modal mass, the factor that gave them that mass, and what was assumed."""
+    written, unit = _vertical(points.table)
+    ordinates = written[points.rows] * scales
+    if unit == 1 or mode_units.are_in_mm(points.positions, ordinates[:, elastic]):
+        return ordinates * unit, scales, []
+    # Of the two readings, a million apart, only one gives the mass of a bridge.
+    return ordinates, scales / unit, ["The modal masses are taken to go with the numbers in vertical_mm as written."]
+
+
 def read_modes(spec: ImportedModes, hot_spot: HotSpot | None = None) -> ModeTable:
     table = read_table(Path(spec.table), ["frequency_hz", "position_m", "mode", "vertical"])
-    positions, names, rows = _grid(table)
-    frequencies = _one_per_mode(table, "frequency_hz", rows, names)
-    scales = 1 / np.sqrt(_modal_masses(table, spec.scaling, rows, names))
-    ordinates = table.numbers("vertical")[rows] * scales
-    sizes = np.abs(ordinates).max(axis=0)
-    if not sizes.any():
-        raise table.error(None, "the column vertical is zero throughout. Export the vertical displacements.")
-    # A lateral mode leaves only rounding in this column. Trains cannot excite it, and it is no first frequency.
-    moving = sizes > 1e-3 * sizes.max()
-    if table.has("cross_slope_per_m"):
-        moving |= np.abs(table.numbers("cross_slope_per_m")[rows] * scales).max(axis=0) > 1e-3 * sizes.max()
-    order = np.array([mode for mode in np.argsort(frequencies, kind="stable") if moving[mode]])
-    doubts = [f"mode {names[mode]} has no vertical movement, and is left out" for mode in np.flatnonzero(~moving)]
-    for mode in order[sizes[order] > 1e-3 * sizes.max()]:
-        doubts += _doubts(table, positions, ordinates[:, mode], rows[:, mode], names[mode])
-    if (mass := 2 / (max(sizes[order[0]], 1e-3 * sizes.max()) ** 2 * np.ptp(positions))) < _LIGHTEST_LIKELY:
-        raise table.error(
-            rows[np.abs(ordinates[:, order[0]]).argmax(), order[0]],
-            f"with bridge.modes.scaling={spec.scaling}, this ordinate means a deck of about {mass:.2g} kg/m. Was the "
-            "model in tonnes, or the shape scaled to 1? Give scaling=modal_mass with a column modal_mass_kg.",
-        )
-    sampled = {
-        effect: (to_si * table.numbers(key, blank=np.nan)[rows] * scales)[:, order]
-        for effect, (key, to_si) in _SAMPLED.items()
-        if table.has(key)
-    }
-    for effect, values in sampled.items():
-        for position, mode in np.argwhere(np.isnan(values) & np.isfinite(values).any(axis=1, keepdims=True)):
-            problem = f"{_SAMPLED[effect][0]} is empty, but other modes have it at {positions[position]:g} m."
-            raise table.error(rows[position, order[mode]], f"{problem} Give it for every mode there.")
-    damping = (
-        _one_per_mode(table, "damping_pct", rows, names, most=50)[order] / 100 if table.has("damping_pct") else None
+    points = _grid(table)
+    frequencies = _frequencies(points)
+    scales = 1 / np.sqrt(_modal_masses(points, spec.scaling, frequencies < _RIGID_HZ))
+    ordinates, scales, notes = _in_metres(points, scales, frequencies >= _RIGID_HZ)
+    slopes = table.numbers("cross_slope_per_m")[points.rows] * scales if table.has("cross_slope_per_m") else None
+    order, bending, doubts = _sorted_out(points, frequencies, ordinates, slopes)
+    points = points._replace(names=points.names[order], rows=points.rows[:, order])
+    has_damping = table.has("damping_pct")
+    modes = ModeTable(
+        points.positions,
+        frequencies[order],
+        ordinates[:, order],
+        bending,
+        _effects(points, scales[order], hot_spot),
+        _one_per_mode(table, "damping_pct", points.rows, points.names, most=50) / 100 if has_damping else None,
+        None if slopes is None else slopes[:, order],
     )
-    sampled = {effect: values for effect, values in sampled.items() if np.isfinite(values).any()}
-    for effect, at_the_toe in _hot_spot_stresses(hot_spot, names).items() if hot_spot else ():
-        sampled[effect] = np.full(ordinates[:, order].shape, np.nan)
-        sampled[effect][0] = (at_the_toe * scales)[order]  # one point stands for the detail, wherever it lies
-    slopes = (table.numbers("cross_slope_per_m")[rows] * scales)[:, order] if table.has("cross_slope_per_m") else None
-    return ModeTable(positions, frequencies[order], ordinates[:, order], sampled, damping, tuple(doubts), slopes)
+    mode_units.check_lightness(points, modes, spec.scaling)
+    doubts += shape_doubts(points, modes)
+    ordinates, end_notes = with_still_ends(modes)
+    if not bending.all():
+        notes.append(
+            f"Modes with little vertical movement, as in sway or torsion: {', '.join(points.names[~bending])}. They "
+            "respond, but the first frequency, the cut-off and analysis.modes follow the bending modes."
+        )
+    return replace(modes, ordinates=ordinates, doubts=tuple(doubts), notes=(*notes, *end_notes))
 
 
 def check_use(modes: ModeTable, spec: Spec) -> None:
-    """Refuse a study that asks for what its table of modes does not hold."""
-    on_the_modes = spec.fatigue is not None and not (
-        spec.fatigue.history or spec.fatigue.influence_line or (spec.road and spec.road.damage_table)
-    )
-    if on_the_modes and "stress" not in modes.sampled:
+    """Refuse a study that asks for what its table of modes does not hold, or that contradicts it."""
+    assert spec.bridge
+    mode_units.check(modes, spec)
+    mode_layout.check(modes, spec.bridge)
+    if mode_units.counts_stresses(spec) and "stress" not in modes.sampled:
         raise StudyError(
             "fatigue on imported modes needs their stresses. Add a column stress_mpa to bridge.modes.table."
         )
