@@ -1,14 +1,11 @@
 import numpy as np
 import pytest
+from beam_modes import HEADER, imported, read, written
 from conftest import assert_gradients, girder, passage
 from hypothesis import given
 from hypothesis import strategies as st
 
 import explorer
-from explorer.study.mode_tables import read_modes
-from explorer.study.schema.bridge import ImportedModes
-
-HEADER = "mode,frequency_hz,position_m,vertical"
 
 
 def sine_rows(span=20, mass=2e4, frequency=4, modes=3, points=41):
@@ -18,19 +15,6 @@ def sine_rows(span=20, mass=2e4, frequency=4, modes=3, points=41):
         for n in range(1, modes + 1)
         for x in np.linspace(0, span, points)
     ]
-
-
-def written(folder, rows, header=HEADER):
-    (path := folder / "modes.csv").write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]))
-    return path
-
-
-def read(path, scaling="unit_modal_mass"):
-    return read_modes(ImportedModes(table=str(path), scaling=scaling))
-
-
-def imported(path, scaling="unit_modal_mass"):
-    return {"modes": {"table": path, "scaling": scaling}, "damping_pct": 1.0}
 
 
 @given(st.randoms(use_true_random=False), st.lists(st.sampled_from([-300.0, -1.0, 0.5, 40.0]), min_size=3, max_size=3))

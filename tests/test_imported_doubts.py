@@ -1,0 +1,159 @@
+"""Tables in other units, with modes that are not in bending, or with the scatter of a measurement."""
+
+import numpy as np
+import pytest
+from beam_modes import HEADER, beam, imported, read, rows_of, sines, written
+from conftest import passage
+
+import explorer
+from explorer.model.design import Design
+from explorer.model.inputs import Sizes
+from explorer.structure.imported import imported as solved
+from explorer.study import mode_units
+from explorer.study.study import load_study
+
+X = np.linspace(0, 20, 41)
+FIRST = sines(X)[0][1]
+FATIGUE = {"mix": "standard", "method": "static", "partial_factor": 1.0, "category_mpa": 71}
+
+
+def study_of(folder, modes, header=HEADER, bridge=None, **blocks):
+    return load_study({"bridge": imported(written(folder, rows_of(X, modes), header)) | (bridge or {}), **blocks})
+
+
+def with_stress(factor):
+    """Of steel 1 m from the neutral axis."""
+    return [(f, y, factor * 210e3 * (n * np.pi / 20) ** 2 * y) for n, (f, y) in enumerate(sines(X), 1)]
+
+
+def with_moment(factor):
+    return [(f, y, factor * 20 * (2 * f * 20 / n) ** 2 * y) for n, (f, y) in enumerate(sines(X), 1)]
+
+
+@pytest.mark.parametrize(
+    ("modes", "options", "message"),
+    [
+        (sines(X, mass=2e7), {}, "20,000,000 kg/m, which is too heavy"),
+        (sines(X, mass=6e5), {}, "too heavy"),
+        (sines(X, mass=1e5), {"bridge": {"mass_kg_m": 1e4}}, "but bridge.mass_kg_m is 10,000"),
+        (sines(X, frequency=2 * np.pi * 8), {}, "In rad/s it would be 8 Hz"),
+        (sines(X, frequency=(2 * np.pi * 4) ** 2), {}, "as an eigenvalue 4 Hz"),
+        (with_stress(1e3), {"header": f"{HEADER},stress_mpa", "fatigue": FATIGUE}, "name the column stress_kpa"),
+        (with_moment(1e3), {"header": f"{HEADER},moment_knm"}, "name the column moment_nm"),
+        ([(0, FIRST.max() + 0 * X), *sines(X)], {}, "mode 1, at 0 Hz, moves the track vertically as a rigid body"),
+        ([(-3, 0 * X), *sines(X)], {}, "unstable"),
+        ([(0, FIRST)], {}, "every mode is under"),
+    ],
+)
+def test_what_no_bridge_can_be_is_refused(tmp_path, modes, options, message):
+    with pytest.raises(explorer.StudyError, match=message):
+        study_of(tmp_path, modes, **options)
+
+
+@pytest.mark.parametrize(
+    ("modes", "options", "doubt"),
+    [
+        (sines(X, mass=1e5), {}, None),
+        (sines(X, mass=4e5), {"bridge": {"mass_kg_m": 4e5}}, None),
+        (sines(X, 4, 400, 30, count=2, start=8), {}, None),
+        (with_stress(1e3), {"header": f"{HEADER},stress_kpa", "fatigue": FATIGUE}, None),
+        (with_moment(1e3), {"header": f"{HEADER},moment_nm"}, None),
+        (sines(X, mass=4e4), {"bridge": {"mass_kg_m": 2e4}}, "about 40,000 kg/m, but"),
+        (sines(X, frequency=2 * np.pi * 4), {}, "rad/s"),
+        (with_stress(1e-3), {"header": f"{HEADER},stress_mpa", "fatigue": FATIGUE}, "very low"),
+    ],
+)
+def test_the_unusual_runs_and_the_doubtful_is_said(tmp_path, modes, options, doubt):
+    study = study_of(tmp_path, modes, **options)
+    assert [doubt in found for found in mode_units.doubts(study.imported, study.spec)] == [True] * bool(doubt)
+
+
+@pytest.mark.parametrize(
+    ("headings", "size", "modal_mass"),
+    [
+        ("vertical,modal_mass_kg", 1000**-0.5, 1e-3),
+        ("vertical,modal_mass_t", 1000**0.5, 1),
+        ("vertical_mm,modal_mass_kg", 1000, 1),
+        ("vertical_mm,modal_mass_t", 1000**0.5, 1),
+    ],
+)
+def test_other_units_are_read_once_they_are_stated(tmp_path, headings, size, modal_mass):
+    metres = size / (1000 if "_mm" in headings else 1)
+    modes = [(f, size * y, modal_mass + 0 * y, metres * stress) for f, y, stress in with_stress(1)]
+    path = written(tmp_path, rows_of(X, modes), f"mode,frequency_hz,position_m,{headings},stress_mpa")
+    table = read(path, "modal_mass")
+    assert table.modal_mass == pytest.approx(2e5)
+    assert table.sampled["stress"][20, 0] / table.ordinates[20, 0] == pytest.approx(210e9 * (np.pi / 20) ** 2)
+
+
+@pytest.mark.parametrize(("frequency", "content"), [(0, 0), (-2e-4, 1e-9), (1e-3, 0.02), (0.1, 0.01)])
+def test_a_model_that_can_slide_loses_only_that_mode(tmp_path, frequency, content):
+    modes = [(frequency, content * FIRST.max() + 0 * X, 0 * X), *((f, y, 1 + 0 * X) for f, y in sines(X))]
+    table = read(written(tmp_path, rows_of(X, modes), f"{HEADER},damping_pct"))
+    assert table.frequencies.tolist() == [4, 16, 36]
+    assert "mode 1 is a rigid-body mode" in table.doubts[0]
+
+
+@pytest.mark.parametrize("content", [0.002, 0.01, 0.1, 0.3])
+def test_the_codes_rules_follow_the_bending_modes(tmp_path, content):
+    modes = [(1.0, content * FIRST), (9, content * sines(X)[1][1]), *sines(X, count=4)]
+    damper = {"mass_kg": 1e4, "frequency_hz": "optimal", "damping_pct": "optimal"}
+    study = study_of(tmp_path, modes, damper=damper, analysis={"modes": 2})
+    design = Design(study, study.values, Sizes(6))
+    assert (design.solved.every_ratio * design.frequency).tolist() == [4, 16, 36, 64]
+    assert (design.modes_by_code, design.modes_wanted) == (5, 4)
+    assert design.damper.frequency * design.frequency == pytest.approx(4 / 1.05)
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        sines(X, 4, 300, 35, count=1, start=8),
+        [(35, np.abs(np.sin(np.pi * X / 5)) / np.sqrt(600 * 10))],
+        [(7, 1.5 * FIRST)],
+    ],
+    ids=["one panel", "every panel", "torsion"],
+)
+def test_larger_ordinates_in_another_mode_leave_the_first_its_place(tmp_path, others):
+    table = read(written(tmp_path, rows_of(X, sines(X) + others)))
+    assert (table.frequency, table.layout.supports.tolist()) == (4, [0, 20])
+
+
+def measured(seed, points=15):
+    random, x = np.random.default_rng(seed), np.linspace(0, 20, points)
+    scatter = np.clip(0.025 * random.normal(size=(2, points)), -0.06, 0.06)
+    scatter[:, [0, -1]] = random.uniform(-0.02, 0.02, (2, 2))
+    return x, [(f, y + FIRST.max() * noise) for (f, y), noise in zip(sines(x, count=2), scatter, strict=True)]
+
+
+@pytest.mark.parametrize("points", [5, 15, 41])
+def test_scatter_is_no_fault_and_moves_no_bearing(tmp_path, points):
+    for seed in range(20):
+        table = read(written(tmp_path, rows_of(*measured(seed, points))))
+        assert table.layout.supports.tolist() == [0, 20]
+        assert not solved(table, 2, ()).body.steps_on
+
+
+@pytest.mark.parametrize("at", [2, 7, 9, 12, 13])
+def test_a_row_from_another_mode_is_caught_among_scatter(tmp_path, at):
+    x, modes = measured(at)
+    modes[0][1][at] = modes[1][1][at]
+    with pytest.raises(explorer.StudyError, match=f"line {at + 2}: mode 1 jumps out of line"):
+        read(written(tmp_path, rows_of(x, modes)))
+
+
+@pytest.mark.parametrize(("spring", "moves"), [(1e14, False), (1e10, True), (5e8, True)])
+def test_ends_on_elastic_bearings_do_move(tmp_path, spring, moves):
+    table = read(written(tmp_path, rows_of(X, beam(X, [0, 20], 2, spring=spring))))
+    assert solved(table, 2, ()).body.steps_on == moves
+
+
+def test_sway_sliding_and_noisy_bearings_leave_the_closed_forms_peaks(tmp_path):
+    bending = sines(X, frequency=9)
+    bending[0][1][[0, -1]] = -0.015 * FIRST.max()
+    path = written(tmp_path, rows_of(X, [(0, 0 * X), (2.5, 0.005 * FIRST), *bending]))
+    study = passage(analysis={"location": "midspan", "track": "careful"})
+    closed = explorer.check(study, "bridge.frequency_hz=9").iloc[0]
+    found = explorer.check(study | {"bridge": imported(path)}).iloc[0]
+    columns = ["frequency_hz", "highest_mode_hz", "track_factor", "acceleration_ms2", "deflection_mm"]
+    assert found[columns].tolist() == pytest.approx(closed[columns].tolist(), rel=0.005)
