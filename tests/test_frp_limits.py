@@ -44,7 +44,7 @@ def test_shear_lag_has_gradients_also_with_no_plate():
     for key in ("frp.thickness_mm", "frp.width_mm", "frp.length_m"):
         at_zero = slopes(model.inputs | {key: 0.0})
         assert np.isfinite(list(at_zero.values())).all()
-        assert at_zero[key] == pytest.approx((model({key: 1e-5})["stress_factor"] - 1) / 1e-5, rel=1e-3, abs=1e-9)
+        assert at_zero[key] == pytest.approx(float(model({key: 1e-5})["stress_factor"] - 1) / 1e-5, rel=1e-3, abs=1e-9)
 
 
 def test_a_short_patch_acts_by_shear_lag():

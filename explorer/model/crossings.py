@@ -147,7 +147,7 @@ def _loaded_form(design: Design, form: Any, track: Array | None) -> Any:
     """A damper stays where it is, whichever track is loaded."""
     if track is not None:
         form = replace(form, body=form.body.with_track(*track))
-    if design.study.spec.eurocode and design.is_continuous and design.study.spec.analysis.location == "deck":
+    if design.study.spec.eurocode and len(design.spans) > 1 and design.study.spec.analysis.location == "deck":
         form = replace(form, body=PerSpan(form.body, design.supports))
     if (spreading := _spreading(design)) is None:
         return design.under_rails(form, RAIL_ON_ITS_BED)

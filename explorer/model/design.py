@@ -1,7 +1,7 @@
 """One design as a structure: its frequency, damping, modes and influence lines. Each is built when first asked for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -26,7 +26,7 @@ from explorer.structure.geometry import spaced
 from explorer.structure.imported import imported
 from explorer.structure.modes import EFFECTS, Modes
 from explorer.structure.plated_span import Plating, span_modes
-from explorer.structure.rail_bed import on_a_bed
+from explorer.structure.rail_bed import bed_over_steps, on_a_bed
 from explorer.structure.section import Section
 from explorer.traffic.spreading import RAIL_ON_ITS_BED
 
@@ -43,15 +43,6 @@ class MassBound(NamedTuple):
 @dataclass(frozen=True)
 class Design(Inputs):
     mass_bound: MassBound | None = None
-    read: set[str] = field(default_factory=set)  # the keys asked for so far; copies of a design share it
-
-    def __getitem__(self, key: str) -> Array:
-        self.read.add(key)
-        return super().__getitem__(key)
-
-    def listed(self, key: str) -> Array | None:
-        self.read.update(name for name in self.values if name.startswith(f"{key}."))
-        return super().listed(key)
 
     @cached_property
     def before_retrofit(self) -> "Design":
@@ -136,7 +127,7 @@ class Design(Inputs):
 
     @cached_property
     def determinant_length(self) -> Array:
-        return self.get("eurocode.determinant_length_m", en1991_2.determinant_length(self.spans))
+        return self.get("eurocode.determinant_length_m", en1991_2.determinant_length(self.deck_spans))
 
     @cached_property
     def loads(self) -> Loads:
@@ -174,6 +165,8 @@ class Design(Inputs):
     @cached_property
     def modes_by_code(self) -> Array:
         assert self.frequency is not None
+        if table := self.study.imported:
+            return table.modes_by_code
         cutoff = en1990.cutoff_frequency(self.frequency)
         if self.is_closed_form:
             return jnp.maximum(simple_span.modes_below(cutoff, self.frequency), en1990.FEWEST_MODES)
@@ -183,6 +176,8 @@ class Design(Inputs):
 
     @cached_property
     def modes_wanted(self) -> Array:
+        if self.study.imported and "analysis.modes" in self:
+            return self.study.imported.modes_with(self["analysis.modes"])
         return lax.stop_gradient(self.get("analysis.modes", self.modes_by_code))
 
     @cached_property
@@ -199,9 +194,10 @@ class Design(Inputs):
             return None
         at, solved = self.position("damper.position_m"), self.solved
         nominal = solved if self.mass_bound is None else self.mass_bound.nominal
-        first = jnp.argmin(jnp.abs(jnp.asarray(nominal.body.ratios) - 1))
-        ordinate = nominal.body.modal_effects(at[None])[0, 0, first]
-        ratio, damping = den_hartog(self["damper.mass_kg"] * ordinate**2 / nominal.modal_mass)
+        off = jnp.abs(jnp.asarray(nominal.body.ratios) - 1)
+        first = off <= off.min() + 1e-4  # equal spans in a row repeat the first frequency
+        squared = jnp.sum(first * nominal.body.modal_effects(at[None])[0, 0] ** 2)
+        ratio, damping = den_hartog(self["damper.mass_kg"] * squared / nominal.modal_mass)
         tuning = self.get("damper.frequency_hz", ratio * nominal.frequency) / solved.frequency
         return Damper(self["damper.mass_kg"] / solved.modal_mass, tuning, self.get("damper.damping_pct", damping), at)
 
@@ -230,14 +226,23 @@ class Design(Inputs):
         return Modes(form, jnp.asarray(self.solved.frequency), jnp.asarray(self.solved.modal_mass))
 
     @property
+    def has_moving_ends(self) -> bool:
+        """Whether a point load would step onto the deck, and kick its modes."""
+        table = self.study.imported
+        return not self.is_closed_form and (self.solved.body.steps_on or bool(table and len(table.steps)))
+
+    @property
     def spreads_axles(self) -> bool:
-        """Whether time histories must spread each axle, since a point load would step onto a moving end."""
         traffic = self.study.spec.traffic
-        return not self.is_closed_form and self.solved.body.steps_on and not (traffic and traffic.spreading == "none")
+        return self.has_moving_ends and not (traffic and traffic.spreading == "none")
 
     def under_rails(self, form: Any, characteristic: Any = RAIL_ON_ITS_BED) -> Any:
+        """The form as time histories load it."""
         if not self.spreads_axles:
             return form
+        if (table := self.study.imported) and len(table.steps):
+            steps = table.positions[np.r_[table.steps, table.steps + 1]] - self.origin
+            return replace(form, bed=bed_over_steps(form.body.shapes, table.length, steps, characteristic))
         return replace(form, bed=on_a_bed(form.body.shapes, form.length, form.half_waves, characteristic))
 
     @cached_property

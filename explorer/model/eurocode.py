@@ -38,7 +38,7 @@ def _route(design: Design) -> en1991_2.Route:
     def route(bound: Design) -> en1991_2.Route:
         speed, torsion = design["eurocode.line_speed_kmh"], bound.solved.torsion_ratio
         return en1991_2.route(
-            design.spans, jnp.asarray(bound.solved.frequency), speed, simple=simple, torsion_ratio=torsion
+            design.deck_spans, jnp.asarray(bound.solved.frequency), speed, simple=simple, torsion_ratio=torsion
         )
 
     both = design.at_each_mass(route)
@@ -128,7 +128,7 @@ def _add_comfort(found: Findings, design: Design, deflection: Envelope) -> None:
     speed, spans = design["eurocode.line_speed_kmh"], design.spans
     ratios = design.get("eurocode.comfort_span_over_deflection")
     if ratios is None:
-        count = len(spans) if design.is_continuous else _spec(design).simple_spans
+        count = len(spans) if design.is_continuous else max(_spec(design).simple_spans, len(spans))
         ratios = jax.vmap(en1990.comfort_span_over_deflection, (0, None))(spans, speed)
         ratios *= en1990.comfort_factor(count, continuous=design.is_continuous)
         ratios /= design.get("eurocode.coach_acceleration_ms2", en1990.VERY_GOOD_COMFORT)

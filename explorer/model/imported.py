@@ -35,11 +35,6 @@ def _add_layout(found: Findings, design: Design, table: ModeTable, layout: Layou
         found.note("The deck is continuous over its piers. bridge.modes.continuous overrules that.")
     if design.study.spec.eurocode and len(table.shapes.unstated(supports, room=0.25)):
         found.skip("deflection and comfort of the spans that bridge.spans_m leaves out")
-    if len(table.steps) and design.study.is_dynamic:
-        found.warn(
-            f"the track steps onto a moving deck at {listed(table.positions[table.steps])}, which kicks the modes: "
-            "give traffic.spreading, or export the deck without its approach"
-        )
 
 
 def _missed_stress(table: ModeTable, layout: Layout) -> float:

@@ -1,7 +1,7 @@
 """One design's numbers in SI units, and the layout of its deck."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -31,6 +31,7 @@ class Inputs:
     values: Mapping[str, Any]
     sizes: Sizes
     mass_change: Any = 0.0  # per length, for a bound of the mass
+    read: set[str] = field(default_factory=set)  # the keys asked for so far; copies of a design share it
 
     @property
     def extra_mass(self) -> Array:
@@ -41,6 +42,7 @@ class Inputs:
         return key in self.values
 
     def __getitem__(self, key: str) -> Array:
+        self.read.add(key)
         return jnp.asarray(self.values[key], float) * split_unit(key)[1].in_si
 
     def get(self, key: str, otherwise: Any = None) -> Any:
@@ -48,6 +50,7 @@ class Inputs:
 
     def listed(self, key: str) -> Array | None:
         entries = keys.entries(self.values, key)
+        self.read.update(f"{key}.{index}" for index in range(len(entries)))
         return jnp.array(entries, float) * split_unit(key)[1].in_si if entries else None
 
     @property

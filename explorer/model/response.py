@@ -121,7 +121,7 @@ def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
         found.warn("LIR does not hold near the critical speed, 2·L·f₁", too_fast & (study.spectral_method == "lir"))
     elif study.spec.analysis.location != "deck":
         found.note(READ_AT_ONE_POINT)
-    if not design.is_closed_form and design.solved.body.steps_on and not design.spreads_axles:
+    if design.has_moving_ends and not design.spreads_axles:
         found.warn("point loads step onto the deck's moving ends, so acceleration grows with the modes kept")
     if study.spec.analysis.track == "perfect":
         found.note("analysis.track is perfect: no allowance is made for track defects.")

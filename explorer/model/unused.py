@@ -34,6 +34,7 @@ def _conditions(design: Design) -> dict[str, bool]:
         f"{_SECTION}lateral_inertia_m4": derives_rotary_mass or spec.eurocode is not None,
         f"{_SECTION}slab_density_kg_m3": f"{_SECTION}density_kg_m3" in design or (by_mean and is_stressed),
         f"{_SECTION}propped": by_mean and is_stressed and "fatigue.permanent_stress_mpa" not in design,
+        "analysis.modes": has_dynamics or not design.is_closed_form,
         "analysis.location": is_moving,
         "analysis.offset_m": is_moving or spec.eurocode is not None or spec.damper is not None,
         "analysis.method": is_moving,
@@ -52,10 +53,11 @@ def _conditions(design: Design) -> dict[str, bool]:
 
 def _unused(design: Design) -> Iterator[str]:
     study, conditions = design.study, _conditions(design)
+    unread = set(study.inputs) - design.read
     chosen = study.spec.model_dump(by_alias=True, exclude_defaults=True, exclude_none=True)
     for key in dict.fromkeys([*study.values, *dict(keys.leaves(chosen))]):
         counts = conditions.get(keys.pattern(key).replace("stations.N.", ""), True)
-        if not counts or (key in study.values and key not in design.read):
+        if not counts or key in unread:
             yield key
 
 

@@ -22,7 +22,7 @@ _NOT_PLAIN = (
     *("bridge.spans_m.1", _BEARINGS, f"{SECTION}stations", "bridge.track_eccentricity_m"),
     *(*SHEAR, "damper", "frp.centre_m", "bridge.modes"),
 )
-_DESCRIBE_IMPORTED = ("bridge.span_m", "bridge.spans_m", "bridge.mass_kg_m")
+_DESCRIBE_IMPORTED = ("bridge.span_m", "bridge.spans_m", "bridge.mass_kg_m", "bridge.modes")
 _BAKED_INTO_IMPORTED = (
     *("bridge.section", "bridge.stiffness_knm2", "bridge.frequency_hz", "bridge.added_mass_kg_m", "frp"),
     *("bridge.superimposed_kg_m", _BEARINGS, "bridge.shear_stiffness_kn"),
