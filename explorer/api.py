@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
+from explorer import runtime
 from explorer.errors import InfeasibleError
 from explorer.files import Columns
 from explorer.files.chunks import joined, length
-from explorer.files.stored import open_results
+from explorer.files.stored import read_results
 from explorer.model.function import Model
 from explorer.results import Results, as_results
 from explorer.study.compose import Override, Source
@@ -31,6 +32,7 @@ Folder = str | PathLike[str] | None
 
 
 def _run(verb: str, source: Source, overrides: Sequence[Override], out: Folder) -> Results:
+    runtime.check_flags()
     study = load_study(source, overrides, verb)
     rows: Columns = {}
     folder = None if out is None else Path(out)
@@ -43,8 +45,7 @@ def _run(verb: str, source: Source, overrides: Sequence[Override], out: Folder) 
 
 def load(folder: str | PathLike[str]) -> Results:
     """The results that a run of this or an earlier release stored in a folder."""
-    stored = open_results(Path(folder))
-    return as_results(joined(stored.parts()), stored.manifest)
+    return as_results(*read_results(Path(folder)))
 
 
 def check(study: Source, *overrides: Override, out: Folder = None) -> Results:
@@ -93,4 +94,5 @@ def differentiable(study: Source, *overrides: Override) -> Model:
     >>> round(float(jax.grad(lambda span: model({"bridge.span_m": span})["frequency_hz"])(20.0)), 3)
     -0.4
     """
+    runtime.check_flags()
     return Model(load_study(study, overrides))

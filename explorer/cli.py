@@ -57,13 +57,13 @@ def _list_bundled() -> None:
 
 
 def _rebuild_report(folder: Path) -> None:
-    from explorer.files import PAGE
     from explorer.report.writing import rebuild
 
     gc.enable()
-    for fault in rebuild(folder):
+    page, faults = rebuild(folder)
+    for fault in faults:
         print(f"WARNING: {fault}")
-    print(f"The report is {folder / PAGE}")
+    print(f"The report is {page}")
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
@@ -77,6 +77,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
     if given.verb != "list" and given.study is None:
         parser.error(f"{given.verb} needs a STUDY; `bridge-explorer list` shows the bundled ones")
     try:
+        runtime.check_flags()
         if given.verb == "list":
             _list_bundled()
         elif given.verb == "copy":

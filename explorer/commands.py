@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from explorer.errors import StudyError
-from explorer.files import store
+from explorer.files import store, whole
 from explorer.files.spreadsheet import write_csv
 from explorer.report import painter, terminal
 from explorer.study.outcome import Outcome
@@ -71,6 +71,16 @@ def run_study(verb: str, source: str, overrides: Sequence[str], out: Path | None
     return _run(verb, study, folder).feasible
 
 
+def _list_family(path: Path, rows: list[tuple[str, str, str]]) -> list[str]:
+    """Gives what went wrong, which is no reason to leave the other studies undone."""
+    try:
+        with whole.writing(path) as file:
+            write_csv(file, [dict(zip(("folder", "overrides", "verdict"), np.array(rows, object).T, strict=True))])
+    except OSError as error:
+        return [f"Cannot replace {path}: {error.strerror}. It is out of date, but each study's own folder is not."]
+    return []
+
+
 def run_family(verb: str, source: str, overrides: Sequence[str], out: Path | None, *, dry: bool) -> bool:
     """Each study goes into a numbered folder. All are validated before the first is run."""
     from explorer.study.family import members
@@ -85,7 +95,7 @@ def run_family(verb: str, source: str, overrides: Sequence[str], out: Path | Non
     for number, study in enumerate(studies):
         if not (dry or study.spec.output.overwrite) and store.other_work(root / str(number), study.fingerprint(verb)):
             raise StudyError(f"{root} holds another family. Choose another --out, or add output.overwrite=true.")
-    rows, faults, feasible = [], [], True
+    rows, faults, unlisted, feasible = [], [], [], True
     for number, (member, study) in enumerate(zip(family, studies, strict=True)):
         print(f"\nStudy {number} of 0 to {len(family) - 1}: {' '.join(member)}", flush=True)
         if dry:
@@ -98,10 +108,9 @@ def run_family(verb: str, source: str, overrides: Sequence[str], out: Path | Non
             print(verdict := f"Not computed: {error}")
             faults.append(f"study {number}: {error}")
         rows.append((str(number), " ".join(member), verdict))
-        with store.writing(root / FAMILY) as file:
-            write_csv(file, [dict(zip(("folder", "overrides", "verdict"), np.array(rows, object).T, strict=True))])
-    if faults:
-        raise StudyError("\n".join(faults))
+        unlisted = _list_family(root / FAMILY, rows)
+    if faults or unlisted:
+        raise StudyError("\n".join(faults + unlisted))
     if not dry:
         print(f"\nThe family is listed in {root / FAMILY}")
     return feasible

@@ -15,6 +15,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
+from explorer import runtime
+
+runtime.mend_compiled_code()
+
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
 _NUMBERS_AT_ONCE = 2**22

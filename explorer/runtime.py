@@ -2,29 +2,55 @@
 
 import hashlib
 import os
+import re
 import sys
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+from explorer.errors import StudyError
 
 _EXTRA_OPTIONS = "--xla_backend_extra_options="
 # Compiles a whole loop as one CPU kernel. XLA-internal, so only speed may depend on it.
 _ONE_KERNEL_LOOPS = "xla_cpu_small_while_loop_byte_threshold"
 _VECTOR_WIDTH = "--xla_cpu_prefer_vector_width"
+_FLAG = re.compile(r"""[^\s=]+=(?:"(?:\\.|[^"\\])*"|'[^']*')|\S+""")  # a value in quotes may hold blanks
+
+
+def _names_a_file(flags: str) -> bool:
+    """As XLA tells the two apart."""
+    return bool(flags.strip()) and not flags.lstrip().startswith("-")
 
 
 def with_fast_loops(flags: str) -> str:
-    """XLA_FLAGS with our CPU options added; whatever the user has set stands."""
-    words = flags.split()
+    """XLA_FLAGS with our CPU options added; whatever the user has set stands. A file of flags is written out."""
+    if _names_a_file(flags):
+        try:
+            content = Path(flags).read_text("utf-8-sig")
+        except (OSError, ValueError):
+            return flags
+        return flags if _names_a_file(content) else with_fast_loops(content)
+    words = _FLAG.findall(flags)
     if _ONE_KERNEL_LOOPS not in flags:
         option = f"{_ONE_KERNEL_LOOPS}=100000000"
         given = [index for index, word in enumerate(words) if word.startswith(_EXTRA_OPTIONS)]
         if given:
-            words[given[-1]] += f",{option}"
+            words[given[-1]] = re.sub(r"""["']?$""", rf",{option}\g<0>", words[given[-1]], count=1)
         else:
             words.append(_EXTRA_OPTIONS + option)
     if _VECTOR_WIDTH not in flags:
         words.append(f"{_VECTOR_WIDTH}=512")
     return " ".join(words)
+
+
+def check_flags() -> None:
+    """XLA would abort the process over a file of flags that it cannot open."""
+    flags = os.environ.get("XLA_FLAGS", "")
+    if _names_a_file(flags) and not (os.path.isfile(flags) and os.access(flags, os.R_OK)):
+        raise StudyError(
+            f"XLA_FLAGS is {flags!r}, which is neither flags that start with -- nor a file that can be read. "
+            "Correct that environment variable, or unset it."
+        )
 
 
 def configure() -> None:
@@ -49,6 +75,29 @@ def keep_compiled_code() -> None:
     if os.access(folder, os.W_OK):
         os.environ["JAX_COMPILATION_CACHE_DIR"] = str(folder)
         os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
+
+
+@cache
+def mend_compiled_code() -> None:
+    """Have JAX drop a cached kernel that it cannot read, and so store it afresh.
+
+    A kill or a full disk leaves such a file, which JAX would warn of at every run and never replace. This reaches
+    into JAX, so only speed may depend on it.
+    """
+    import jax
+
+    kernels: Any = sys.modules.get("jax._src.compilation_cache")
+    if (read := getattr(kernels, "get_executable_and_time", None)) is None:
+        return
+
+    def read_or_drop(cache_key: str, *arguments: Any, **options: Any) -> Any:
+        try:
+            return read(cache_key, *arguments, **options)
+        except Exception:  # each decompressor has its own
+            Path(jax.config.values["jax_compilation_cache_dir"], f"{cache_key}-cache").unlink()
+            return None, None
+
+    kernels.get_executable_and_time = read_or_drop
 
 
 @cache

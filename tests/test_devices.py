@@ -67,6 +67,26 @@ def test_the_users_xla_flags_are_kept():
     assert runtime.with_fast_loops(flags) == flags
 
 
+def test_xla_flags_may_be_quoted_or_in_a_file(tmp_path, command, monkeypatch):
+    quoted = runtime.with_fast_loops('--xla_dump_to="a  b" --xla_backend_extra_options="b=2"')
+    assert quoted.startswith('--xla_dump_to="a  b" --xla_backend_extra_options="b=2,xla_cpu_small_while_loop')
+    (file := tmp_path / "my flags.txt").write_text("--xla_force_host_platform_device_count=3\n")
+    counting = "import explorer, jax; print(jax.local_device_count())"
+    assert python("-c", counting, XLA_FLAGS=str(file), JAX_PLATFORMS="cpu") == "3\n"
+    monkeypatch.setenv("XLA_FLAGS", runtime.with_fast_loops("missing.txt"))
+    status, printed = command("check", "one-bridge")
+    assert (status, "XLA_FLAGS is 'missing.txt'" in printed) == (2, True)
+
+
+def test_a_cut_off_kernel_in_the_cache_is_stored_again(tmp_path):
+    program = "import explorer.devices, jax; print(jax.jit(lambda x: 2 * x)(21.0))"
+    python("-c", program, JAX_COMPILATION_CACHE_DIR=str(tmp_path))
+    [kernel_file] = tmp_path.iterdir()
+    kernel_file.write_bytes(kernel_file.read_bytes()[:100])
+    assert python("-W", "error::UserWarning", "-c", program, JAX_COMPILATION_CACHE_DIR=str(tmp_path)) == "42.0\n"
+    assert kernel_file.stat().st_size > 100
+
+
 def test_the_physics_imports_no_study_machinery():
     modules = "explorer.dynamics.worst_case, explorer.dynamics.envelope, explorer.codes.en1991_2"
     loaded = python("-c", f"import sys, {modules}; print(*sys.modules)").split()

@@ -4,55 +4,19 @@ A run builds everything in a hidden folder of its own, and moves it into place w
 earlier results stand, and the chunks that it has finished wait there for the same command.
 """
 
-import json
-import os
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from filelock import FileLock, Timeout
 
 from explorer.errors import StudyError
-from explorer.files import CHUNKS, CRACK_GROWTH, FIGURES, MANIFEST, PAGE, RESULTS, STUDY, UNFINISHED
+from explorer.files import CHUNKS, LOCK, MANIFEST, PAGE, RESULTS, RUN, STUDY, UNFINISHED, handover
 from explorer.files.chunks import Chunk, encoded, read_chunk
-
-_RUN, _LOCK = "run.json", ".lock"
-
-
-@contextmanager
-def writing(path: Path, *, binary: bool = False) -> Iterator[IO[Any]]:
-    """A file that appears whole or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        with partial.open("wb") if binary else partial.open("w", encoding="utf-8", newline="") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def write(path: Path, content: str | bytes) -> None:
-    with writing(path, binary=True) as file:
-        file.write(content.encode(errors="replace") if isinstance(content, str) else content)
-
-
-def write_json(path: Path, content: Mapping[str, Any]) -> None:
-    write(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
-
-
-def read_json(path: Path) -> dict[str, Any]:
-    """Empty if the file is missing or holds no mapping."""
-    try:
-        content = json.loads(path.read_text("utf-8"))
-    except (OSError, ValueError):
-        return {}
-    return content if isinstance(content, dict) else {}
+from explorer.files.whole import read_json, write, write_json
 
 
 def chunk_path(folder: Path, number: int) -> Path:
@@ -62,7 +26,7 @@ def chunk_path(folder: Path, number: int) -> Path:
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """The system frees the lock when its process ends, however it ends."""
-    lock = FileLock(folder / _LOCK)
+    lock = FileLock(folder / LOCK)
     try:
         lock.acquire(blocking=False)
     except Timeout:
@@ -75,7 +39,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 def other_work(folder: Path, fingerprint: str) -> str:
     """What the folder holds that this study would replace; empty if nothing."""
-    if begun := read_json(folder / UNFINISHED / _RUN):  # which was allowed to replace whatever else is there
+    if begun := read_json(folder / UNFINISHED / RUN):  # which was allowed to replace whatever else is there
         return "" if begun.get("fingerprint") == fingerprint else "an unfinished run of another study"
     taken = any((folder / name).exists() for name in (RESULTS, CHUNKS, MANIFEST, STUDY, PAGE))
     same = read_json(folder / MANIFEST).get("fingerprint") == fingerprint
@@ -91,7 +55,7 @@ def free_folder(name: str, fingerprint: str) -> Path:
 def finished_chunks(folder: Path, run: Mapping[str, Any]) -> set[int]:
     """The chunks that an unfinished run of the very same kind left whole."""
     whole = set()
-    if read_json(folder / UNFINISHED / _RUN) == run:
+    if read_json(folder / UNFINISHED / RUN) == run:
         for path in (folder / UNFINISHED / CHUNKS).glob("part-*.parquet"):
             with suppress(StudyError, ValueError):
                 read_chunk(path)
@@ -106,8 +70,9 @@ class Store:
         self.folder, self.staging, self.fingerprint = folder, folder / UNFINISHED, run["fingerprint"]
         self.numbers = finished_chunks(folder, run)
         if not self.numbers:
-            self.discard()
-            write_json(self.staging / _RUN, run)
+            with suppress(FileNotFoundError):  # any other failure could leave another study's chunks to be resumed
+                shutil.rmtree(self.staging)
+            write_json(self.staging / RUN, run)
 
     def put(self, number: int, chunk: Chunk) -> None:
         write(chunk_path(self.staging, number), encoded(chunk))
@@ -121,18 +86,9 @@ class Store:
         shutil.rmtree(self.staging, ignore_errors=True)
 
     def commit(self, names: list[str]) -> None:
-        """Put these files and the chunks in place of the earlier results. The manifest goes first, and comes last."""
-        figures = [Path(str(name)).stem for name in read_json(self.folder / MANIFEST).get("figures", [])]
-        for file in [
-            *(self.folder / name for name in (MANIFEST, PAGE, CRACK_GROWTH)),
-            *(self.folder / FIGURES / f"{name}.{kind}" for name in figures for kind in ("png", "svg")),
-            *(self.folder / CHUNKS).glob("part-*.parquet"),
-        ]:
-            file.unlink(missing_ok=True)
-        for name in [*names, *(str(chunk_path(Path(), number)) for number in self.numbers), MANIFEST]:
-            (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (self.staging / name).replace(self.folder / name)
-        self.discard()
+        """Put these files, the chunks and the manifest in place of the earlier results."""
+        chunks = [chunk_path(Path(), number) for number in self.numbers]
+        handover.hand_over(self.folder, [*map(Path, names), *chunks, Path(MANIFEST)])
 
 
 @contextmanager
@@ -140,6 +96,7 @@ def opened(folder: Path, run: Mapping[str, Any], *, overwrite: bool) -> Iterator
     """`run` holds the study's fingerprint, and whatever else must match for its chunks to be used again."""
     folder.mkdir(parents=True, exist_ok=True)
     with locked(folder):
+        handover.settle(folder)
         if not overwrite and (held := other_work(folder, run["fingerprint"])):
             raise StudyError(
                 f"{folder} holds {held}: the verb, a key or an input file differs. Choose another --out, or add "

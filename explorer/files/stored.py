@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from explorer.errors import StudyError
 from explorer.files import FORMAT_VERSION, MANIFEST, RESULTS, STUDY, UNFINISHED, Columns, yaml_files
-from explorer.files.chunks import in_order, read_chunk
-from explorer.files.store import chunk_path, read_json
+from explorer.files.chunks import in_order, joined, read_chunk
+from explorer.files.handover import current
+from explorer.files.store import chunk_path
+from explorer.files.whole import read_json
 
 _TEXTS = ("name", "_vehicle", "_case", "governing", "not_checked", "warnings")
 _SWITCHES = {"True": True, "False": False, "": None}
@@ -82,6 +84,7 @@ def _from_format_1(folder: Path, manifest: dict[str, Any]) -> dict[str, Any]:
 
 
 def open_results(folder: Path) -> Stored:
+    folder = current(folder)
     manifest = read_json(folder / MANIFEST)
     if not manifest and (folder / UNFINISHED).is_dir():
         raise StudyError(f"The run in {folder} is not finished. Repeat its command to resume it.")
@@ -91,3 +94,12 @@ def open_results(folder: Path) -> Stored:
     if version not in range(1, FORMAT_VERSION + 1) or not all(key in manifest for key in _IN_EVERY_FORMAT):
         raise StudyError(f"{folder} holds no results: its {MANIFEST} is missing or damaged. Name a run's --out folder.")
     return Stored(folder, _from_format_1(folder, manifest) if version == 1 else manifest)
+
+
+def read_results(folder: Path) -> tuple[Columns, dict[str, Any]]:
+    """The rows and the manifest. A reader takes no lock, so it looks afterwards whether a run has replaced them."""
+    stored = open_results(folder)
+    columns, fingerprint = joined(stored.parts()), stored.manifest["fingerprint"]
+    if current(folder) != stored.folder or read_json(stored.folder / MANIFEST).get("fingerprint") != fingerprint:
+        raise StudyError(f"A run replaced the results in {folder} while they were being read. Load them again.")
+    return columns, stored.manifest

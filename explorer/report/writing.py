@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from explorer.errors import StudyError
-from explorer.files import FIGURES, MANIFEST, PAGE, store
+from explorer.files import FIGURES, MANIFEST, PAGE, handover, store, whole
 from explorer.files.stored import Stored, open_results
 from explorer.report.page import page_of
 from explorer.report.painter import Painter, here
@@ -32,19 +32,19 @@ def _drawn(stored: Stored, study: "Study", painter: Painter = here) -> list[Pict
 def _write_pictures(stored: Stored, pictures: list[Picture]) -> list[str]:
     files = {f"{FIGURES}/{each.name}.{kind}": getattr(each, kind) for each in pictures for kind in ("png", "svg")}
     for name, content in files.items():
-        store.write(stored.folder / name, content)
+        whole.write(stored.folder / name, content)
     listed = {
         "figures": [Path(name).name for name in files],
         "captions": {each.name: each.caption for each in pictures},
     }
-    store.write_json(stored.folder / MANIFEST, store.read_json(stored.folder / MANIFEST) | listed)
+    whole.write_json(stored.folder / MANIFEST, whole.read_json(stored.folder / MANIFEST) | listed)
     return list(files)
 
 
 def write_report(stored: Stored, study: "Study", painter: Painter) -> list[str]:
     """Gives the paths that it wrote, within the folder."""
     pictures = _drawn(stored, study, painter)
-    store.write(stored.folder / PAGE, page_of(stored, pictures))
+    whole.write(stored.folder / PAGE, page_of(stored, pictures))
     return [*_write_pictures(stored, pictures), PAGE]
 
 
@@ -73,17 +73,26 @@ def _kept_pictures(stored: Stored) -> list[Picture]:
     return pictures
 
 
-def rebuild(folder: Path) -> list[str]:
-    """Write the page again, and draw whatever figures are missing. Gives what it could not do."""
+def _written_again(stored: Stored) -> list[str]:
+    pictures, faults = {picture.name: picture for picture in _kept_pictures(stored)}, []
+    if not pictures or len(pictures) < len({Path(file).stem for file in stored.manifest["figures"]}):
+        try:
+            pictures |= {each.name: each for each in _drawn(stored, study_of(stored.manifest))}
+            _write_pictures(stored, list(pictures.values()))
+        except StudyError as error:
+            faults.append(f"figures are missing, and cannot be drawn: {error}")
+    whole.write(stored.folder / PAGE, page_of(stored, list(pictures.values()), faults))
+    return faults
+
+
+def rebuild(folder: Path) -> tuple[Path, list[str]]:
+    """Write the page again, and draw whatever figures are missing. Gives the page, and what it could not do."""
     open_results(folder)  # so that no lock is left in a folder that is not ours
     with store.locked(folder):
-        stored, faults = open_results(folder), []
-        pictures = {picture.name: picture for picture in _kept_pictures(stored)}
-        if not pictures or len(pictures) < len({Path(file).stem for file in stored.manifest["figures"]}):
-            try:
-                pictures |= {each.name: each for each in _drawn(stored, study_of(stored.manifest))}
-                _write_pictures(stored, list(pictures.values()))
-            except StudyError as error:
-                faults.append(f"figures are missing, and cannot be drawn: {error}")
-        store.write(folder / PAGE, page_of(stored, list(pictures.values()), faults))
-    return faults
+        faults = []
+        try:
+            handover.settle(folder)
+        except StudyError as error:
+            faults.append(str(error))
+        stored = open_results(folder)
+        return stored.folder / PAGE, faults + _written_again(stored)

@@ -1,6 +1,5 @@
 """Runs a verb on a study and stores what it gives."""
 
-import errno
 import platform
 import sys
 from collections.abc import Callable
@@ -14,14 +13,17 @@ import jax
 
 import explorer
 from explorer.errors import StudyError
-from explorer.files import FORMAT_VERSION, MANIFEST, RESULTS, STUDY, Columns, store
+from explorer.files import FORMAT_VERSION, MANIFEST, RESULTS, STUDY, Columns, store, whole
 from explorer.files.chunks import length
+from explorer.files.handover import is_full
 from explorer.files.spreadsheet import write_csv
 from explorer.files.stored import Stored
-from explorer.runtime import source_digest
+from explorer.runtime import mend_compiled_code, source_digest
 from explorer.study.outcome import Outcome
 from explorer.study.sink import Sink
 from explorer.study.study import Study
+
+mend_compiled_code()
 
 
 def identity(verb: str, study: Study) -> dict[str, Any]:
@@ -73,14 +75,14 @@ def _finish(verb: str, study: Study, outcome: Outcome, sink: Sink, results: stor
         rows += length(columns)
         return columns
 
-    with store.writing(results.staging / RESULTS) as file:
+    with whole.writing(results.staging / RESULTS) as file:
         write_csv(file, map(counted, sink.parts()))
     manifest = described(verb, study, outcome, rows)
     manifest |= {"fingerprint": results.fingerprint, "chunks": len(results.numbers)}
     texts = outcome.files | {STUDY: study.to_yaml()}
     for name, text in texts.items():
-        store.write(results.staging / name, text)
-    store.write_json(results.staging / MANIFEST, manifest)
+        whole.write(results.staging / name, text)
+    whole.write_json(results.staging / MANIFEST, manifest)
     names = [RESULTS, *texts]
     if study.spec.output.report:
         from explorer.report.writing import write_report
@@ -113,7 +115,8 @@ def execute(
             keep(sink)
             _finish(verb, study, outcome, sink, results)
     except OSError as error:
-        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        remedy = "Free some space, and the same command resumes." if is_full else "Choose another folder with --out."
+        remedy = (
+            "Free some space, and the same command resumes." if is_full(error) else "Choose another folder with --out."
+        )
         raise StudyError(f"Cannot write to {folder}: {error.strerror}. {remedy}") from None
     return outcome
