@@ -159,6 +159,50 @@ def test_a_family_runs_each_combination_in_its_own_folder(command):
     assert {manifest["resolved"]["bridge"]["span_m"] for manifest in manifests} >= {5, 20}
 
 
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ("range(10,14,0)", "a step other than 0"),
+        ("sort(range(10,14,0.0))", "a step other than 0"),
+        ("range(10,14,nan)", "finite numbers"),
+        ("range(10,inf)", "finite numbers"),
+        ("range(10,14,-1)", "must lead from its start to its stop"),
+        ("shuffle(range(1,1000000000000))", "over 1,000 values"),
+    ],
+)
+def test_a_range_with_no_values_or_no_end_is_refused(command, values, message):
+    status, printed = command("check", written(BEAM), "--multirun", f"bridge.span_m={values}")
+    assert (status, f"bridge.span_m={values}" in printed, message in printed) == (2, True, True)
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ("range(10,14,0)", "for --multirun"),
+        ({"from": 10, "to": 14, "step": 0}, "step cannot be 0"),
+        ({"from": 14, "to": 10, "step": -2}, "keep any step above 0"),
+        ({"from": 10, "to": 14, "count": 0}, "count cannot be 0"),
+        ({"from": 10, "to": 10**400, "count": 3}, "Give a finite number"),
+        ({"from": -1e308, "to": 1e308, "count": 3}, "too wide"),
+    ],
+)
+def test_an_axis_with_no_values_or_no_end_is_refused(given, message):
+    with pytest.raises(explorer.StudyError, match=message):
+        load_study(BEAM, [{"sweep.bridge.span_m": given}])
+
+
+def test_an_axis_keeps_both_ends_however_long_its_step():
+    designs = load_study(BEAM, ["sweep.bridge.span_m={from:10,to:14,step:1e10}"]).designs
+    assert designs.at(np.arange(len(designs)))["bridge.span_m"].tolist() == [10, 14]
+
+
+def test_a_family_goes_on_when_its_list_cannot_be_replaced(command):
+    Path("out/family.csv").mkdir(parents=True)
+    status, printed = command("check", written(BEAM), QUIET, "-m", "bridge.span_m=range(30,10,-10)", "--out", "out")
+    assert (status, printed.count("Cannot replace")) == (2, 1)
+    assert explorer.load("out/1").total_mass_kg[0] == 4e5
+
+
 def test_a_study_cannot_name_a_scheduler(command):
     status, printed = command("sweep", written(BEAM | {"run": {"scheduler": "no address"}}))
     assert (status, "cannot stand in a study" in printed) == (2, True)

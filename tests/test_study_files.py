@@ -272,3 +272,18 @@ def test_only_keys_that_change_are_traced():
     study, found = load_study(PLATED, ["sweep.bridge.span_m=[10,20]"]), Findings()
     jax.eval_shape(lambda values: add_doubts(found, Inputs(study, values, Sizes())), study.values)
     assert [message.split()[0] for message in found.warnings] == ["bridge.span_m", "bridge.damping_pct"]
+
+
+def test_the_environment_gives_numbers_switches_and_lists(monkeypatch):
+    for name, text in {"SPAN": "2e1", "BALLAST": "false", "MASSES": "[1e4, 2e4]", "TRAIN": "007"}.items():
+        monkeypatch.setenv(name, text)
+    bridge = {"span_m": "${oc.env:SPAN}", "ballasted": "${oc.env:BALLAST}", "damping_pct": "${oc.env:NO_SUCH,1.5}"}
+    more = {"frp.length_m": "${bridge.span_m}", "sweep.a": "${oc.env:MASSES}", "b.name": "${oc.env:TRAIN}"}
+    assert compose_study({"bridge": bridge}, [more]).tree == {
+        "bridge": {"span_m": 20, "ballasted": False, "damping_pct": 1.5},
+        "frp": {"length_m": 20},
+        "sweep": {"a": [1e4, 2e4]},
+        "b": {"name": "007"},
+    }
+    with pytest.raises(StudyError, match=r"bridge\.span_m: the environment variable NO_SUCH is not set"):
+        compose_study({}, ["bridge.span_m=${oc.env:NO_SUCH}"])

@@ -52,7 +52,7 @@ def _parsed_value(key: str, text: str) -> Any:
 
     try:
         return OverridesParser.create().parse_override(f"key={text}").value()
-    except (HydraException, RecursionError):
+    except (HydraException, RecursionError, ValueError):
         raise StudyError(f"{key}: cannot read {text}. Write a list as [1,2] and a block as {{from:1,to:2}}.") from None
 
 

@@ -1,6 +1,7 @@
 """The `sweep` block: a grid, a table or samples of designs, produced a chunk at a time."""
 
 import math
+import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -80,14 +81,14 @@ def _check_values(factor: Factor) -> None:
 
 
 def finite(value: Any, key: str) -> float:
-    if not keys.is_number(value) or not math.isfinite(value):
-        raise StudyError(f"{key} cannot be {value!r}. Give a finite number.")
+    if not keys.is_number(value) or not abs(value) <= sys.float_info.max:
+        raise StudyError(f"{key} cannot be {value!r:.60}. Give a finite number.")
     return float(value)
 
 
 def _whole(value: Any, key: str, least: int, most: int = MOST_SAMPLES) -> int:
     if not keys.is_number(value) or not least <= value <= most or value % 1:
-        raise StudyError(f"{key} cannot be {value!r}. Give a whole number from {least} to {most:,}.")
+        raise StudyError(f"{key} cannot be {value!r:.60}. Give a whole number from {least} to {most:,}.")
     return int(value)
 
 
@@ -96,7 +97,9 @@ def _ends(block: Mapping[str, Any], key: str) -> tuple[float, float]:
         raise StudyError(f"{key}.{name} is not a key. {suggestion(name, ['from', 'to', 'step', 'count'])}")
     start, end = (finite(block.get(name), f"{key}.{name}") for name in ("from", "to"))
     if end < start:
-        raise StudyError(f"{key}.from is above {key}.to. Swap them.")
+        raise StudyError(f"{key}.from is above {key}.to. Swap them, and keep any step above 0.")
+    if math.isinf(end - start):
+        raise StudyError(f"{key} is too wide to divide. Bring its from and its to nearer.")
     return start, end
 
 
@@ -107,6 +110,10 @@ def axis_values(given: Any, key: str) -> NDArray[np.float64]:
     [0.0, 0.4, 0.8, 1.0]
     """
     if not isinstance(given, Mapping):
+        if "range(" in str(given)[:60] or "RangeSweep(" in str(given)[:60]:
+            raise StudyError(
+                f"{key} cannot take range(), which is for --multirun. Write {{from: 10, to: 14, step: 2}}."
+            )
         if given == []:
             raise StudyError(f"{key} is an empty list. Give at least one value.")
         return np.array([finite(value, key) for value in (given if isinstance(given, list) else [given])])
@@ -121,7 +128,8 @@ def axis_values(given: Any, key: str) -> NDArray[np.float64]:
             raise StudyError(
                 f"{key}.step cannot be {step:g}. Give one above 0 that makes under {MOST_SAMPLES:,} values."
             )
-        values = np.append(start + step * np.arange(math.ceil((end - start) / step - 1e-9)), end)
+        before_the_end = max(math.ceil((end - start) / step - 1e-9), int(end > start))
+        values = np.append(start + step * np.arange(before_the_end), end)
     return np.array([float(f"{value:.12g}") for value in values])
 
 

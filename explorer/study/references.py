@@ -4,7 +4,10 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import yaml
+
 from explorer.errors import StudyError
+from explorer.files import yaml_files
 from explorer.study import keys
 from explorer.study.trees import plain
 
@@ -76,15 +79,46 @@ def _check_lookups(tree: dict[str, Any]) -> None:
         raise StudyError(f"The references reach over the limit of {MOST_LOOKUPS:,} values. Write some of them out.")
 
 
+def _as_typed(text: str) -> Any:
+    """The number, switch or list of numbers that a text would be in a study; or else the text."""
+    try:
+        value = yaml_files.parse(text)
+    except (yaml.YAMLError, RecursionError):
+        return text
+    is_numbers = isinstance(value, list) and all(map(keys.is_number, value))
+    return value if is_numbers or isinstance(value, int | float) else text
+
+
+def _with_typed_variables(tree: dict[str, Any], found: dict[str, Any]) -> dict[str, Any]:
+    """The environment holds only text. What stands for a number is put in as one, for other references to find."""
+    for key, given in _entries(tree):
+        if isinstance(given, str) and "oc.env" in given and key.rpartition(".")[2] != "name":
+            text = keys.get(found, key)
+            if isinstance(text, str) and not isinstance(value := _as_typed(text), str):
+                tree = keys.with_value(tree, key, value)
+    return tree
+
+
 def resolved(tree: dict[str, Any]) -> dict[str, Any]:
     from omegaconf import OmegaConf
     from omegaconf.errors import OmegaConfBaseException
 
+    def followed(given: dict[str, Any]) -> dict[str, Any]:
+        return plain(OmegaConf.to_container(OmegaConf.create(given), resolve=True))
+
     check_inert(tree)
     try:
         _check_lookups(tree)
-        return plain(OmegaConf.to_container(OmegaConf.create(tree), resolve=True))
+        found = followed(tree)
+        typed = _with_typed_variables(tree, found)
+        return found if typed is tree else followed(typed)
     except OmegaConfBaseException as error:
-        raise StudyError(f"{error.full_key}: {str(error).splitlines()[0]}. Refer to a key that is given.") from None
+        fault = str(error).splitlines()[0]
+        if unset := re.search(r"Environment variable '(.*)' not found", fault):
+            raise StudyError(
+                f"{error.full_key}: the environment variable {unset[1]} is not set. Set it, or give a default, as in "
+                f"${{oc.env:{unset[1]},20}}."
+            ) from None
+        raise StudyError(f"{error.full_key}: {fault}. Refer to a key that is given.") from None
     except RecursionError:
         raise StudyError("The references lead in a circle, or too far. Write some of them out.") from None
