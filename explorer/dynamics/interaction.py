@@ -4,7 +4,7 @@ The system is linear, so lane 0 carries the vehicle's weight over a smooth road,
 with no weight. The response at any roughness is lane 0 plus a multiple of that lane.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import jax
@@ -13,9 +13,12 @@ import numpy as np
 from jax import Array, lax
 
 from explorer.structure.eigen import flexibility_of
+from explorer.structure.geometry import on_curves
 from explorer.structure.modes import Modes
+from explorer.structure.rail_bed import Bed
 from explorer.traffic.roughness import SHORTEST_WAVE, Profiles
 from explorer.traffic.sprung import Sprung
+from explorer.traffic.survey import Survey
 
 BLOCK = 128  # steps whose shapes and profile are looked up together
 _STEPS_PER_PERIOD, _STEPS_PER_WAVE, _STEPS_PER_SPAN = 16, 8, 800
@@ -28,28 +31,37 @@ class Run(NamedTuple):
     speed: Any
     approach: Any  # the distance run before the deck
     ringing: Any  # the time followed after it
-    profiles: Profiles | None = None
+    profiles: Profiles | Survey | None = None
     cross_slopes: Callable[[Array], Array] | None = None  # like `Form.shapes`, for a vehicle that rolls
+    # Where the deck's ends move: the shapes, and then any cross slopes, under a load that is spread along the deck.
+    beds: tuple[Bed, ...] = ()
+
+    @property
+    def reach(self) -> Any:
+        """How far off the deck a wheel still loads it."""
+        return -self.beds[0].nodes[0] if self.beds else 0.0
+
+    @property
+    def lead_in(self) -> Array:
+        """The approach, or as much more as lets the deck take up the first wheel's load from nothing."""
+        return jnp.where(self.approach < self.reach, self.reach, self.approach)
 
     @property
     def duration(self) -> Array:
-        return (self.approach + self.modes.form.length + jnp.max(self.vehicle.positions)) / self.speed + self.ringing
+        distance = self.lead_in + self.modes.form.length + jnp.max(self.vehicle.positions) + self.reach
+        return distance / self.speed + self.ringing
 
 
 def steps_wanted(run: Run) -> Array:
     vehicle, form = run.vehicle, run.modes.form
     # Row sums bound the vehicle's quickest motion, with no eigenproblem.
-    roots, dashpots = (
-        vehicle.masses**-0.5,
-        vehicle.damping + vehicle.above.T @ (vehicle.contact_damping[:, None] * vehicle.above),
-    )
-    stiff, viscous = (jnp.max(roots * (jnp.abs(matrix) @ roots)) for matrix in (vehicle.grounded, dashpots))
+    roots = vehicle.masses**-0.5
+    stiff, viscous = (jnp.max(roots * (jnp.abs(matrix) @ roots)) for matrix in (vehicle.grounded, vehicle.dashpots))
     on_the_deck = jnp.sum(vehicle.contact_stiffness) * len(form.ratios) / run.modes.modal_mass
     bridge = jnp.sqrt((2 * np.pi * run.modes.frequency * form.ratios.max()) ** 2 + on_the_deck)
     in_time = jnp.maximum(jnp.maximum(jnp.sqrt(stiff), viscous), bridge) / (2 * np.pi) * _STEPS_PER_PERIOD
-    per_metre = jnp.maximum(
-        _STEPS_PER_SPAN / jnp.diff(form.supports).min(), (run.profiles is not None) * _STEPS_PER_WAVE / SHORTEST_WAVE
-    )
+    of_the_road = 0.0 if run.profiles is None else max(_STEPS_PER_WAVE / SHORTEST_WAVE, run.profiles.steps_per_metre)
+    per_metre = jnp.maximum(_STEPS_PER_SPAN / jnp.diff(form.supports).min(), of_the_road)
     return lax.stop_gradient(
         BLOCK * jnp.ceil(_OFF_THE_TIE + run.duration * jnp.maximum(in_time, per_metre * run.speed) / BLOCK)
     )
@@ -67,6 +79,24 @@ class Sample(NamedTuple):
     static: Array  # [step, effect, place]: without the acceleration, under the vehicle's weight alone
     contact_forces: Array  # [step, contact, lane]: lane 0 includes the weight
     on_deck: Array  # [step, contact]
+    times: Array  # [step]: since the first axle reached the deck
+
+
+def _spread(bed: Bed) -> Callable[[Array], Array]:
+    return lambda x: on_curves(*bed, x).T
+
+
+def _steady(vehicle: Sprung, speed: Array, height: Array, grade: Array, curvature: Array) -> tuple[Array, Array]:
+    """The displacements and velocities of a vehicle that has long followed a parabola, so that nothing bounces."""
+    flexibility, dashpots = flexibility_of(vehicle.grounded), vehicle.dashpots
+
+    def lift(rise: Array, rate: Any) -> Array:
+        return vehicle.above.T @ (vehicle.contact_stiffness[:, None] * rise + vehicle.contact_damping[:, None] * rate)
+
+    climb, pull = speed * grade, speed**2 * curvature
+    acceleration = -flexibility @ lift(pull, 0.0)
+    velocity = -flexibility @ (lift(climb, pull) + dashpots @ acceleration)
+    return -flexibility @ (lift(height, climb) + dashpots @ velocity + vehicle.masses[:, None] * acceleration), velocity
 
 
 def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int) -> tuple[Any, Array]:
@@ -77,26 +107,29 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
     (form, frequency, modal_mass), vehicle = run.modes, jax.tree.map(jnp.asarray, run.vehicle)
     steps = jnp.minimum(steps_wanted(run), BLOCK * blocks)
     step, omega = run.duration / steps, 2 * np.pi * frequency * form.ratios[:, None]
-    lanes = 1 if run.profiles is None else 1 + run.profiles.heights.shape[-1]
+    lanes = 1 if run.profiles is None else 1 + run.profiles.lanes
     weight = vehicle.loads[:, None] * (np.arange(lanes) == 0)
-    tracks = (
-        0
-        if vehicle.offsets is None or run.profiles is None
-        else (vehicle.offsets < 0) * (run.profiles.heights.shape[1] - 1)
-    )
+    tracks = 0 if vehicle.offsets is None or run.profiles is None else (vehicle.offsets < 0) * (run.profiles.tracks - 1)
     per_mode, scales = form.modal_effects(at), run.modes.scales
 
+    def with_the_smooth_lane(parts: Sequence[Array]) -> tuple[Array, ...]:
+        return tuple(jnp.pad(part, [*[(0, 0)] * (part.ndim - 1), (1, 0)]) for part in parts)
+
     def road(x: Array) -> tuple[Array, ...]:
-        rough = (jnp.zeros((*x.shape, 0)),) * 2 if run.profiles is None else run.profiles.at(x, tracks)
-        return tuple(jnp.pad(part, [*[(0, 0)] * x.ndim, (1, 0)]) for part in rough)
+        if run.profiles is None:
+            return (jnp.zeros((*x.shape, 1)),) * 2
+        return with_the_smooth_lane(run.profiles.felt(x, tracks, run.speed * step))
+
+    of_the_modes: list[Any] = [_spread(bed) for bed in run.beds] or [form.shapes, run.cross_slopes]
 
     def shapes(x: Array, rolled: bool = True) -> Array:
         """[instant, contact, mode]; under the wheels, or else under the middle of the lane."""
-        on_deck = jnp.clip(x, 0, form.length).ravel()
-        found = form.shapes(on_deck).T.reshape(*x.shape, -1)
+        first, last = -run.reach, form.length + run.reach
+        loading = jnp.clip(x, first, last).ravel()
+        found = of_the_modes[0](loading).T.reshape(*x.shape, -1)
         if rolled and run.cross_slopes is not None and vehicle.offsets is not None:
-            found += vehicle.offsets[:, None] * run.cross_slopes(on_deck).T.reshape(found.shape)
-        return found * ((x > 0) & (x < form.length))[..., None]
+            found += vehicle.offsets[:, None] * of_the_modes[1](loading).T.reshape(found.shape)
+        return found * ((x > first) & (x < last))[..., None]
 
     def rates(state: tuple[Array, ...], now: tuple[Array, ...]) -> tuple[tuple[Array, ...], Array]:
         (moved, moving, bent, bending), (shape, slope, height, rise) = state, now
@@ -122,9 +155,8 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
 
     @jax.checkpoint
     def one_block(state: Any, block: Array) -> tuple[Any, Any]:
-        x = (run.speed * step * (block * BLOCK + np.arange(2 * BLOCK + 1) / 2) - run.approach)[
-            :, None
-        ] - vehicle.positions
+        times = step * (block * BLOCK + np.arange(2 * BLOCK + 1) / 2) - run.lead_in / run.speed
+        x = run.speed * times[:, None] - vehicle.positions
         tables = (*jax.jvp(shapes, (x,), (jnp.ones_like(x),)), *road(x))
         instants = [tuple(table[start : start + 2 * BLOCK : 2] for table in tables) for start in range(3)]
         state, (forces, bent, driven) = lax.scan(one_step, state, instants)
@@ -137,14 +169,16 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
         accelerations = jnp.einsum("pm,sml->spl", per_mode[0], driven)[:, None]
         effects = jnp.concatenate([accelerations, others * scales[1:, None, None]], axis=1)
         static = jnp.einsum("epsc,c->sep", lines, vehicle.loads) * scales[1:, None]
-        return state, summary(Sample(effects, static, forces, on_deck))
+        return state, summary(Sample(effects, static, forces, on_deck, times[:-1:2]))
 
     def if_needed(state: Any, block: Array) -> tuple[Any, Any]:
         return lax.cond(block * BLOCK < steps, one_block, lambda state, _: (state, nothing), state, block)
 
-    lifted = vehicle.above.T @ (vehicle.contact_stiffness[:, None] * road(-run.approach - vehicle.positions)[0])
-    resting, still = -flexibility_of(vehicle.grounded) @ lifted, jnp.zeros((len(omega), lanes))
-    start = resting, 0 * resting, still, still
+    moved = moving = jnp.zeros((len(vehicle.masses), lanes))
+    if run.profiles is not None:
+        behind = run.profiles.arriving(-run.lead_in - vehicle.positions, tracks)
+        moved, moving = _steady(vehicle, run.speed, *with_the_smooth_lane(behind))
+    start = moved, moving, *(jnp.zeros((len(omega), lanes)),) * 2
     nothing = jax.tree.map(jnp.zeros_like, jax.eval_shape(one_block, start, 0.0)[1])
     (*_, bent, bending), summaries = lax.scan(if_needed, start, jnp.arange(float(blocks)))
     per_coordinate = per_mode * scales[:, None, None] * modal_mass * omega[:, 0] ** 2

@@ -10,6 +10,7 @@ from explorer.codes import en1991_2, road
 from explorer.devices import rows
 from explorer.dynamics.interaction import BLOCK, Run, Sample, simulate, steps_wanted
 from explorer.fatigue.counting import rainflow
+from explorer.model.contact import add_caveats
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
 from explorer.model.response import COLUMNS, READ_AT_ONE_POINT, add_acceleration_check
@@ -32,6 +33,7 @@ class Crossed(NamedTuple):
 
     peaks: Array  # [effect, profile]
     positions: Array  # [effect]: where the mean peak is highest
+    times: Array  # [effect]: of the peak there, on the profile whose peak is nearest the mean
     static: Array  # [effect - 1]
     range_ratio: Array  # [profile]
     least_contact: Array  # [profile]
@@ -49,13 +51,16 @@ def places(design: Design) -> Array:
 
 def _crossed(design: Design, run: Run) -> Crossed:
     scale, at = roughness_scale(design), places(design)
+    ceiling = 10 * jnp.max(run.vehicle.loads)  # above the least contact force, which a sag lifts over the weight
 
     def summary(sample: Sample) -> Any:
         effects, forces = at_roughness(sample.effects, scale), at_roughness(sample.contact_forces, scale)
-        unloading = greatest(jnp.where(sample.on_deck[..., None], jnp.max(run.vehicle.loads) - forces, 0.0), (0, 1))
-        return greatest(jnp.abs(effects), 0), effects[:, -1, 0], sample.static, unloading
+        unloading = greatest(jnp.where(sample.on_deck[..., None], ceiling - forces, 0.0), (0, 1))
+        sizes = jnp.abs(effects)
+        return greatest(sizes, 0), sample.times[sizes.argmax(axis=0)], effects[:, -1, 0], sample.static, unloading
 
-    (peaks, history, static, unloading), _ = simulate(run, at, summary, design.sizes.blocks)
+    (peaks, times, history, static, unloading), _ = simulate(run, at, summary, design.sizes.blocks)
+    times = jnp.take_along_axis(times, peaks.argmax(axis=0)[None], axis=0)[0]
     peaks, history, static = peaks.max(axis=0), history.reshape(-1, history.shape[-1]), jnp.concatenate(static)
     steps = steps_wanted(run)
 
@@ -64,10 +69,12 @@ def _crossed(design: Design, run: Run) -> Crossed:
         return power(jnp.sum(cycles.count * cycles.range**3), 1 / 3)
 
     ratio = ratio_or(lax.map(equivalent_range, history.T), jnp.ptp(static[:, -1, 0]), 1.0)
-    least = jnp.max(run.vehicle.loads) - unloading.max(axis=0)
-    where = at[peaks.mean(axis=-1).argmax(axis=1)]
+    least = ceiling - unloading.max(axis=0)
+    effect, place = jnp.arange(len(peaks)), peaks.mean(axis=-1).argmax(axis=1)
+    there = peaks[effect, place]
+    when = times[effect, place, jnp.abs(there - there.mean(axis=1, keepdims=True)).argmin(axis=1)]
     too_long = steps > BLOCK * design.sizes.blocks
-    return Crossed(greatest(peaks, 1), where, greatest(jnp.abs(static), (0, 2)), ratio, least, too_long)
+    return Crossed(greatest(peaks, 1), at[place], when, greatest(jnp.abs(static), (0, 2)), ratio, least, too_long)
 
 
 def _add_mean(found: Findings, column: str, values: Array) -> None:
@@ -143,6 +150,7 @@ def add_coupled(found: Findings, design: Design) -> None:
         found.add_cause(f"{effect}_vehicle", Choice(case // len(speeds), names))
         found.add_cause(f"{effect}_speed_kmh", speeds[case % len(speeds)])
         found.add_cause(f"{effect}_position_m", rows(every.positions, (case, row)) + design.origin)
+        found.add_cause(f"{effect}_time_s", rows(every.times, (case, row)))
         if row:
             _add_mean(found, f"{effect}_amplification", peaks[case] / every.static[:, row - 1].max())
     _add_mean(found, "range_amplification", every.range_ratio[every.range_ratio.mean(axis=1).argmax()])
@@ -156,3 +164,4 @@ def add_coupled(found: Findings, design: Design) -> None:
     else:
         add_acceleration_check(found, design)
     _add_assumptions(found, design)
+    add_caveats(found, design, runs)

@@ -99,12 +99,13 @@ def _coupled_blocks(study: Study, varied: Mapping[str, Any], steps: Any, reach: 
 
     assert study.road
     if (profile := study.road.profile) is not None:
-        start, end = profile.start, profile.start + profile.spacing * (len(profile.heights) - 1)
+        start, end = profile.survey.positions[[0, -1]]
         refuse(
             np.flatnonzero((reach[:, 0] < start - 1e-9) | (reach[:, 1] > end + 1e-9)),
             lambda row: (
                 f"road.profile runs from {start:g} to {end:g} m, but the wheels need {reach[row, 0]:.5g} to "
-                f"{reach[row, 1]:.5g} m, with 0 at the deck's start. Lengthen it, or shorten road.approach_m."
+                f"{reach[row, 1]:.5g} m, with 0 at the deck's start. Count its positions from there, lengthen it, "
+                "or shorten road.approach_m."
             ),
         )
     lanes = 2 if study.road.phases is None else study.road.phases.shape[-1] + 1

@@ -1,5 +1,6 @@
 """A design's sprung vehicles, and their runs over its road and bridge."""
 
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -12,14 +13,18 @@ from explorer.dynamics.interaction import Run, steps_wanted
 from explorer.model.design import Design
 from explorer.numerics import power
 from explorer.structure.geometry import on_curves
+from explorer.structure.rail_bed import on_a_bed
 from explorer.study.road_data import Coupled, RoadData
 from explorer.study.schema import road as schema
 from explorer.traffic import roughness, sprung
 from explorer.traffic.pavement import SMOOTHEST
 from explorer.traffic.sprung import Sprung
+from explorer.traffic.survey import Survey
 from explorer.traffic.trains import Train
 
 SPEEDS_IN_A_RANGE = 48
+RAIL_ON_ITS_BED = 0.6  # m: its characteristic length
+TYRE_LENGTH = 0.3  # m, in contact with the road
 _APPROACH, _RINGING = 50.0, 3.0  # m and s, on a road
 _ICE2_COACHES = 12
 
@@ -33,6 +38,12 @@ def is_road(design: Design) -> bool:
     return design.study.spec.road is not None or any(
         each.name.startswith("HL-93") for each in road_data(design).vehicles
     )
+
+
+def on_rails(design: Design, vehicle: Coupled) -> bool:
+    """Coaches are, even where a road block gives their track's irregularities."""
+    has_coaches = isinstance(vehicle.source, schema.SprungVehicle) and vehicle.source.coach is not None
+    return has_coaches or vehicle.source == "ICE2-COACHES" or not is_road(design)
 
 
 def vehicle_of(design: Design, vehicle: Coupled) -> Sprung:
@@ -69,26 +80,34 @@ def roughness_scale(design: Design) -> Any:
     return roughness.at_iso_frequency(SMOOTHEST, roughness.RRC_FREQUENCY) ** 0.5
 
 
+def _profiles(data: RoadData, vehicle: Sprung) -> roughness.Profiles | Survey | None:
+    if data.profile is not None:
+        return data.profile.survey.under_both_wheels() if vehicle.offsets is None else data.profile.survey
+    return None if data.phases is None else roughness.from_phases(data.phases)
+
+
+def _cross_slopes(design: Design, count: int) -> Callable[[Array], Array] | None:
+    table = design.study.imported
+    if table is None or table.cross_slopes is None:
+        return None
+    curves, kept = table.splines(table.cross_slopes)[..., :count], np.arange(count)[:, None] < design.modes_kept
+    return lambda x: on_curves(table.positions - design.origin, curves, x).T * kept
+
+
 def run_of(design: Design, vehicle: Coupled, *, for_fatigue: bool = False) -> Run:
     """With no speed yet."""
-    data, modes, table = road_data(design), design.modes(for_fatigue=for_fatigue), design.study.imported
-    profiles = data.profile if data.phases is None else roughness.from_phases(data.phases)
+    modes, built = design.modes(for_fatigue=for_fatigue), vehicle_of(design, vehicle)
+    form, profiles = modes.form, _profiles(road_data(design), built)
     approach = design.get("road.approach_m", 0.0 if profiles is None else _APPROACH)
-    run = Run(
-        modes,
-        vehicle_of(design, vehicle),
-        None,
-        approach,
-        _RINGING if is_road(design) else RING_PERIODS / modes.frequency,
-        profiles,
-    )
-    if table is None or table.cross_slopes is None:
+    ringing = _RINGING if is_road(design) else RING_PERIODS / modes.frequency
+    run = Run(modes, built, None, approach, ringing, profiles, _cross_slopes(design, len(form.ratios)))
+    if not form.steps_on:
         return run
-    count, curves = len(modes.form.ratios), table.splines(table.cross_slopes)
-    kept = np.arange(count)[:, None] < design.modes_kept
-    return run._replace(
-        cross_slopes=lambda x: on_curves(table.positions - design.origin, curves[..., :count], x).T * kept
-    )
+    # A point that stepped onto a moving end would strike every mode alike. A bed's peak pressure is that of a load
+    # spread evenly over twice its characteristic length.
+    characteristic = RAIL_ON_ITS_BED if on_rails(design, vehicle) else TYRE_LENGTH / 2
+    lines = [form.shapes, *filter(None, [run.cross_slopes])]
+    return run._replace(beds=tuple(on_a_bed(line, form.length, form.half_waves, characteristic) for line in lines))
 
 
 def traffic_speeds(design: Design) -> Array:

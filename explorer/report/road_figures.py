@@ -38,7 +38,7 @@ def crossing_figure(study: Study, varied: dict[str, float], row: Mapping[str, An
 
         at = jax.numpy.array([row["deflection_position_m"] - design.origin])
         found, _ = simulate(run, at, first_profile, design.sizes.blocks)
-        return found, steps_wanted(run), run.duration, run.approach / run.speed
+        return found, steps_wanted(run), run.duration, run.lead_in / run.speed
 
     found, steps, duration, entry = _computed(study, varied, history)
     effects, static, forces = (np.concatenate(part)[: int(steps)] for part in found)

@@ -9,12 +9,12 @@ import numpy as np
 from explorer.errors import StudyError
 from explorer.files.tables import read_table
 from explorer.structure.imported import ModeTable
+from explorer.study.road_profile import Measured, read_profile
 from explorer.study.road_rules import SPRUNG_NAMES
 from explorer.study.schema import Spec
 from explorer.study.schema.road import Road, SprungVehicle
 from explorer.study.vehicles import read_vehicles
 from explorer.traffic import roughness
-from explorer.traffic.roughness import Profiles
 from explorer.traffic.trains import Train
 
 
@@ -29,7 +29,7 @@ class Coupled(NamedTuple):
 class RoadData(NamedTuple):
     vehicles: list[Coupled]
     phases: Any = None  # of random profiles
-    profile: Profiles | None = None  # a measured one
+    profile: Measured | None = None
     damages: Any = None  # [age, speed], per passage
     doubts: tuple[str, ...] = ()  # about the units of its tables
 
@@ -54,30 +54,6 @@ def _vehicles(spec: Spec, modes: ModeTable | None) -> list[Coupled]:
             "traffic.vehicles: HL-93-3D rolls, so it needs imported modes with a column cross_slope_per_m."
         )
     return found
-
-
-def _profile_doubts(positions: Any, heights_mm: Any) -> tuple[str, ...]:
-    step, rise = np.median(np.diff(positions)), np.ptp(heights_mm)
-    doubts = {
-        f"road.profile has points {step:g} m apart: are its positions in mm?": len(positions) > 20 and step >= 10,
-        f"road.profile varies by only {rise:.3g} mm: are its heights in m?": 0 < rise < 0.2,
-        "road.profile mostly slopes by over 1 in 1: is the unit of its heights right?": (
-            np.median(np.abs(np.diff(heights_mm, axis=0)).max(axis=1) / np.diff(positions)) > 1000
-        ),
-    }
-    return tuple(doubt for doubt, applies in doubts.items() if applies)
-
-
-def _profile(path: Path) -> tuple[Profiles, tuple[str, ...]]:
-    table = read_table(path, ["position_m", "height_mm"])
-    positions = table.numbers("position_m")
-    for row in np.flatnonzero(np.diff(positions) <= 0):
-        raise table.error(row + 1, f"the position {positions[row + 1]:g} m does not rise. Sort the rows by position.")
-    if len(positions) < 2:
-        raise table.error(0, "one point is no profile. Give its whole length.")
-    tracks = ["height_mm", *["other_height_mm"] * table.has("other_height_mm")]
-    heights = np.column_stack([table.numbers(track) for track in tracks])
-    return roughness.measured(positions, heights / 1e3), _profile_doubts(positions, heights)
 
 
 def _damages(path: Path, speeds_kmh: list[float]) -> Any:
@@ -105,8 +81,8 @@ def read_road(spec: Spec, modes: ModeTable | None, deck_length: float) -> RoadDa
     if road.damage_table and road.speeds_kmh:
         data = data._replace(damages=_damages(Path(road.damage_table), road.speeds_kmh))
     if road.profile:
-        profile, doubts = _profile(Path(road.profile))
-        return data._replace(profile=profile, doubts=doubts)
+        profile = read_profile(Path(road.profile))
+        return data._replace(profile=profile, doubts=profile.doubts)
     if data.vehicles and (road.iso_class != "smooth" or road.pavement):
         tracks = 2 if any(vehicle.name == "HL-93-3D" for vehicle in data.vehicles) else 1
         period = roughness.PERIOD * math.ceil(deck_length / roughness.PERIOD)

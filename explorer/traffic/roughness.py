@@ -1,4 +1,4 @@
-"""Road profiles. A coefficient is the spectrum G(n) = G₀·(n/n₀)⁻² at ISO 8608's n₀, in m³."""
+"""Random road profiles. A coefficient is the spectrum G(n) = G₀·(n/n₀)⁻² at ISO 8608's n₀, in m³."""
 
 from typing import Any, NamedTuple
 
@@ -19,6 +19,28 @@ class Profiles(NamedTuple):
     slopes: Any
     start: Any
     spacing: Any
+
+    @property
+    def steps_per_metre(self) -> float:
+        """That its corners need. It has none."""
+        return 0.0
+
+    @property
+    def tracks(self) -> int:
+        return self.heights.shape[1]
+
+    @property
+    def lanes(self) -> int:
+        return self.heights.shape[2]
+
+    def felt(self, x: Array, track: Any, step: Any) -> tuple[Array, Array]:
+        """No wave is short enough to lie between two steps."""
+        return self.at(x, track)
+
+    def arriving(self, x: Array, track: Any) -> tuple[Array, Array, Array]:
+        """The height, with neither grade nor curvature."""
+        heights, _ = self.at(x, track)
+        return heights, 0 * heights, 0 * heights
 
     def at(self, x: Array, track: Any) -> tuple[Array, Array]:
         along = (x - self.start) / self.spacing
@@ -56,11 +78,3 @@ def from_phases(phases: Any) -> Profiles:
         for spectrum in (terms, 2j * np.pi * frequencies * terms)
     )
     return Profiles(heights, slopes, 0.0, period / points)
-
-
-def measured(positions: Any, heights: Any) -> Profiles:
-    """From heights [point, track], joined by straight lines."""
-    count = int(np.clip(np.ptp(positions) / (SHORTEST_WAVE / _POINTS_PER_WAVE), 16, 2**18))
-    even = np.linspace(positions[0], positions[-1], count)
-    table = np.column_stack([np.interp(even, positions, track) for track in heights.T])[..., None]
-    return Profiles(table, np.gradient(table, even, axis=0), even[0], even[1] - even[0])

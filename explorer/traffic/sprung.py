@@ -29,6 +29,11 @@ class Sprung(NamedTuple):
         """The stiffness on rigid ground."""
         return self.stiffness + self.above.T @ (self.contact_stiffness[:, None] * self.above)
 
+    @property
+    def dashpots(self) -> Array:
+        """The damping on rigid ground."""
+        return self.damping + self.above.T @ (self.contact_damping[:, None] * self.above)
+
 
 def _links(strokes: Any, *rates: Any) -> list[Array]:
     return [strokes.T @ (jnp.asarray(rate)[:, None] * strokes) for rate in rates]
