@@ -155,8 +155,8 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
 
     @jax.checkpoint
     def one_block(state: Any, block: Array) -> tuple[Any, Any]:
-        times = step * (block * BLOCK + np.arange(2 * BLOCK + 1) / 2) - run.lead_in / run.speed
-        x = run.speed * times[:, None] - vehicle.positions
+        front = run.speed * step * (block * BLOCK + np.arange(2 * BLOCK + 1) / 2) - run.lead_in
+        x = front[:, None] - vehicle.positions
         tables = (*jax.jvp(shapes, (x,), (jnp.ones_like(x),)), *road(x))
         instants = [tuple(table[start : start + 2 * BLOCK : 2] for table in tables) for start in range(3)]
         state, (forces, bent, driven) = lax.scan(one_step, state, instants)
@@ -169,7 +169,7 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
         accelerations = jnp.einsum("pm,sml->spl", per_mode[0], driven)[:, None]
         effects = jnp.concatenate([accelerations, others * scales[1:, None, None]], axis=1)
         static = jnp.einsum("epsc,c->sep", lines, vehicle.loads) * scales[1:, None]
-        return state, summary(Sample(effects, static, forces, on_deck, times[:-1:2]))
+        return state, summary(Sample(effects, static, forces, on_deck, front[:-1:2] / run.speed))
 
     def if_needed(state: Any, block: Array) -> tuple[Any, Any]:
         return lax.cond(block * BLOCK < steps, one_block, lambda state, _: (state, nothing), state, block)
