@@ -75,6 +75,13 @@ UNITS = {
     "ksi": Unit("ksi", 6894757.293168, "stress"),
     "m_s": Unit("m/s", 1.0, "speed"),
     "mph": Unit("mph", 0.44704, "speed"),
+    "psi": Unit("psi", 6894.757293168, "stress"),
+    "mm_m": Unit("mm/m", 1e-3, "ratio"),
+    **dict.fromkeys(["m_m", "mm_mm"], Unit("m/m", 1.0, "ratio")),
+    **dict.fromkeys(
+        ["microstrain", "microstrains", "micro_strain", "μstrain", "ustrain", "με", "μe", "ue", "μm_m", "um_m"],
+        Unit("µm/m", 1e-6, "ratio"),
+    ),
 }
 NO_UNIT = Unit("", 1.0, "number")
 _ONLY_LOOK_LIKE_UNITS = ("paris_c", "paris_m", "delta_k")

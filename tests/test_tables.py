@@ -58,7 +58,7 @@ def test_tables_as_people_save_them(tmp_path, text, encoding):
         ("position_m,load_kn\nmm,kN\n0,170\n", "line 2: position_m is 'mm'"),
         ("position_m,position_mm,load_kn\n0,0,170\n", "Keep one"),
         ("position_m,laod_kn\n0,170\n", "Rename laod_kn"),
-        ("position_m,load_lb\n0,170\n", "Rename load_lb"),
+        ("position_m,load_lb\n0,170\n", "Add load_kn, .* convert"),
         ("position_m load_kn spacing_m\n0 170 3\n3     11\n", "line 3: there are 2 cells"),
         ("Axle no position_m load_kn x\n1 0 170 9\n", "out of place"),
         ("axle,position_m,load_kn\n1,0,170\n2,3,170\nTotal,3,340\n", "line 4: the row 'Total'"),
@@ -83,6 +83,7 @@ def test_doubtful_tables_are_refused(tmp_path, text, words):
         "Axle no.  Position (m)  Load [kN]\n1 0 170\n2 2.5 200\n",
         "Wheel base (m) Position (m) Load (kN)\n9 0 170\n9 2.5 200\n",
         '"Position m" "Load kN" "Note"\n0 170 "power car"\n2.5 200\n',
+        "position_m,load_kn\n-,[-]\n0,170\n2.5,200\n",
         "position load\nm kN\n0 170\n2.5 200\n",
         "Position,Load\n[cm],[MN]\n0,0.17\n250,0.2\n",
         "Load (kN) of each axle\n2 axles\nposition_m,load_kn\n0,170\n2.5,200\n",
@@ -234,7 +235,8 @@ def test_any_numbers_come_back_exactly(folder, rows, order, delimiter, mark, end
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows([row[at] for at in order] for row in cells)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(delimited, "_BLOCK", block)
-        found = read(folder, (title + text.getvalue()).replace("\n", ending), encoding)
+        table = read_table(saved(folder, (title + text.getvalue()).replace("\n", ending), encoding), COLUMNS)
+    found = [table.as_written(key).tolist() for key in COLUMNS]
     assert found == [[row[0] for row in rows], [row[1] for row in rows]]
 
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 from explorer.files.numerals import is_number
@@ -20,8 +20,12 @@ _SPELLINGS = {
     "/cycle": " per cycle",
     "√": " sqrt ",
     "δk": "delta k",
+    "newtons": "n",
 }
 _NUMERAL = re.compile(r"[-+−.,]*\d")
+_REMARKS = re.compile(
+    r"(^|_)(remar|comm?ent|kommentar|not[ae]s?$|obs|descri|(be|an|op)merk|result|status|location|site$)"
+)
 _PRODUCT = re.compile(r"(?<![^\W_])([km]?n)(?:[·⋅*.]| (?=m\d?[\])]))(?=m)")  # kN·m, which is not kN/m
 
 
@@ -44,22 +48,31 @@ def stem(key: str) -> str:
 
 
 class Expected:
-    """The columns by which a header is recognised."""
+    """The columns by which a header is recognised: these keys, and any heading that `also` accepts."""
 
-    def __init__(self, keys: Iterable[str]) -> None:
-        self.keys = list(keys)
+    def __init__(self, keys: Iterable[str], also: Callable[[str], bool] | None = None) -> None:
+        self.keys, self.also = list(keys), also
         self._kinds = {name: unit.kind for name, unit in map(split_unit, self.keys)}
 
+    @property
+    def are_of_designs(self) -> bool:
+        """Whether the columns are a study's keys. Each row is then a design, which the results show as it was read."""
+        return any("." in key for key in self.keys)
+
     def names(self, key: str) -> bool:
-        return stem(key) in self._kinds
+        return stem(key) in self._kinds or (self.also is not None and self.also(key))
 
     def fits(self, key: str) -> bool:
         """Whether this is an expected column, in a unit that will do."""
-        return self.names(key) and self._kinds[stem(key)] == split_unit(key)[1].kind
+        return self._kinds.get(stem(key)) == split_unit(key)[1].kind
 
     def score(self, keys: Sequence[str]) -> tuple[int, int]:
         named = {key for key in keys if self.names(key)}
         return len(named), sum(map(self.fits, named))
+
+    def completed(self, keys: list[str], below: Sequence[str]) -> list[str]:
+        """The keys with the units under them, if a heading may be known by its unit alone."""
+        return (self.also and with_units(keys, below)) or keys
 
     def are_all_in(self, keys: Sequence[str]) -> bool:
         return {stem(key) for key in keys if self.fits(key)} == set(self._kinds)
@@ -76,7 +89,12 @@ def with_units(keys: Sequence[str], cells: Sequence[str]) -> list[str] | None:
     ['axle', 'position_mm', 'load_kn']
     """
     units = [as_key(cell) for cell in cells] + [""] * (len(keys) - len(cells))
-    if not any(unit in UNITS for unit in units) or any(map(is_number, cells)) or any(units[len(keys) :]):
+    are_dashes = not any(units) and sum("-" in cell for cell in cells) > 1
+    if (
+        not (are_dashes or any(unit in UNITS for unit in units))
+        or any(map(is_number, cells))
+        or any(units[len(keys) :])
+    ):
         return None
     joined = []
     for key, unit in zip(keys, units, strict=False):
@@ -85,6 +103,15 @@ def with_units(keys: Sequence[str], cells: Sequence[str]) -> list[str] | None:
             return None
         joined.append(f"{key}_{unit}" if key and unit and stated is NO_UNIT else key)
     return joined
+
+
+def is_of_remarks(key: str) -> bool:
+    return _REMARKS.search(key) is not None
+
+
+def widely_spaced(line: str) -> list[str]:
+    """The cells of aligned columns, between which stand two blanks or more."""
+    return re.split(r"\s{2,}(?![\s(\[])", line.strip())
 
 
 def between_blanks(line: str, columns: int, expected: Expected) -> list[str]:
@@ -102,5 +129,5 @@ def between_blanks(line: str, columns: int, expected: Expected) -> list[str]:
         end = next((end for end in ends if expected.names(as_key(" ".join(words[start:end])))), start + 1)
         joined.append(" ".join(words[start:end]))
         start = end
-    widely_spaced, after_units = re.split(r"\s{2,}(?![\s(\[])", line.strip()), re.split(r"(?<=[)\]])\s+", line.strip())
-    return next((split for split in (widely_spaced, joined, after_units) if len(split) == columns), joined)
+    after_units = re.split(r"(?<=[)\]])\s+", line.strip())
+    return next((split for split in (widely_spaced(line), joined, after_units) if len(split) == columns), joined)

@@ -15,6 +15,8 @@ _SAFELY_GROUPED = re.compile(_THOUSANDS.format(mark="['’\xa0\u202f\u2009]") + 
 _WITH_POINT = re.compile(r"[-+]?\d*\.\d+([eE][-+]?\d+)?")
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T].*)?|\d+:\d\d(:.*)?|\d\d?[-. ]+[^\W\d]{3}|[^\W\d]{3}-\d\d")
 _POINT_OR_THOUSANDS = re.compile(_THOUSANDS.format(mark=r"\."))
+_TIMES_TEN = re.compile(r"([-+]?[\d.,]+) ?[x×·*] ?10(?:\^([-+]?\d+)|([⁻⁰¹²³⁴-⁹]+))")
+_RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 
 # What a workbook's reader puts in place of a value that it cannot vouch for.
 UNCALCULATED, SCALED = "=?", "=scaled"
@@ -26,8 +28,14 @@ def is_number(text: str) -> bool:
 
 
 def tidied(text: str) -> str:
-    """Without a percent sign, a typographic minus, or a thousands mark that can mean nothing else."""
+    """Without a percent sign, a typographic minus, or a thousands mark that can mean nothing else.
+
+    >>> tidied("2.5×10⁶"), tidied("−1'250")
+    ('2.5e6', '-1250')
+    """
     text = text.replace("−", "-").removesuffix("%").rstrip()
+    if power := _TIMES_TEN.fullmatch(text):
+        return f"{power[1]}e{power[2] or power[3].translate(_RAISED)}"
     return re.sub(r"[^-+.,\d]", "", text) if _SAFELY_GROUPED.fullmatch(text) else text
 
 
@@ -52,6 +60,16 @@ def may_mark_thousands(text: str) -> bool:
     return _POINT_OR_THOUSANDS.fullmatch(text) is not None
 
 
+def ungrouped(counts: Any) -> Any:
+    """Whole numbers without their thousands marks, if one such as 1,250,000 shows which mark that is."""
+    for mark in ",. ":
+        marked = [cell for cell in counts if mark in cell]
+        grouped = re.compile(_THOUSANDS.format(mark=re.escape(mark)))
+        if any(cell.count(mark) > 1 for cell in marked) and all(map(grouped.fullmatch, marked)):
+            return np.strings.replace(counts, mark, "")
+    return counts
+
+
 def fault(text: str, key: str) -> str:
     """Why a cell is no number, and the remedy."""
     shown = repr(text[:40])
@@ -68,5 +86,9 @@ def fault(text: str, key: str) -> str:
     if _DATE.fullmatch(text):
         return f"{key} is {shown}, a date or a time. Format the cell as a number, and type the value again."
     if re.fullmatch(r"[-+]?[\d.,]+\s*[^\W\d]+", text):
-        return f"{key} is {shown}. Give a finite number, and its unit in the heading alone."
-    return f"{key} is {shown if text else 'empty'}. Give a finite number."
+        return f"{key} is {shown}. Convert the column to one unit, and give that unit in the heading alone."
+    if re.match(r"[<>≤≥]", text):
+        return f"{key} is {shown}, which is a bound and not a value. Give the value itself, if it is known."
+    if text.lower() in ("", "nan", "na", "n/a", "null", "-"):
+        return f"{key} is {shown if text else 'empty'}, a missing value. Give the true, finite one."
+    return f"{key} is {shown}. Give a finite number."

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import openpyxl
 
 from explorer.errors import StudyError
-from explorer.files.grid import Batch, Grid, Place, check_size, gathered
+from explorer.files.grid import Batch, Grid, NoHeaderError, Place, check_size, gathered
 from explorer.files.headings import COMMENT, HEADER_WITHIN, Expected, as_key, with_units
 from explorer.files.numerals import SCALED, UNCALCULATED
 
@@ -76,7 +76,7 @@ def _table_on(place: Place, rows: Iterator[Row], expected: Expected) -> _Found |
     for index, (_, cells) in enumerate(top):
         if expected.has_data(keys, cells):
             break
-        headings = list(map(as_key, cells))
+        headings = expected.completed(list(map(as_key, cells)), top[index + 1][1] if top[index + 1 :] else [])
         if any(map(expected.names, headings)) and expected.score(headings) >= expected.score(keys):
             keys, at = headings, index
     if not keys:
@@ -123,9 +123,9 @@ def _read(path: Path, data: bytes, expected: Expected) -> Grid:
             tables += filter(None, [_table_on(place, rows, expected)])
         tables = [table for table in tables if expected.are_all_in(table.keys)] or tables
         if not tables:
-            raise StudyError(
-                f"{path}: no header row was found on its sheets ({', '.join(book.sheetnames)}). "
-                f"Name the columns, as {', '.join(expected.keys[:3])}."
+            raise NoHeaderError(
+                f"{path}: no header row was found on its sheets ({', '.join(book.sheetnames)}) that names "
+                f"{' or '.join(expected.keys[:3])}. Head each column with what it holds and the unit that it is in."
             )
         if len(tables) > 1:
             sheets = " and ".join(repr(table.place.sheet) for table in tables)
