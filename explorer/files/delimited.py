@@ -25,6 +25,7 @@ from explorer.files.headings import (
     with_units,
 )
 from explorer.files.numerals import fault, is_number
+from explorer.files.summaries import is_summary
 from explorer.files.text_rows import (
     LONGEST_LINE,
     TIGHT_COMMENT,
@@ -130,6 +131,8 @@ def _with_phrases_joined(text: str, header: Header) -> str:
 
     def quoted(found: re.Match[str]) -> str:
         cells, words = widely_spaced(found[0]), found[0].split()
+        if len(words) > len(header.keys) and is_summary(label := " ".join(words[: len(words) - len(header.keys) + 1])):
+            return " ".join([f'"{label}"', *words[len(label.split()) :]])
         has_slipped = len(words) == len(header.keys) and is_of_remarks(header.keys[-1]) and is_number(words[-1])
         if '"' in found[0] or found[0].startswith(COMMENT) or len(cells) > len(header.keys):
             return found[0]
@@ -141,6 +144,7 @@ def _with_phrases_joined(text: str, header: Header) -> str:
             return " ".join(f'"{cell}"' for cell in cells)
         return found[0]
 
+    text = text[: header.end] + text[header.end :].replace("> ", ">") if "> " in text else text  # a run-out's mark
     if not _LETTER.search(text, header.end):
         return text
     return text[: header.end] + _WITH_A_WORD.sub(quoted, text[header.end :])
@@ -218,7 +222,7 @@ def read_delimited(path: Path, text: str, expected: Expected, without_header: Se
             if keys := with_units(header.keys, stripped(line.text, header.delimiter)):
                 header = header._replace(keys=keys, end=line.start + len(line.text) + 1)
         text = _without_tight_comments(text, header, has_labels=not bare)
-        if header.delimiter is None and not bare and not all(map(expected.names, header.keys)):
+        if header.delimiter is None and not bare:
             text = _with_phrases_joined(text, header)
         check_size(place, header.line, line_count, sum(map(bool, header.keys)))
         surplus = "Is a comma also the decimal mark?" if header.delimiter == "," else "Give each column a heading."

@@ -21,6 +21,7 @@ _WORDS = (
 )
 _QUALIFIER = r"(grand|overall|abs|absolute|geometric|arithmetic|log|value|valor|valeur|stress|load|of all|all|mpa|kn)"
 _SUMMARY = re.compile(rf"({_QUALIFIER} )*({_WORDS})( {_QUALIFIER})*")
+_QUANTILE = re.compile(r"[\d.,]+ ?(%|th|st|nd|rd)[^\d]*")  # as pandas puts among its statistics
 _AT_AN_END = 24  # rows, in which a long column of labels is searched
 _SHORT, _MOST = 5000, 400  # rows of a short table; summaries that are checked against the data
 
@@ -76,7 +77,8 @@ def _labelled(grid: Grid) -> tuple[dict[int, int], dict[int, int]]:
         searched = words if len(words) <= _SHORT else words[(words < _AT_AN_END) | (words >= count - _AT_AN_END)]
         rows = [int(row) for row in searched if is_summary(column[row])]
         if figures >= 2 and figures > count - len(rows) - max(figures // 4, 1):
-            among_numbers |= dict.fromkeys(rows, index)
+            under = range(min((row for row in rows if row >= count - _AT_AN_END), default=count), count)
+            among_numbers |= dict.fromkeys(rows + [row for row in under if _QUANTILE.fullmatch(column[row])], index)
         else:  # a name on row after row is that of a train or a gauge
             among_labels |= {
                 row: index for row in rows if (column[max(row - 1, 0) : row + 2] == column[row]).sum() == 1

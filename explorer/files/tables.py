@@ -144,7 +144,7 @@ class Table:
         cell = self.cells(heading)[row]
         if as_key(cell) == heading:
             return "the header comes again, as if a second table began here. Give each table its own file."
-        if is_summary(cell):
+        if is_summary(cell.rstrip("0123456789.,-")):
             return f"{heading} is {cell!r}, which labels a summary of the table. Remove it, with its numbers."
         return numerals.fault(cell, heading)
 
