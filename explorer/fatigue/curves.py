@@ -16,7 +16,7 @@ HIGHEST_RATIO = 0.9
 
 
 class Curve(NamedTuple):
-    """Two slopes and a cut-off. `category` is the range endured two million times, on the first slope."""
+    """Two slopes and a cut-off. `category` is the range endured two million times, on whichever slope that is."""
 
     category: Any
     slope: Any
@@ -26,7 +26,8 @@ class Curve(NamedTuple):
 
     @property
     def knee(self) -> Any:
-        return self.category * (REFERENCE_CYCLES / self.knee_cycles) ** (1 / self.slope)
+        slope = self.slope + (self.knee_cycles < REFERENCE_CYCLES) * (self.second_slope - self.slope)
+        return self.category * (REFERENCE_CYCLES / self.knee_cycles) ** (1 / slope)
 
     @property
     def cutoff(self) -> Any:
@@ -42,10 +43,11 @@ class Curve(NamedTuple):
         >>> float(1 / Curve(71.0, 3).damage(jnp.array(71.0)))
         2000000.0
         """
-        damage = power(stress_range / self.category, self.slope) / REFERENCE_CYCLES
-        if self.knee_cycles is not None:
-            lower = power(stress_range / self.knee, self.second_slope) / self.knee_cycles
-            damage = jnp.where(stress_range < self.knee, lower, damage)
+        if self.knee_cycles is None:
+            damage = power(stress_range / self.category, self.slope) / REFERENCE_CYCLES
+        else:
+            upper, lower = (power(stress_range / self.knee, slope) for slope in (self.slope, self.second_slope))
+            damage = jnp.where(stress_range < self.knee, lower, upper) / self.knee_cycles
         return jnp.where(stress_range < self.cutoff, 0.0, damage)
 
 

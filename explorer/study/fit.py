@@ -10,8 +10,9 @@ from explorer.errors import StudyError
 from explorer.fatigue.curves import REFERENCE_CYCLES
 from explorer.fatigue.fitting import Fit, fitted
 from explorer.files import yaml_files
-from explorer.files.tables import Table, read_table
+from explorer.files.tables import Table
 from explorer.model.doubts import doubts_about
+from explorer.study.fit_tables import INTENSITY, PLASTIC_STRAIN, STRAIN, STRESS, Specimens
 from explorer.study.outcome import Listing, Outcome
 from explorer.study.schema import fracture
 from explorer.study.sink import Sink
@@ -20,7 +21,7 @@ from explorer.units import label, number
 
 _ONE_LEVEL = 0.02  # in log₁₀: ranges within 5 % of each other are one level
 _FEW = 10
-_YES, _NO = ("1", "true", "yes", "y", "x"), ("", "0", "false", "no", "n")
+_ABSURD = 1e100
 
 
 class Drawn(NamedTuple):
@@ -44,23 +45,6 @@ class Fitted(NamedTuple):
     drawn: list[Drawn]
     warnings: list[str]
     notes: list[str]
-
-
-def _logs(table: Table, *keys: str) -> Any:
-    """Of the first of these columns that the table has."""
-    key = next(filter(table.has, keys), keys[0])
-    values = table.numbers(key)
-    for row in np.flatnonzero(values <= 0):
-        raise table.error(row, f"{key} is {values[row]:g}. Give a value above 0.")
-    return np.log10(values)
-
-
-def _unbroken(table: Table) -> Any:
-    key = next((key for key in table.keys if key.replace("_", "") in ("runout", "runouts")), None)
-    marks = [text.lower() for text in table.texts(key)] if key else [""] * len(table.lines)
-    for row in [row for row, mark in enumerate(marks) if mark not in (*_YES, *_NO)]:
-        raise table.error(row, f"{key} is {marks[row]!r}. Give 1 for a test that was stopped unbroken, else 0.")
-    return np.isin(marks, _YES)
 
 
 def _line(table: Table, x: Any, y: Any, slope: float | None, what: str, unbroken: Any = None) -> Fit:
@@ -94,19 +78,20 @@ def _check_falls(table: Table, fit: Fit, what: str) -> None:
 
 
 def _sn(spec: fracture.Fit) -> Fitted:
-    table = read_table(Path(spec.table), ["stress_range_mpa", "cycles"])
-    x, y, unbroken = _logs(table, "stress_range_mpa"), _logs(table, "cycles", "cycles_to_failure"), _unbroken(table)
+    tests = Specimens(spec.table, ["stress_range_mpa", "cycles"])
+    table, x, (y, unbroken) = tests.table, tests.ranges(STRESS), tests.lives()
     fit, life = _line(table, x, y, spec.slope and -spec.slope, "stress level", unbroken), np.log10(REFERENCE_CYCLES)
     _check_falls(table, fit, "stress range")
     if not 1 <= -fit.slope <= 30 or (category := fit.where_characteristic(life)) is None:
-        raise StudyError(f"{table.path}: its tests scatter too widely to give a slope or a category. Give fit.slope.")
+        remedy = "Check their units, or add tests." if spec.slope else "Give fit.slope."
+        raise StudyError(f"{table.path}: its tests scatter too widely to give a slope or a category. {remedy}")
     low, high = fit.where(life + np.array([1, -1]) * fit.band(fit.where(life)))
     row = {"slope": -fit.slope, "mean_mpa": 10 ** fit.where(life), "category_mpa": 10**category}
     row |= {"mean_low_mpa": 10**low, "mean_high_mpa": 10**high}
     row |= {"slope_low": -fit.slope - fit.slope_margin, "slope_high": -fit.slope + fit.slope_margin}
     row |= {"log_intercept": fit.at(0), "log_scatter": fit.scatter, "tolerance_factor": fit.tolerance_factor(category)}
     row |= {"tests": len(x), "runouts": unbroken.sum()}
-    warnings = _doubts(fit, "the slope")
+    warnings = tests.doubts + _doubts(fit, "the slope")
     if not y.min() <= life <= y.max():
         warnings.append("two million cycles lie outside the tested lives, so the category rests on the slope")
     notes = ["The category is the range that 95 % survive for two million cycles, with 75 % confidence."]
@@ -122,16 +107,14 @@ def _sn(spec: fracture.Fit) -> Fitted:
 
 
 def _strain_life(spec: fracture.Fit) -> Fitted:
-    table = read_table(Path(spec.table), ["strain_range_pct", "stress_range_mpa", "cycles"])
-    for index in np.flatnonzero(_unbroken(table)):
+    tests = Specimens(spec.table, ["strain_range_pct", "stress_range_mpa", "cycles"])
+    table, (lives, unbroken) = tests.table, tests.lives()
+    for index in np.flatnonzero(unbroken):
         raise table.error(index, "a strain-life fit takes no run-outs. Remove the row.")
-    stress, reversals = (
-        _logs(table, "stress_range_mpa") - np.log10(2),
-        _logs(table, "cycles", "cycles_to_failure") + np.log10(2),
-    )
-    total = 10 ** _logs(table, "strain_range_pct") / 200
-    if table.has("plastic_strain_range_pct"):
-        plastic = 10 ** _logs(table, "plastic_strain_range_pct") / 200
+    stress, reversals = tests.ranges(STRESS) - np.log10(2), lives + np.log10(2)
+    total = 10 ** tests.ranges(STRAIN) / 200
+    if tests.has(PLASTIC_STRAIN):
+        plastic = 10 ** tests.ranges(PLASTIC_STRAIN) / 200
     elif spec.modulus_gpa:
         plastic = total - 10**stress / (1e3 * spec.modulus_gpa)
     else:
@@ -164,7 +147,7 @@ def _strain_life(spec: fracture.Fit) -> Fitted:
     verdict = "σf′ = {:.4g} MPa, b = {:.4g}, εf′ = {:.4g}, c = {:.4g}; K′ = {:.4g} MPa, n′ = {:.4g}.".format(
         *preset.values()
     )
-    warnings = list(
+    warnings = tests.doubts + list(
         dict.fromkeys(doubt for each in drawn for doubt in _doubts(each.fit, f"an exponent ({each.title})"))
     )
     notes = [f"These are median curves, fitted with the {spec.dependent or 'life'} as the dependent variable."]
@@ -172,8 +155,8 @@ def _strain_life(spec: fracture.Fit) -> Fitted:
 
 
 def _paris(spec: fracture.Fit) -> Fitted:
-    table = read_table(Path(spec.table), ["delta_k_mpa_sqrt_m", "growth_m_per_cycle"])
-    x, y = _logs(table, "delta_k_mpa_sqrt_m"), _logs(table, "growth_m_per_cycle")
+    tests = Specimens(spec.table, ["delta_k_mpa_sqrt_m", "growth_m_per_cycle"])
+    table, x, y = tests.table, tests.ranges(INTENSITY), tests.growth()
     fit = _line(table, x, y, spec.slope, "ΔK")
     if not 1 <= fit.slope <= 12:
         raise StudyError(
@@ -193,9 +176,8 @@ def _paris(spec: fracture.Fit) -> Fitted:
     )
     notes = ["The preset holds the mean line. upper_paris_c lies two standard deviations above it."]
     drawn = Drawn("Crack growth", ("ΔK (MPa√m)", "Growth (m/cycle)"), x, y, fit)
-    return Fitted(
-        verdict, row, "material", {"paris_c": constant, "paris_m": fit.slope}, [drawn], _doubts(fit, "m"), notes
-    )
+    preset, warnings = {"paris_c": constant, "paris_m": fit.slope}, tests.doubts + _doubts(fit, "m")
+    return Fitted(verdict, row, "material", preset, [drawn], warnings, notes)
 
 
 def _rounded(preset: Any) -> Any:
@@ -205,7 +187,16 @@ def _rounded(preset: Any) -> Any:
 
 
 def curve_of(spec: fracture.Fit) -> Fitted:
-    return {"sn": _sn, "strain_life": _strain_life, "paris": _paris}[spec.curve](spec)
+    with np.errstate(all="ignore"):  # a line that is nearly level overflows, and is refused below
+        result = {"sn": _sn, "strain_life": _strain_life, "paris": _paris}[spec.curve](spec)
+    for name, value in result.row.items():
+        is_a_size = name.endswith(("_mpa", "_ductility", "paris_c"))
+        if not isinstance(value, str) and not (1 / _ABSURD < value < _ABSURD if is_a_size else np.isfinite(value)):
+            raise StudyError(
+                f"{spec.table}: its tests support no curve, since {name} is beyond any real value. "
+                "Check the columns and their units, or add tests at other levels."
+            )
+    return result
 
 
 def run(study: Study, sink: Sink) -> Outcome:
