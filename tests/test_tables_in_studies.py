@@ -1,6 +1,7 @@
 """Each kind of table, read through the study that names it."""
 
 import csv
+import re
 from contextlib import suppress
 
 import jax
@@ -10,8 +11,13 @@ from conftest import girder, passage
 from table_files import ROWS, saved, workbook
 
 from explorer import StudyError
+from explorer.model.doubts import add_doubts
+from explorer.model.findings import Findings
+from explorer.model.inputs import Inputs, Sizes
 from explorer.study import bundled
+from explorer.study.influence_lines import read_line
 from explorer.study.study import load_study
+from explorer.study.vehicles import read_vehicles
 
 
 def test_too_many_axles(tmp_path):
@@ -70,3 +76,100 @@ def test_each_kind_of_table_reads_alike_from_every_kind_of_file(tmp_path, kind):
     text = "Title\r\n\r\n" + "\r\n".join(";".join(map(continental, row)) for row in cells)
     np.testing.assert_equal(loaded(saved(tmp_path, text, "utf-16")), clean)
     np.testing.assert_equal(loaded(workbook(tmp_path, corner=(3, 2), data=cells)), clean)
+
+
+def _trains(folder, text):
+    trains = read_vehicles([str(saved(folder, text))], "traffic.vehicles")
+    axles = {name: (positions.tolist(), (loads / 1e3).tolist()) for name, (positions, loads) in trains}
+    return axles, "; ".join(getattr(trains[0], "doubts", ()))
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("#A unit\n#\n#dist(m)  load(N)\n0 170000\n#2 more axles\n3 180000\n14 190000\n", "^$"),
+        ("#dist(mm) load(kN)\n0 170\n3000 180\n14000 190\n", "^$"),
+        ("0 170000 1 2 3 4\n3 180000 1 2 3 4\n14 190000 1 2 3 4\n", "vehicle data are left out"),
+        ("axle,position_m,load_kn\n1,0,170\n2,3,180\n3,14,190\nTotal,14,540\nAverage,,180\n", "Total, Average"),
+        ("position_m,load,unit\n0,170,kN\n3,0.18,MN\n14,190,kN\n", "^$"),
+        ("position_m,load_kn,unit\n0,170,M\n3,180,T\n14,190,M\n", "^$"),
+        ("position_m,load_kn,count\n0,170,1\n3,180,4\n14,190,1\n", "count is not applied"),
+    ],
+)
+def test_train_files(tmp_path, text, said):
+    axles, doubts = _trains(tmp_path, text)
+    assert axles == {"t": ([0, 3, 14], [170, 180, 190])} and re.search(said, doubts)
+
+
+@pytest.mark.parametrize("heading", ["train", "Train ID", "Zug", "name"])
+def test_trains_are_told_apart_under_other_headings(tmp_path, heading):
+    axles, _ = _trains(tmp_path, f"{heading},position_m,load_kn\nMin,0,100\nMin,3,100\nMax,0,200\nMax,2,200\n")
+    assert axles == {"Min": ([0, 3], [100, 100]), "Max": ([0, 2], [200, 200])}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("position_m,load_kn\n0,100\n3,100\n0,200\n2,200\n", "line 4: the positions start again"),
+        ("car,position_m,load_kn\nA,0,100\nA,3,100\nB,0,200\nB,2,200\n", "start again for each car"),
+        ("spacing_m,load_kn\n0,100\n3,100\n", "not from the row before"),
+        ("#spacing(m) load(N)\n0 170000\n3 170000\n", "not from the row before"),
+        ("position_m,wheel_load_kn\n0,100\n3,100\n", "a whole axle"),
+        ("position_m,load_kg\n0,17000\n3,17000\n", "Convert its values to kN"),
+        ("position_m,load_kn,unit\n0,17,t\n3,17,t\n", "the column unit says t"),
+        ("position_m,load_kn\n0,170\n-999,170\n3,170\n", "line 3: .* missing value"),
+        ("1 0 170000\n2 3 170000\n", "3 columns of bare numbers"),
+    ],
+)
+def test_doubtful_trains_are_refused(tmp_path, text, words):
+    with pytest.raises(StudyError, match=words):
+        _trains(tmp_path, text)
+
+
+def _shear(folder, rows, header="position_m,stress_mpa_per_kn"):
+    return read_line(str(saved(folder, "\n".join([header, *(",".join(map(str, row)) for row in rows)]))))
+
+
+@pytest.mark.parametrize("at", [0, 4, 10])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_step_that_a_sort_has_turned_is_put_right(tmp_path, at, order):
+    left, right = [(x, -x / 10) for x in range(at + 1)], [(x, 1 - x / 10) for x in range(at, 11)]
+    true, doubts = _shear(tmp_path, (left + right)[::order])
+    line, said = _shear(tmp_path, [*left[:-1], right[0], left[-1], *right[1:]][::order])
+    np.testing.assert_equal(tuple(line), tuple(true))
+    assert np.abs(np.diff(line[1])).sum() == pytest.approx(2e3)  # a unit jump, and a unit fall
+    assert not doubts and f"step at {at} m are exchanged" in said[0]
+
+
+def test_a_staircase_is_one_line_and_two_lines_are_not(tmp_path):
+    stairs = [(x + end, x / 10) for x in range(10) for end in (0, 1)]
+    line, doubts = _shear(tmp_path, stairs)
+    assert line[1][1:-1] == pytest.approx([1e3 * stress for _, stress in stairs]) and not doubts
+    mixed = [(x, share * x * (10 - x), name) for x in range(11) for share, name in ((0.01, "A"), (0.005, "B"))]
+    with pytest.raises(StudyError, match=r"member names several influence lines \(A, B\)"):
+        _shear(tmp_path, mixed, "position_m,stress_mpa_per_kn,member")
+    with pytest.raises(StudyError, match="several lines were mixed"):
+        _shear(tmp_path, [row[:2] for row in mixed])
+    with pytest.raises(StudyError, match="If a second line starts here"):
+        _shear(tmp_path, [row[:2] for row in mixed[::2] + mixed[1::2]])
+
+
+def test_geometry_factors_of_several_cracks_are_refused(tmp_path):
+    path = saved(tmp_path, "crack_mm,shape,geometry_factor\n0,a,1.1\n0,b,0.7\n15,a,1.3\n15,b,0.8\n")
+    with pytest.raises(StudyError, match="shape names several curves"):
+        load_study(girder({"crack": _CRACK | {"geometry_factor": path}}))
+
+
+def test_a_summary_is_refused_where_it_cannot_be_reported(tmp_path):
+    path = saved(tmp_path, "point,position_m,height_mm\n1,0,1\n2,5,-2\n3,9,4\nMax,9,4\n")
+    with pytest.raises(StudyError, match="line 5: the row 'Max' is a summary"):
+        load_study(passage(traffic=_LORRY, road={"profile": path}))
+
+
+def test_doubts_about_trains_and_designs_reach_the_results(tmp_path):
+    (train := tmp_path / "unit.dat").write_text("0 170000 1 2 3 4\n3 170000 1 2 3 4\n")
+    designs = saved(tmp_path, "name,bridge.mass_kg_m\nA,1000\nB,2000\nC,6000\nMean,3000\n")
+    study = load_study(passage(traffic={"vehicles": [train], "speed_kmh": 100}, sweep={"table": designs}))
+    add_doubts(found := Findings(), Inputs(study, study.values, Sizes()))
+    said = "; ".join(found.warnings)
+    assert "vehicle data" in said and "Mean is a summary" in said and len(study.designs) == 4

@@ -1,4 +1,4 @@
-"""Warnings about values that are allowed, but likelier to be in the wrong unit than to be meant."""
+"""Warnings about values that are likelier to be in the wrong unit than to be meant, and about how tables were read."""
 
 import re
 from collections.abc import Iterator
@@ -7,10 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from explorer.fatigue.curves import REFERENCE_CYCLES
+from explorer.files.missing_values import codes_in
+from explorer.files.summaries import is_statistic, is_summary
 from explorer.model.findings import Findings
 from explorer.model.inputs import Inputs
 from explorer.study import keys
+from explorer.study.designs import NAME
 from explorer.study.study import Study
+from explorer.study.train_files import DoubtedTrain
 from explorer.traffic.trains import Train
 
 
@@ -24,6 +29,8 @@ class Doubt(NamedTuple):
 _RATIO = "is it a ratio, not a percentage?"
 _HEAVIEST_AXLE_KN, _LIGHTEST_AXLE_KN = 2000, 1
 _LONGEST_M = 3000
+_LAST_ROWS = 12
+_RIGID = 1e20  # a stiffness this large is meant
 _HIGHEST_STRESS_MPA = 10_000
 _PLATE_SIZES = ("frp.thickness_mm", "frp.width_mm", "frp.adhesive_mm", "patch.thickness_mm")
 
@@ -44,6 +51,7 @@ DOUBTS = (
     Doubt(r"(frp|patch|catalogue\..*)\.thickness_mm|.*\.adhesive_mm", "is it in m?", under=0.03),
     Doubt(r"fatigue\.crack\.initial_mm", "is it in m?", under=0.005),
     Doubt(r"(adhesive|fatigue\.crack\.bridging)\..*modulus_gpa", "is it in MPa?", over=50),
+    Doubt(r"fatigue\.modulus_gpa", "is it that of a metal?", under=40),
     Doubt(r".*modulus_gpa", "is it in MPa?", over=1200),
     Doubt(r".*density_kg_m3", "is it in t/m³?", under=30),
     Doubt(r".*toughness_mpa_sqrt_m", "is it in MPa√mm?", over=500),
@@ -73,7 +81,9 @@ def _trains(study: Study) -> list[Train]:
 
 
 def _of_trains(study: Study) -> Iterator[str]:
-    for name, axles in _trains(study):
+    for train in _trains(study):
+        yield from train.doubts if isinstance(train, DoubtedTrain) else ()
+        name, axles = train
         heaviest, gaps = axles.loads.max() / 1e3, np.diff(axles.positions)
         if heaviest > _HEAVIEST_AXLE_KN:
             yield f"{name} has an axle of {heaviest:,.0f} kN: is its unit right?"
@@ -91,6 +101,7 @@ def _of_fatigue_tables(study: Study) -> Iterator[str]:
     data, spec = study.fatigue, study.spec.fatigue
     if data is None or spec is None:
         return
+    yield from data.doubts
     if spec.history and data.history is not None:
         if (highest := np.abs(data.history).max() / 1e6) > _HIGHEST_STRESS_MPA / 4:
             yield f"fatigue.history reaches {highest:,.0f} MPa: is it in Pa or kPa?"
@@ -104,6 +115,19 @@ def _of_fatigue_tables(study: Study) -> Iterator[str]:
             yield f"fatigue.influence_line peaks at {highest:.3g} MPa/kN: is its unit right?"
     if data.geometry_factors is not None and data.geometry_factors[0][-1] < 5e-4:
         yield "fatigue.crack.geometry_factor ends under 0.5 mm: are its sizes in m?"
+
+
+def _of_sweep_table(study: Study) -> Iterator[str]:
+    for factor in [factor for factor in study.designs.factors if factor.kind == "table"]:
+        columns = {key: np.asarray(factor.columns[key]) for key in factor.keys}
+        for key, values in columns.items():
+            for value in values[codes_in(values) & (values < _RIGID)][:1]:
+                yield f"sweep.table has {key} = {value:g}: is it a code for a missing value?"
+        names: Any = factor.columns.get(NAME, [])
+        rows = [row for row in range(len(names))[-_LAST_ROWS:] if is_summary(names[row])]
+        for row in rows if len(names) > len(rows) + 2 else ():
+            if all(is_statistic(f"{values[row]:.12g}", np.delete(values, rows)) for values in columns.values()):
+                yield f"sweep.table's row {names[row]} is a summary of the others, but is computed as a design"
 
 
 def _of_other_tables(study: Study) -> Iterator[str]:
@@ -140,5 +164,9 @@ def add_doubts(found: Findings, design: Inputs) -> None:
             _add_doubts_of_key(found, key, design.values.get(key, value) if key in changing else value)
     for key, value in keys.numbers({"catalogue": study.resolved.get("catalogue", {})}):
         _add_doubts_of_key(found, key, value)
-    for message in (*_of_trains(study), *_of_fatigue_tables(study), *_of_other_tables(study)):
+    if (key := "fatigue.curve.knee_cycles") in study.values:
+        knee = design.values.get(key, study.values[key]) if key in changing else study.values[key]
+        if (is_early := knee < REFERENCE_CYCLES) is not False:
+            found.warn("the knee is under two million cycles, so the category is taken on the second slope", is_early)
+    for message in (*_of_trains(study), *_of_fatigue_tables(study), *_of_sweep_table(study), *_of_other_tables(study)):
         found.warn(message)

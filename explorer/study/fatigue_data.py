@@ -1,22 +1,23 @@
 """What a study's `fatigue` block names, read in: its mixes, and its influence line or measured history."""
 
-from collections.abc import Callable
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.dynamics.influence import JUMP, Line
+from explorer.dynamics.influence import Line
 from explorer.errors import StudyError, suggestion
+from explorer.files.side_columns import check_one_series, doubts_of
 from explorer.files.tables import read_table
-from explorer.study.schema.fatigue import Fatigue, InlineLine, MixEntry
+from explorer.study.histories import OWN_MODULUS, Moduli, read_history
+from explorer.study.influence_lines import read_line
+from explorer.study.schema.fatigue import Fatigue, MixEntry
 from explorer.study.schema.fracture import GEOMETRIES, LoadBlock
 from explorer.study.vehicles import read_vehicles
 from explorer.traffic import load_blocks, mixes
 from explorer.traffic.trains import Train, built_in
-
-MOST_LINE_POINTS = 20_000
 
 
 class Service(NamedTuple):
@@ -34,6 +35,7 @@ class FatigueData(NamedTuple):
     line: Line | None  # stress in Pa per N
     history: NDArray[Any] | None  # in Pa; for a load block, per unit of its amplitude
     geometry_factors: tuple[Any, Any] | None  # a crack's sizes, and Y at each
+    doubts: tuple[str, ...] = ()  # what was left out of its tables, converted or assumed
 
 
 def _services(mix: str | list[MixEntry], key: str, common_speed: float | None) -> list[Service]:
@@ -59,28 +61,6 @@ def _services(mix: str | list[MixEntry], key: str, common_speed: float | None) -
     return services
 
 
-def _line(positions: NDArray[Any], stresses: NDArray[Any], error: Callable[[Any, str], StudyError]) -> Line:
-    if not 2 <= len(positions) <= MOST_LINE_POINTS or positions[0] == positions[-1]:
-        raise error(None, f"an influence line needs from 2 to {MOST_LINE_POINTS:,} distinct positions.")
-    onward = np.sign(positions[-1] - positions[0])
-    for row in np.flatnonzero(onward * np.diff(positions) < 0):
-        raise error(row + 1, f"the position {positions[row + 1]:g} m is out of order. Sort the rows by position.")
-    positions, stresses = positions[:: int(onward)], stresses[:: int(onward)]
-    # A repeated position, or an end that is not zero, is a step in the line.
-    positions, stresses = np.r_[positions[0], positions, positions[-1]], np.r_[0, stresses, 0]
-    return Line(positions + JUMP * np.cumsum(np.r_[False, np.diff(positions) < JUMP]), 1e3 * stresses)
-
-
-def _read_line(given: str | InlineLine) -> Line:
-    if isinstance(given, str):
-        table = read_table(Path(given), ["position_m", "stress_mpa_per_kn"])
-        return _line(table.numbers("position_m"), table.numbers("stress_mpa_per_kn"), table.error)
-    if len(given.positions_m) != len(given.stress_mpa_per_kn):
-        raise StudyError("fatigue.influence_line: give one stress_mpa_per_kn for each of its positions_m.")
-    columns = np.array(given.positions_m), np.array(given.stress_mpa_per_kn)
-    return _line(*columns, lambda _, problem: StudyError(f"fatigue.influence_line: {problem}"))
-
-
 def _unit_block(block: LoadBlock) -> NDArray[Any]:
     if block.first_frequency and block.second_frequency and block.kind.startswith("beat"):
         history = load_blocks.beat(block.samples, block.first_frequency, block.second_frequency)
@@ -88,23 +68,29 @@ def _unit_block(block: LoadBlock) -> NDArray[Any]:
     return load_blocks.random_cycles(block.samples, block.seed, about_the_base=block.kind == "random")
 
 
-def _geometry_factors(given: float | str) -> tuple[Any, Any] | None:
-    if not isinstance(given, str) or given in GEOMETRIES:
-        return None
+def _geometry_factors(given: str) -> tuple[tuple[Any, Any], list[str]]:
     if not Path(given).suffix:
         raise StudyError(
             f"fatigue.crack.geometry_factor: {given} is neither a crack nor a file. {suggestion(given, GEOMETRIES)}"
         )
-    table = read_table(Path(given), ["crack_mm", "geometry_factor"])
+    table = read_table(Path(given), ["crack_mm", "geometry_factor"], reports_doubts=True)
     sizes, factors = table.numbers("crack_mm"), table.numbers("geometry_factor")
+    check_one_series(table, sizes, "curves")
     for row in np.flatnonzero((sizes < 0) | (factors <= 0) | (np.diff(sizes, prepend=0) < 0)):
-        raise table.error(row, "the sizes must rise from 0 or more, and each factor must be above 0. Mend this row.")
+        raise table.error(row, "the sizes must rise from 0 or more, in one curve, with factors above 0. Mend this row.")
     if sizes[-1] == sizes[0]:
         raise table.error(None, "the table has one size. Give two or more; one factor goes in the study itself.")
-    return sizes / 1e3, factors
+    if np.count_nonzero((np.diff(sizes) == 0) & (np.diff(factors) != 0)) > max(2, 0.7 * len(np.unique(sizes))):
+        raise table.error(None, "most sizes have two factors or more, as if several curves were mixed. Keep one.")
+    return (sizes / 1e3, factors), doubts_of(table)
 
 
-def read_fatigue(spec: Fatigue) -> FatigueData:
+def read_fatigue(
+    spec: Fatigue, values: Mapping[str, float] | None = None, changing: Collection[str] = ()
+) -> FatigueData:
+    """A strain takes its modulus from the study's `values`, unless that is among the keys that are `changing`."""
+    for key in [key for key in ("gauge", "modulus_gpa") if getattr(spec, key) is not None and not spec.history]:
+        raise StudyError(f"fatigue.{key} is only for a measured history. Remove it, or give fatigue.history.")
     for index, period in enumerate(spec.past):
         if isinstance(period.mix, str) and period.mix in mixes.ROAD_SHARES:
             raise StudyError(
@@ -117,15 +103,15 @@ def read_fatigue(spec: Fatigue) -> FatigueData:
         _services(period.mix, f"fatigue.past.{index}.mix", None) if period.mix else today
         for index, period in enumerate(spec.past)
     ]
-    history = None
+    history, line, factors, doubts = None, None, None, list[str]()
     if spec.history:
-        table = read_table(Path(spec.history), ["stress_mpa"])
-        if len(table.lines) < 2:
-            raise table.error(0, "one sample makes no range. Give at least two.")
-        history = 1e6 * table.numbers("stress_mpa")
+        own = {OWN_MODULUS: spec.modulus_gpa} if spec.modulus_gpa else {}
+        history, doubts = read_history(spec, Moduli(own | dict(values or {}), changing))
     if spec.block:
         history = _unit_block(spec.block)
-    line = _read_line(spec.influence_line) if spec.influence_line else None
-    return FatigueData(
-        today, past, line, history, _geometry_factors(spec.crack.geometry_factor) if spec.crack else None
-    )
+    if spec.influence_line:
+        line, doubts = read_line(spec.influence_line)
+    if spec.crack and isinstance(given := spec.crack.geometry_factor, str) and given not in GEOMETRIES:
+        factors, of_factors = _geometry_factors(given)
+        doubts += of_factors
+    return FatigueData(today, past, line, history, factors, tuple(doubts))

@@ -42,7 +42,7 @@ class InlineLine(Block):
 
 class UserCurve(Block):
     slope: Annotated[Number, Field(ge=1, le=30)]
-    knee_cycles: Annotated[Number, Field(ge=2e6)] | None = None
+    knee_cycles: Annotated[Number, Field(ge=1e4)] | None = None
     second_slope: Annotated[Number, Field(ge=1, le=30)] | None = None
     cutoff_cycles: Annotated[Number, Field(ge=2e6)] | None = None
 
@@ -72,6 +72,8 @@ class Fatigue(Block):
     influence_line: Annotated[Annotated[str, WORD] | Annotated[InlineLine, BLOCK], either(WORD, BLOCK)] | None = None
     determinant_length_m: Positive | None = None
     history: str | None = None
+    gauge: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)] | None = None
+    modulus_gpa: Positive | None = None
     block: LoadBlock | None = None
     hot_spot: HotSpot | None = None
     passages_per_day: NotNegative | None = None

@@ -1,0 +1,96 @@
+"""An influence line, from a table or from the study itself."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from explorer.dynamics.influence import JUMP, Line
+from explorer.errors import StudyError
+from explorer.files.side_columns import check_one_series, doubts_of, named
+from explorer.files.tables import read_table
+from explorer.study.schema.fatigue import InlineLine
+from explorer.units import split_unit
+
+MOST_LINE_POINTS = 20_000
+_NEAR = 0.25  # of a step's height
+_FEW_STEPS = 5
+
+Error = Callable[[Any, str], StudyError]
+
+
+def _approached(positions: NDArray[Any], stresses: NDArray[Any], at: float) -> float:
+    """Where the line through two points, the nearer first, arrives. Beyond the table it is zero."""
+    if not len(positions):
+        return 0.0
+    if len(positions) < 2 or abs(positions[0] - positions[1]) < JUMP:
+        return np.nan
+    return stresses[0] + (stresses[0] - stresses[1]) * (at - positions[0]) / (positions[0] - positions[1])
+
+
+def _with_steps_in_order(positions: NDArray[Any], stresses: NDArray[Any]) -> tuple[NDArray[Any], list[str]]:
+    """A sort by position may exchange the two ordinates of a step, which makes one jump a zigzag of three."""
+    given, stresses, doubts = stresses, stresses.copy(), []
+    edges = np.diff(np.r_[0, np.diff(positions) < JUMP, 0])
+    for first, last in zip(np.flatnonzero(edges > 0), np.flatnonzero(edges < 0), strict=True):
+        at, step = positions[first], given[first : last + 1]
+        sides = slice(max(first - 2, 0), first), slice(last + 1, last + 3)
+        left = _approached(positions[sides[0]][::-1], given[sides[0]][::-1], at)
+        right = _approached(positions[sides[1]], given[sides[1]], at)
+        ordered = np.sort(step)[:: 1 if right > left else -1]
+        before, after = given[first - 1] if first else 0.0, given[last + 1] if last + 1 < len(given) else 0.0
+        if (ordered != step).any() and np.abs(ordered[[0, -1]] - [left, right]).max() < _NEAR * np.ptp(step):
+            stresses[first : last + 1] = ordered
+            doubts.append(f"the ordinates of the step at {at:g} m are exchanged, to follow the line on either side")
+        elif abs(before - step[-1]) < abs(before - step[0]) and abs(after - step[0]) < abs(after - step[-1]):
+            doubts.append(f"the step at {at:g} m runs against the line on either side: are its two rows in order?")
+    return stresses, doubts[:_FEW_STEPS]
+
+
+def _check_one_line(positions: NDArray[Any], stresses: NDArray[Any], error: Error) -> None:
+    """Lines that were sorted together leap to and fro at every position. A staircase does not leap back."""
+    rows = np.flatnonzero((np.diff(positions) < JUMP) & (np.diff(stresses) != 0))
+    if len(np.unique(positions[rows])) > max(_FEW_STEPS, 0.7 * len(np.unique(positions))):
+        firsts = np.unique(positions, return_index=True)[1]
+        if np.abs(np.diff(stresses)).sum() > 2 * np.abs(np.diff(stresses[firsts])).sum():
+            problem = "most positions have two ordinates or more, as if several lines were mixed"
+            raise error(None, f"{problem}. Keep one line. A repeated position is a step.")
+
+
+def _line(positions: NDArray[Any], stresses: NDArray[Any], error: Error) -> tuple[Line, list[str]]:
+    if not 2 <= len(positions) <= MOST_LINE_POINTS or np.ptp(positions) == 0:
+        raise error(None, f"an influence line needs from 2 to {MOST_LINE_POINTS:,} distinct positions.")
+    onward = np.sign(positions[-1] - positions[0]) or 1
+    for row in np.flatnonzero(onward * np.diff(positions) < 0):
+        raise error(
+            row + 1,
+            f"the position {positions[row + 1]:g} m is out of order. If a second line starts here, keep only one; "
+            "if a second span, measure it from the same origin. Otherwise sort the rows by position.",
+        )
+    positions, stresses = positions[:: int(onward)], stresses[:: int(onward)]
+    _check_one_line(positions, stresses, error)
+    stresses, doubts = _with_steps_in_order(positions, stresses)
+    # A repeated position, or an end that is not zero, is a step in the line.
+    positions, stresses = np.r_[positions[0], positions, positions[-1]], np.r_[0, stresses, 0]
+    line = Line(positions + JUMP * np.cumsum(np.r_[False, np.diff(positions) < JUMP]), 1e3 * stresses)
+    return line, [f"fatigue.influence_line: {doubt}" for doubt in doubts]
+
+
+def read_line(given: str | InlineLine) -> tuple[Line, list[str]]:
+    """The line, in Pa per N, and the doubts about it."""
+    if isinstance(given, InlineLine):
+        if len(given.positions_m) != len(given.stress_mpa_per_kn):
+            raise StudyError("fatigue.influence_line: give one stress_mpa_per_kn for each of its positions_m.")
+        columns = np.array(given.positions_m), np.array(given.stress_mpa_per_kn)
+        return _line(*columns, lambda _, problem: StudyError(f"fatigue.influence_line: {problem}"))
+    table = read_table(Path(given), ["position_m", "stress_mpa_per_kn"], reports_doubts=True)
+    positions, stresses = table.numbers("position_m"), table.numbers("stress_mpa_per_kn")
+    check_one_series(table, positions, "influence lines")
+    line, doubts = _line(positions, stresses, table.error)
+    others = [
+        key for key in table.keys if split_unit(key)[1].kind == "stress per force" and not table.expected.names(key)
+    ]
+    doubts += [f"{table.path.name}: only stress_mpa_per_kn is read, and not {named(others)}"] * bool(others)
+    return line, doubts_of(table) + doubts
