@@ -86,15 +86,15 @@ def test_alpha_tracks_and_sw_2_reach_the_bond_the_strain_and_a_cracks_critical_s
 def test_a_plate_in_a_side_span_is_checked_where_it_works_hardest_and_under_hogging_with_cold():
     bridge = {"spans_m": [16, 22], "mass_kg_m": 9000, "section": GIRDER}
     study = BONDED | {"bridge": bridge, "frp": FRP | {"length_m": 13, "centre_m": 8.5, "rupture_strain_pct": 1.3}}
-    found = explorer.sweep(study, "sweep.bond.cooling_k=[0,40]")
-    beam, phi = Beam([16, 22], lambda x: 210e9 * (INERTIA if 2 < x < 15 else 0.035), 9000), phi_3(1.2 * 19)
-    sagging = {at: phi * normal_traffic(moment_line(beam, at)) for at in np.arange(5, 10, 0.25)}
-    assert found.frp_strain_pct[0] == pytest.approx(145 * STRAIN_PER_MOMENT * max(sagging.values()) + 6e-3, rel=0.005)
-    assert found.frp_strain_position_m[0] == pytest.approx(max(sagging, key=sagging.get), abs=0.6)
-    nodes, line = moment_line(beam, 15)
-    hogging = phi * normal_traffic((nodes, -line))
-    assert found.debonding_utilisation[1] == pytest.approx(debonding(-hogging, -4e-4), rel=0.01)
-    assert found.frp_strain_pct[1] == pytest.approx(145 * STRAIN_PER_MOMENT * hogging + 0.06, rel=0.005)
+    short, _, _, long = explorer.sweep(study, "sweep.frp.length_m=[9,13]", "sweep.bond.cooling_k=[0,40]").itertuples()
+    beams = [Beam([16, 22], lambda x, r=r: 210e9 * (INERTIA if abs(x - 8.5) < r else 0.035), 9000) for r in (4.5, 6.5)]
+    sagging = {at: phi_3(22.8) * normal_traffic(moment_line(beams[0], at)) for at in np.arange(5, 10, 0.25)}
+    assert short.frp_strain_pct == pytest.approx(145 * STRAIN_PER_MOMENT * max(sagging.values()) + 6e-3, rel=0.005)
+    assert short.frp_strain_position_m == pytest.approx(max(sagging, key=sagging.get), abs=0.6)
+    nodes, line = moment_line(beams[1], 15)
+    hogging = phi_3(22.8) * normal_traffic((nodes, -line))
+    assert long.debonding_utilisation == pytest.approx(debonding(-hogging, -4e-4), rel=0.01)
+    assert long.frp_strain_pct == pytest.approx(145 * STRAIN_PER_MOMENT * hogging + 0.06, rel=0.005)
 
 
 def test_deflection_and_comfort_are_read_under_every_track():
@@ -121,7 +121,7 @@ def test_the_lambda_method_takes_sw_0_on_a_continuous_beam():
 @pytest.mark.long
 def test_the_bond_and_strain_of_a_continuous_beam_have_gradients():
     study = BONDED | {
-        "bridge": {"spans_m": [16.3, 22.1], "mass_kg_m": 9000, "section": GIRDER},
+        "bridge": {"spans_m": [16.37, 22.1], "mass_kg_m": 9000, "section": GIRDER},
         "frp": FRP | {"length_m": 12.7, "centre_m": 8.4, "rupture_strain_pct": 1.3},
         "fatigue": fatigue(position_m=2.13, second_track={"stress_ratio": 0.6}),
     }

@@ -10,8 +10,9 @@ from jax import Array
 from explorer.dynamics.interaction import Run
 from explorer.model.design import Design
 from explorer.model.findings import Findings
-from explorer.model.runs import RAIL_ON_ITS_BED, TYRE_LENGTH, on_rails, road_data
+from explorer.model.runs import TYRE_LENGTH, on_rails, road_data
 from explorer.study.road_profile import Measured
+from explorer.traffic.spreading import RAIL_ON_ITS_BED
 from explorer.traffic.trains import Train
 
 _MOVING_END = 0.05  # of a mode's greatest ordinate
@@ -51,7 +52,7 @@ def _ends_move(run: Run) -> Array:
     return jnp.any(jnp.maximum(sizes[:, 0], sizes[:, -1]) > _MOVING_END * sizes.max(axis=1))
 
 
-def _add_of_the_ends(found: Findings, run: Run, *, is_on_rails: bool) -> None:
+def _add_of_the_ends(found: Findings, design: Design, run: Run, *, is_on_rails: bool) -> None:
     rail = f"as by a rail on an elastic bed of characteristic length {RAIL_ON_ITS_BED:g} m"
     spread = rail if is_on_rails else f"over about {TYRE_LENGTH:g} m of tyre"
     found.note(
@@ -63,7 +64,7 @@ def _add_of_the_ends(found: Findings, run: Run, *, is_on_rails: bool) -> None:
     found.warn(
         "wheels strike an end of the deck that moves, so the acceleration grows with the modes kept and depends on "
         "the joint: do not rely on it",
-        _ends_move(run),
+        _ends_move(run) | bool(design.study.imported and len(design.study.imported.steps)),
     )
 
 
@@ -75,4 +76,4 @@ def add_caveats(found: Findings, design: Design, runs: Sequence[Run]) -> None:
         if run.profiles is not None and isinstance(vehicle.source, Train):
             found.note(f"{vehicle.name} is a set of constant forces, which do not feel the road's profile.")
         if run.beds:
-            _add_of_the_ends(found, run, is_on_rails=on_rails(design, vehicle))
+            _add_of_the_ends(found, design, run, is_on_rails=on_rails(design, vehicle))

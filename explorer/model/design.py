@@ -26,7 +26,7 @@ from explorer.structure.geometry import spaced
 from explorer.structure.imported import imported
 from explorer.structure.modes import EFFECTS, Modes
 from explorer.structure.plated_span import Plating, span_modes
-from explorer.structure.rail_bed import bed_over_steps, on_a_bed
+from explorer.structure.rail_bed import Bed, bed_over_steps, on_a_bed
 from explorer.structure.section import Section
 from explorer.traffic.spreading import RAIL_ON_ITS_BED
 
@@ -236,14 +236,15 @@ class Design(Inputs):
         traffic = self.study.spec.traffic
         return self.has_moving_ends and not (traffic and traffic.spreading == "none")
 
-    def under_rails(self, form: Any, characteristic: Any = RAIL_ON_ITS_BED) -> Any:
-        """The form as time histories load it."""
-        if not self.spreads_axles:
-            return form
+    def bed(self, shapes: Callable[[Array], Array], characteristic: Any) -> Bed:
         if (table := self.study.imported) and len(table.steps):
             steps = table.positions[np.r_[table.steps, table.steps + 1]] - self.origin
-            return replace(form, bed=bed_over_steps(form.body.shapes, table.length, steps, characteristic))
-        return replace(form, bed=on_a_bed(form.body.shapes, form.length, form.half_waves, characteristic))
+            return bed_over_steps(shapes, table.length, steps, characteristic)
+        return on_a_bed(shapes, self.length, self.solved.body.half_waves, characteristic)
+
+    def under_rails(self, form: Any, characteristic: Any = RAIL_ON_ITS_BED) -> Any:
+        """The form as the time histories of trains load it."""
+        return replace(form, bed=self.bed(form.body.shapes, characteristic)) if self.spreads_axles else form
 
     @cached_property
     def tracks(self) -> Array | None:

@@ -13,17 +13,16 @@ from explorer.dynamics.interaction import Run, steps_wanted
 from explorer.model.design import Design
 from explorer.numerics import power
 from explorer.structure.geometry import on_curves
-from explorer.structure.rail_bed import on_a_bed
 from explorer.study.road_data import Coupled, RoadData
 from explorer.study.schema import road as schema
 from explorer.traffic import roughness, sprung
 from explorer.traffic.pavement import SMOOTHEST
+from explorer.traffic.spreading import RAIL_ON_ITS_BED
 from explorer.traffic.sprung import Sprung
 from explorer.traffic.survey import Survey
 from explorer.traffic.trains import Train
 
 SPEEDS_IN_A_RANGE = 48
-RAIL_ON_ITS_BED = 0.6  # m: its characteristic length
 TYRE_LENGTH = 0.3  # m, in contact with the road
 _APPROACH, _RINGING = 50.0, 3.0  # m and s, on a road
 _ICE2_COACHES = 12
@@ -101,13 +100,13 @@ def run_of(design: Design, vehicle: Coupled, *, for_fatigue: bool = False) -> Ru
     approach = design.get("road.approach_m", 0.0 if profiles is None else _APPROACH)
     ringing = _RINGING if is_road(design) else RING_PERIODS / modes.frequency
     run = Run(modes, built, None, approach, ringing, profiles, _cross_slopes(design, len(form.ratios)))
-    if not form.steps_on:
+    if not design.has_moving_ends:
         return run
     # A point that stepped onto a moving end would strike every mode alike. A bed's peak pressure is that of a load
     # spread evenly over twice its characteristic length.
     characteristic = RAIL_ON_ITS_BED if on_rails(design, vehicle) else TYRE_LENGTH / 2
     lines = [form.shapes, *filter(None, [run.cross_slopes])]
-    return run._replace(beds=tuple(on_a_bed(line, form.length, form.half_waves, characteristic) for line in lines))
+    return run._replace(beds=tuple(design.bed(line, characteristic) for line in lines))
 
 
 def traffic_speeds(design: Design) -> Array:

@@ -94,6 +94,8 @@ _IMPLIES = {
     "patch.steel_width_mm": ["patch.width_mm"],
     "patch.density_kg_m3": ["patch.length_mm", "patch.width_mm"],
     "fatigue.history": ["fatigue.passages_per_day"],
+    "fatigue.gauge": ["fatigue.history"],
+    "fatigue.modulus_gpa": ["fatigue.history"],
     "fatigue.block": ["fatigue.passages_per_day"],
     "fatigue.influence_line": ["fatigue.determinant_length_m"],
     "fatigue.curve.knee_cycles": ["fatigue.curve.second_slope"],

@@ -40,6 +40,7 @@ _READ_BY = {
 # λ₁ does not depend on these, so its study need not give them.
 _NEUTRAL_FOR_LAMBDA_1 = {"fatigue.category_mpa": 100.0, "fatigue.partial_factor": 1.0}
 _OF_ONE_RUN = ("run.workers", "run.scheduler")
+_NOT_SMOOTH = ("analysis.modes", "fatigue.modulus_gpa")  # a count, and a number that is used as the table is read
 _TRIED_AT_ONCE, _MOST_TRIES = 4096, 256
 
 
@@ -77,7 +78,7 @@ class Study:
     def inputs(self) -> dict[str, float]:
         """The values that outputs can respond to smoothly."""
         fixed = structure_rules.fixed_by_imported_modes if self.imported else lambda key: False
-        return {key: value for key, value in self.values.items() if key != "analysis.modes" and not fixed(key)}
+        return {key: value for key, value in self.values.items() if key not in _NOT_SMOOTH and not fixed(key)}
 
     @property
     def deck_length(self) -> float:
@@ -232,7 +233,8 @@ def load_study(source: Source, overrides: Sequence[Override] = (), verb: str | N
     vehicles: list[Any] = spec.traffic.vehicles if spec.traffic and not coupled else []
     trains = read_vehicles(vehicles, "traffic.vehicles")
     road = read_road(spec, imported, _deck_length(values, imported)) if coupled or spec.road else None
-    fatigue = read_fatigue(spec.fatigue) if spec.fatigue and spec.fatigue.method != "road" else None
+    changing = [*designs.keys, *free]
+    fatigue = read_fatigue(spec.fatigue, values, changing) if spec.fatigue and spec.fatigue.method != "road" else None
     options = {key: value for key, value in given["analysis"].items() if f"analysis.{key}" not in designs.keys}
     return Study(
         name=name,
