@@ -39,7 +39,7 @@ def midspan_deflection(x):
 
 def test_static_criteria_equal_hand_formulas():
     found = explorer.sweep({"bridge": DECK, "eurocode": CODE | {"simple_spans": 3, "line_speed_kmh": 265}}).iloc[0]
-    phi = 1.44 / (np.sqrt(SPAN) - 0.2) + 0.82
+    phi = 2.16 / (np.sqrt(SPAN) - 0.2) + 0.73
     rotation = 1.21 * phi * lm71(lambda x: x * (SPAN - x) * (2 * SPAN - x) / (6 * SPAN * EI))
     twist = 1.21 * phi * lm71(lambda x: 1.435 * 2.0 * np.minimum(x, 3) * (SPAN - np.maximum(x, 3)) / (SPAN * GJ))
     expected = {
@@ -73,7 +73,7 @@ def test_the_check_runs_both_masses_to_the_design_speed_and_lists_what_it_could_
     each, row = explorer.sweep({"bridge": plain, "traffic": traffic, "analysis": analysis}, bounds), found.iloc[0]
     assert row.acceleration_ms2 == pytest.approx(each.acceleration_ms2.max(), rel=0.003)
     assert row.acceleration_case == ("lower mass", "upper mass")[each.acceleration_ms2.argmax()]
-    assert row.load_model_deflection_mm == pytest.approx(2 * 1.21 * row.phi_2 * row.lm71_deflection_mm)
+    assert row.load_model_deflection_mm == pytest.approx(2 * 1.21 * row.phi_3 * row.lm71_deflection_mm)
     assert "dynamic analysis? Yes: over 200 km/h on a span under 40 m" in found.summary
     assert all(
         part in row.not_checked for part in ("twist", "lateral frequency", "torsional modes", "HSLM", "one point")

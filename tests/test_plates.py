@@ -81,7 +81,7 @@ def test_bond_checks_in_a_study():
     assert (found.end_principal_mpa[2], found.end_principal_traffic_mpa[2]) == pytest.approx((18.70, 3.75), rel=0.005)
     assert found.adhesive_fatigue_utilisation[:2].tolist() == pytest.approx([0, 1], abs=0.005)
     assert found.frp_cost[2] == pytest.approx(2 * 1600 * 0.3 * 0.004 * 19)
-    shear = (250 * (19.5 + 17.9 + 16.3 + 14.7) + 40 * 13.9**2) / 20 * 1e3 * 1.45 * (1.44 / (20**0.5 - 0.2) + 0.82)
+    shear = (250 * (19.5 + 17.9 + 16.3 + 14.7) + 40 * 13.9**2) / 20 * 1e3 * 1.45 * (2.16 / (20**0.5 - 0.2) + 0.73)
     ultimate = stresses(
         GIRDER, Plate(*jnp.array([210e9, 0.3, 4e-3, 1e-3])), EPOXY, moment=0.5 * shear, shear=shear, misfit=4.5e-4
     )[2]

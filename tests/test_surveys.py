@@ -79,7 +79,7 @@ def test_a_grade_is_told_from_roughness():
 
 
 def test_steps_and_polygons_in_a_survey_are_found(tmp_path):
-    found = read_profile(profile(tmp_path, [-80, -80, 3, 3, 9, 9.1, 9.2, 60], [0, 0, 0, 0.01, 0.01, -9.999, 0, 0]))
+    found = read_profile(profile(tmp_path, [-80, -80, 3, 3, 9, 9.1, 9.2, 60], [0, 0, 0, 0.01, 0.01, -0.4, 0, 0]))
     assert found.faces.tolist() == pytest.approx([3, 9, 9.1]) and found.cliffs.tolist() == pytest.approx([9, 9.1])
     assert "vertical step" in found.notes[-1] and not found.corners.size
     for spacing, is_a_polygon in ((10, True), (0.25, False)):

@@ -89,8 +89,6 @@ def read_fatigue(
     spec: Fatigue, values: Mapping[str, float] | None = None, changing: Collection[str] = ()
 ) -> FatigueData:
     """A strain takes its modulus from the study's `values`, unless that is among the keys that are `changing`."""
-    for key in [key for key in ("gauge", "modulus_gpa") if getattr(spec, key) is not None and not spec.history]:
-        raise StudyError(f"fatigue.{key} is only for a measured history. Remove it, or give fatigue.history.")
     for index, period in enumerate(spec.past):
         if isinstance(period.mix, str) and period.mix in mixes.ROAD_SHARES:
             raise StudyError(
