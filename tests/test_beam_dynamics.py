@@ -34,7 +34,9 @@ def assert_peaks(found, expected, tolerance):
 @pytest.mark.long
 def test_a_sweep_over_speed_and_both_ways_equals_the_reference():
     bridge = {"spans_m": [12.5, 19], "bearing_stiffness_kn_m": [2e6, 4e6, 1e6], "shear_stiffness_kn": 4e6}
-    found = explorer.sweep(study(bridge, {"from": 220, "to": 260}), "traffic.direction=both", "traffic.spreading=none").iloc[0]
+    found = explorer.sweep(
+        study(bridge, {"from": 220, "to": 260}), "traffic.direction=both", "traffic.spreading=none"
+    ).iloc[0]
     springs, speeds = np.array([2e9, 4e9, 1e9]), np.arange(220, 260.1, 0.5) / 3.6
     ways = [
         Beam([12.5, 19][::way], 2.5e10, 14e3, bearings=springs[::way], shear=4e9, h=0.125).peaks(

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from beam_modes import imported, rows_of, sines, written
 from beam_reference import Beam
 from conftest import assert_gradients, passage
 from reference import brute_force, closed_form
@@ -9,6 +10,8 @@ from scipy.signal import fftconvolve
 
 import explorer
 from explorer.codes import en1991_2
+from explorer.model.preview import previewed
+from explorer.study.study import load_study
 from explorer.traffic.trains import built_in, train
 
 REGULAR = {"name": "regular", "positions_m": [17.0 * coach for coach in range(9)], "loads_kn": [300]}
@@ -57,6 +60,7 @@ def test_a_mode_counts_from_the_mass_at_which_it_comes_under_the_cut_off():
     assert found[peaks].tolist() == pytest.approx(each[peaks].max().tolist(), rel=0.005)
 
 
+@pytest.mark.long
 def test_trains_run_on_every_track():
     bridge = {"span_m": 20, "mass_kg_m": 14000, "stiffness_knm2": 2.5e7, "damping_pct": 1}
     bridge |= {"torsion_stiffness_knm2": 1.6e7, "rotary_mass_kgm2_m": 9e4}
@@ -124,6 +128,26 @@ def test_the_rail_spreads_an_axle_over_a_moving_end():
         assert found.acceleration_ms2[row] == pytest.approx(peak, rel=0.01)
         assert found.acceleration_time_s[row] == pytest.approx(time, abs=1e-3)
     assert found.acceleration_ms2[1] == pytest.approx(found.acceleration_ms2[0], rel=0.05)
+
+
+def test_the_rail_spreads_an_axle_over_a_step_inside_a_table(tmp_path):
+    beam = Beam([15], 2.6e10, 13e3, bearings=2.5e9, modes=6)
+    approach = np.array([-6, -4, -2, -1, -0.02])
+    positions = np.r_[approach, beam.nodes, 15 - approach[::-1]]
+    modes = zip(beam.frequencies, np.pad(beam.shapes[::2].T, ((0, 0), (5, 5))), strict=True)
+    bridge = imported(written(tmp_path, rows_of(positions, modes))) | {"damping_pct": 1.5}
+    found = explorer.sweep(ON_BEARINGS | {"bridge": bridge})
+    assert found.acceleration_ms2[0] == pytest.approx(on_a_bed(beam, 0.6)[0], rel=0.015)
+
+
+def test_a_row_of_a_short_and_a_long_span_takes_both_kinds_of_hslm(tmp_path):
+    positions = np.arange(0, 25.1, 0.25)
+    modes = [*sines(positions, span=5, frequency=16, count=1), *sines(positions, start=5, count=2)]
+    study = load_study(
+        passage(bridge=imported(written(tmp_path, rows_of(positions, modes)))), ["traffic.vehicles=HSLM"]
+    )
+    running = previewed(study, {}).traffic.cases.crossing.running[0, 0]
+    assert {train.name[:6] for train, runs in zip(study.trains, running, strict=True) if runs} == {"HSLM-A", "HSLM-B"}
 
 
 @pytest.mark.long

@@ -55,6 +55,7 @@ def test_the_girders_alone_carry_the_wet_slab(given):
     assert "creep and shrinkage" in found.not_checked[0]
 
 
+@pytest.mark.long
 def test_each_stage_of_a_continuous_deck_has_its_own_moments():
     study = {
         "bridge": {"spans_m": [20, 25], "superimposed_kg_m": 3000, "section": WEIGHED | {"reinforcement_pct": 1.05}},

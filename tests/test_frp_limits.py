@@ -34,6 +34,7 @@ def test_a_short_plate_acts_by_shear_lag():
     assert found.warnings.str.contains("too short").tolist() == [False, True, True, False]
 
 
+@pytest.mark.long
 def test_shear_lag_has_gradients_also_with_no_plate():
     study = {"bridge": SPAN, "frp": FRP | {"length_m": 0.3}, "fatigue": fatigue(position_m=10.05)}
     model = explorer.differentiable(

@@ -59,6 +59,7 @@ def test_the_tracks_of_the_eurocode_block_reach_fatigue(tracks, alone, together)
     assert explorer.sweep(study).damage_per_year[0] == pytest.approx(expected, rel=0.005)
 
 
+@pytest.mark.long
 def test_alpha_tracks_and_sw_2_reach_the_bond_the_strain_and_a_cracks_critical_size():
     crack = {"initial_mm": 1, "geometry_factor": 1, "paris_c": 7e-12, "paris_m": 3, "threshold_mpa_sqrt_m": 0}
     study = BONDED | {

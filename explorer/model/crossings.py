@@ -99,7 +99,12 @@ def case_names(study: Study) -> tuple[str, ...]:
 
 
 def takes_hslm_b(design: Design) -> Array:
-    return (design.spans[0] < en1991_2.HSLM_A_SHORTEST_SPAN) & (not design.is_continuous)
+    return (design.spans.min() < en1991_2.HSLM_A_SHORTEST_SPAN) & (not design.is_continuous)
+
+
+def takes_hslm_a(design: Design) -> Array:
+    """A row of simple spans may take both."""
+    return (design.spans.max() >= en1991_2.HSLM_A_SHORTEST_SPAN) | design.is_continuous
 
 
 def chosen_by_span(study: Study) -> set[str]:
@@ -119,10 +124,13 @@ def _running(design: Design) -> Array | None:
     optional = {id(train) for name in chosen for train in named(name)} - {
         id(train) for name in words for train in named(name)
     }
-    short, span = takes_hslm_b(design), design.spans.min()
+    short, shortest = takes_hslm_b(design), design.spans.min()
+    spans = jnp.where(design.spans < en1991_2.HSLM_A_SHORTEST_SPAN, design.spans, shortest)
 
     def runs(name: str) -> Array:
-        return hslm_b.applies(name, span) & (short | ("HSLM-B" in chosen)) if name in hslm_b.NAMES else ~short
+        if name not in hslm_b.NAMES:
+            return takes_hslm_a(design)
+        return jnp.stack([hslm_b.applies(name, span) for span in spans]).any() & (short | ("HSLM-B" in chosen))
 
     return jnp.array([runs(train.name) if id(train) in optional else True for train in design.study.trains])
 

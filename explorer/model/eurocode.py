@@ -10,7 +10,7 @@ from jax import Array
 
 from explorer.codes import en1990, en1991_2, impact
 from explorer.model.beams import lateral_frequency
-from explorer.model.crossings import code_speeds, speed_range, takes_hslm_b
+from explorer.model.crossings import code_speeds, speed_range, takes_hslm_a, takes_hslm_b
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
 from explorer.model.load_models import Envelope, envelopes
@@ -68,7 +68,8 @@ def _add_dynamic_analysis(found: Findings, design: Design) -> None:
         found.skip("acceleration away from the one point that is read", route.dynamic)
     names = {train.name for train in study.trains}
     has_a = names >= {train.name for train in built_in()["HSLM-A"]}
-    has_hslm = jnp.where(takes_hslm_b(design), any(map(hslm_b.NAME.fullmatch, names)), has_a)
+    has_b = any(map(hslm_b.NAME.fullmatch, names))
+    has_hslm = (has_a | ~takes_hslm_a(design)) & (has_b | ~takes_hslm_b(design))
     high_speed = design["eurocode.line_speed_kmh"] > en1991_2.CONVENTIONAL_SPEED * (1 + 1e-9)
     found.skip("HSLM (not all of it is in traffic.vehicles)", route.dynamic & high_speed & ~has_hslm)
 

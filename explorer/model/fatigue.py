@@ -17,7 +17,15 @@ from explorer.model.findings import Choice, Findings
 from explorer.model.heaviest import heaviest_stress
 from explorer.model.lambda_method import add_lambda_1, add_lambda_method
 from explorer.model.loads import SECOND_TRACK
-from explorer.model.passages import Counted, counted_passages, determinant_length, eras, nominal_speeds, speeds
+from explorer.model.passages import (
+    Counted,
+    counted_passages,
+    determinant_length,
+    eras,
+    nominal_speeds,
+    speeds,
+    takes_annex_d,
+)
 from explorer.model.sections import breaks, girder_depth
 from explorer.model.spectrum import (
     Spectrum,
@@ -64,7 +72,6 @@ def amplifications(counted: Counted) -> Array:
 
 def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_train: Array) -> None:
     spec, (_, services) = detail.fatigue_spec(design), eras(design)[0]
-    by_code = en1991_2.fatigue_factor(determinant_length(design), speeds(design, services).max(axis=1))
     if all(service.train.name in LORRIES for service in services):
         if spec.method == "dynamic":
             found.warn(
@@ -76,12 +83,17 @@ def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_t
         return
     notable = by_train > _NOTABLE_SHARE * by_train.sum()
     if spec.method == "static":
-        too_fast = nominal_speeds(design, services) > en1991_2.FATIGUE_FACTOR_FASTEST * (1 + 1e-9)
-        found.warn("Annex D's factor is applied above its limit of 200 km/h", jnp.any(too_fast & (by_train > 0)))
+        if by_code := [index for index, service in enumerate(services) if takes_annex_d(design, service)]:
+            fastest = jnp.max(
+                nominal_speeds(design, [services[i] for i in by_code]) * (by_train[np.array(by_code)] > 0)
+            )
+            too_fast = fastest > en1991_2.FATIGUE_FACTOR_FASTEST * (1 + 1e-9)
+            found.warn("Annex D's factor is applied above its limit of 200 km/h", too_fast)
         found.note("The static method knows nothing of resonance. fatigue.method=dynamic does.")
         return
     found.add("dynamic_amplification", greatest(amplifications(counted)))
-    resonant = jnp.any(notable & (amplifications(counted) > _RESONANT * by_code))
+    by_annex_d = en1991_2.fatigue_factor(determinant_length(design), speeds(design, services).max(axis=1))
+    resonant = jnp.any(notable & (amplifications(counted) > _RESONANT * by_annex_d))
     if "fatigue.speed_spread_pct" in design:
         gap = 2 * design["fatigue.speed_spread_pct"] / spec.speed_count
         found.warn("a train resonates within the spread of speeds", resonant)

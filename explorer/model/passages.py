@@ -222,6 +222,17 @@ def block_scales(design: Design) -> Array:
     return design["fatigue.block.amplitude_kn"] * midspan_load_effects(design)
 
 
+def takes_annex_d(design: Design, service: Service) -> bool:
+    return f"{service.key}.dynamic_factor" not in design and service.train.name not in LORRIES
+
+
+def _static_factors(design: Design, service: Service) -> Array:
+    """At each speed."""
+    if takes_annex_d(design, service):
+        return en1991_2.fatigue_factor(determinant_length(design), speeds(design, [service])[0])
+    return design.get(f"{service.key}.dynamic_factor", _ON_LORRIES.get(service.train.name)) * _spread(design, 0.0)
+
+
 def counted_passages(design: Design, era: int, reversals: Reversals | None = None) -> Counted:
     """The cycles of an era's traffic. A sweep passes the `reversals` that it found for many designs at once."""
     spec, services = fatigue_spec(design), eras(design)[era][1]
@@ -238,9 +249,4 @@ def counted_passages(design: Design, era: int, reversals: Reversals | None = Non
         cycles = Cycles(jnp.maximum(*extremes), jnp.minimum(*extremes), cycles.count)
     if spec.history or spec.block:
         return Counted(cycles, jnp.ones((1, 1)), static_peak)
-    by_code = en1991_2.fatigue_factor(determinant_length(design), speeds(design, services))
-    factors = [
-        design.get(f"{service.key}.dynamic_factor", _ON_LORRIES.get(service.train.name, row)) + 0 * row
-        for service, row in zip(services, by_code, strict=True)
-    ]
-    return Counted(cycles, jnp.stack(factors), static_peak)
+    return Counted(cycles, jnp.stack([_static_factors(design, service) for service in services]), static_peak)

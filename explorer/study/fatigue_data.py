@@ -38,7 +38,7 @@ class FatigueData(NamedTuple):
     doubts: tuple[str, ...] = ()  # what was left out of its tables, converted or assumed
 
 
-def _services(mix: str | list[MixEntry], key: str, common_speed: float | None) -> list[Service]:
+def _services(mix: str | list[MixEntry], key: str, common_speed: float | None, *, static: bool) -> list[Service]:
     if isinstance(mix, str) and mix in mixes.ROAD_SHARES:
         return [
             Service(built_in()[name][0], key, share, mixes.LORRY_SPEED_KMH)
@@ -55,9 +55,9 @@ def _services(mix: str | list[MixEntry], key: str, common_speed: float | None) -
         is_built_in = trains[0] is built_in().get(trains[0].name, [None])[0]
         speed = entry.speed_kmh or common_speed or (mixes.SPEEDS_KMH.get(trains[0].name) if is_built_in else None)
         speed = speed or (mixes.LORRY_SPEED_KMH if is_built_in and trains[0].name in mixes.LORRIES else None)
-        if speed is None:
+        if speed is None and not (static and entry.dynamic_factor):
             raise StudyError(f"{key}.{index}.speed_kmh is missing. Only the Annex D trains have their own speeds.")
-        services.append(Service(trains[0], f"{key}.{index}", entry.per_day, speed))
+        services.append(Service(trains[0], f"{key}.{index}", entry.per_day, speed or 0.0))
     return services
 
 
@@ -96,9 +96,10 @@ def read_fatigue(
             )
         if period.mix and (spec.history or spec.block):
             raise StudyError(f"fatigue.past.{index}.mix does not go with a history. Give its traffic_factor instead.")
-    today = _services(spec.mix, "fatigue.mix", spec.speed_kmh) if spec.mix else []
+    static = spec.method == "static"
+    today = _services(spec.mix, "fatigue.mix", spec.speed_kmh, static=static) if spec.mix else []
     past = [
-        _services(period.mix, f"fatigue.past.{index}.mix", None) if period.mix else today
+        _services(period.mix, f"fatigue.past.{index}.mix", None, static=static) if period.mix else today
         for index, period in enumerate(spec.past)
     ]
     history, line, factors, doubts = None, None, None, list[str]()

@@ -107,6 +107,7 @@ class Study:
         """The settings that the study leaves to the schema, and the bond's factors, which a checker must see."""
         taken = keys.leaves(self.spec.model_dump(by_alias=True, exclude_none=True, exclude={"output", "run"}))
         factors = [(f"bond.{name}", value) for name, value in frp_guides.FACTORS.items() if self.spec.bond]
+        factors = [(key, value) for key, value in factors if not (key == "bond.alpha" and self.spec.eurocode)]
         given = dict(keys.leaves(self.spec.model_dump(by_alias=True, exclude_unset=True)))
         return {
             key: value
