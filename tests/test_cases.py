@@ -51,7 +51,7 @@ def test_a_mode_counts_from_the_mass_at_which_it_comes_under_the_cut_off():
         "traffic": {"vehicles": [REGULAR], "speed_kmh": {"from": 150, "to": 260}}
     }
     study["bridge"] |= {"span_m": 45, "stiffness_knm2": 1.2e8}
-    found = explorer.sweep(study).iloc[0]
+    found = explorer.sweep(study, "traffic.direction=forward").iloc[0]
     each = explorer.sweep(
         study | {"eurocode": None}, {"sweep.bridge.mass_kg_m": {"from": 17500, "to": 25500, "count": 161}}
     )
@@ -78,9 +78,9 @@ def test_trains_run_on_every_track():
 
 
 @pytest.mark.long
-def test_a_trains_deflection_is_checked_in_every_span_and_beside_the_load_models():
+def test_a_trains_deflection_is_checked_in_every_span():
     heavy = {"name": "heavy", "positions_m": [0, 3], "loads_kn": [1900]}
-    stations = [{"position_m": 12, "inertia_m4": inertia} for inertia in (0.04, 0.2)]
+    stations = [{"position_m": 12, "inertia_m4": inertia} for inertia in (0.04, 0.3)]
     study = {
         "bridge": {"spans_m": [12, 24], "mass_kg_m": 1e4, "damping_pct": 2},
         "traffic": {"vehicles": [heavy], "speed_kmh": 100, "direction": "forward"},
@@ -88,7 +88,7 @@ def test_a_trains_deflection_is_checked_in_every_span_and_beside_the_load_models
         "analysis": {"modes": 2, "track": "perfect"},
     }
     study["bridge"]["section"] = {"modulus_gpa": 210, "stations": stations}
-    beam = Beam([12, 24], lambda x: 210e9 * (0.04 if x < 12 else 0.2), 1e4, modes=2)
+    beam = Beam([12, 24], lambda x: 210e9 * (0.04 if x < 12 else 0.3), 1e4, modes=2)
     moved = np.abs(next(beam.histories(train(*heavy.values()).axles, [100 / 3.6], 0.02, every=1))["deflection"]).max(
         axis=1
     )
@@ -97,6 +97,18 @@ def test_a_trains_deflection_is_checked_in_every_span_and_beside_the_load_models
     found = explorer.sweep(study).iloc[0]
     assert found.vertical_deflection_utilisation == pytest.approx(short / (12 / 600), rel=0.005)
     assert found.deflection_mm == pytest.approx(1e3 * long, rel=0.005)
+
+
+@pytest.mark.long
+def test_a_trains_deflection_has_the_load_models_beside_it_on_a_second_track():
+    heavy = {"name": "heavy", "positions_m": [0], "loads_kn": [1900]}
+    study = passage(eurocode={"line_speed_kmh": 100, "alpha": 1, "tracks": 2})
+    found = explorer.sweep(study, {"traffic.vehicles": [heavy], "analysis.modes": 1}).iloc[0]
+    both = found.deflection_mm + found.phi_2 * found.lm71_deflection_mm
+    assert (found.vertical_deflection_utilisation, found.vertical_deflection_case) == (
+        pytest.approx(both * 0.03),
+        "heavy",
+    )
 
 
 ON_BEARINGS = {

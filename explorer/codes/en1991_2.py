@@ -90,11 +90,16 @@ def route(spans: Array, frequency: Array, speed: Array, *, simple: bool, torsion
     return Route(index, index >= 3, (index == 3) | ((index > 3) & (modes != 2)))
 
 
+def track_defect_terms(length: Array) -> tuple[Array, Array]:
+    """φ″ of Annex C at full speed is the first of these plus the second times the first frequency, and at least 0."""
+    stiff = 0.50 * jnp.exp(-((length / 20) ** 2))
+    return 0.56 * jnp.exp(-((length / 10) ** 2)) - stiff, stiff * length / 80
+
+
 def track_defect_increment(length: Array, frequency: Array) -> Array:
-    """φ″ of Annex C at full speed, for a determinant length and first frequency."""
-    short = 0.56 * jnp.exp(-((length / 10) ** 2))
-    stiff = 0.50 * (frequency * length / 80 - 1) * jnp.exp(-((length / 20) ** 2))
-    return jnp.maximum(short + stiff, 0.0)
+    """φ″ at full speed, for a determinant length and first frequency."""
+    constant, per_hertz = track_defect_terms(length)
+    return jnp.maximum(constant + per_hertz * frequency, 0.0)
 
 
 def track_defect_increment_at(length: Array, frequency: Array, speed: Array) -> Array:

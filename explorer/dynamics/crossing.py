@@ -26,6 +26,15 @@ class Allowance(NamedTuple):
         return 1 + self.share * jnp.where(wavelength < self.full_at, wavelength / self.full_at, 1.0)
 
 
+class MoreMass(NamedTuple):
+    """For a range over which λ grows by more mass at one speed. Elsewhere all three are zero."""
+
+    exponent: Any  # acceleration falls as this power of λ
+    # The allowance follows the frequency, as max(constant + length/λ, 0).
+    constant: Any
+    length: Any
+
+
 class Crossing(NamedTuple):
     """A structure, where it is read, and a range of wavelengths λ = speed / first frequency."""
 
@@ -36,15 +45,16 @@ class Crossing(NamedTuple):
     longest: Any
     running: Any = None  # whether each train applies to this structure; None if all do
     spreading: Spreading | None = None
-    mass_exponent: Any = None  # 2 where λ grows by more mass at one speed, so that acceleration falls as 1/λ²
+    more_mass: MoreMass | None = None
 
     def factors(self, wavelength: Array, margin: Any = 0.0) -> Array:
         """What multiplies each effect [effect, ...]: the most that does, within a share `margin` of the wavelength."""
-        factor = self.allowance.factor(wavelength * (1 + margin))
+        factor, shorter = self.allowance.factor(wavelength * (1 + margin)), wavelength * (1 - margin)
         factors = jnp.broadcast_to(factor, (len(self.form.effects), *np.shape(factor)))
-        if self.mass_exponent is None:
+        if self.more_mass is None:
             return factors
-        return factors.at[0].divide((wavelength * (1 - margin)) ** self.mass_exponent)
+        exponent, constant, length = self.more_mass
+        return (factors + jnp.maximum(constant + length / shorter, 0.0)).at[0].divide(shorter**exponent)
 
     def axles(self, trains: Axles, train: Any) -> Axles:
         """One of the trains, as it loads this deck."""

@@ -13,7 +13,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from explorer.devices import rows
-from explorer.dynamics.crossing import Allowance, Crossing, Peaks
+from explorer.dynamics.crossing import Allowance, Crossing, MoreMass, Peaks
 
 
 class Cases(NamedTuple):
@@ -52,33 +52,33 @@ def _lightened(cases: Cases, rise: Array, allowance: Allowance) -> Cases:
     )
 
 
-def _at_the_top_speed(cases: Cases, upper: Cases, *, ends_on_its_bound: bool) -> Cases:
+def _at_the_top_speed(cases: Cases, upper: Cases, more_mass: MoreMass, *, ends_on_its_bound: bool) -> Cases:
     """From the mass of these cases up to the upper bound."""
     crossing, top = cases.crossing, cases.crossing.longest
     spanning = crossing._replace(
-        allowance=Allowance(crossing.allowance.factor(top) - 1, top),
+        allowance=Allowance(0 * top, 1 + 0 * top),
         shortest=top,
         longest=jnp.where(upper.crossing.longest > top, upper.crossing.longest, top),
-        mass_exponent=2 + 0 * top,
+        more_mass=jax.tree.map(lambda leaf: leaf + 0 * top, more_mass),
     )
     scales = _with_acceleration_times(cases.scales, top**2)
     return cases._replace(crossing=spanning, scales=scales, ends_on_its_bound=jnp.full(top.shape, ends_on_its_bound))
 
 
-def over_the_masses(bounds: Cases, more_modes: tuple[Array, Allowance] | None) -> Cases:
+def over_the_masses(bounds: Cases, more_mass: MoreMass, more_modes: tuple[Array, Allowance] | None) -> Cases:
     """From the cases at each bound [bound, case].
 
     The upper bound may keep more modes. `more_modes` has the rise in its frequency, and the allowance, at the mass
     where the first of them comes under the cut-off.
     """
-    fixed = bounds.crossing._replace(mass_exponent=0 * bounds.frequency)
+    fixed = bounds.crossing._replace(more_mass=MoreMass(*jnp.zeros((3, *bounds.frequency.shape))))
     bounds = bounds._replace(crossing=fixed, ends_on_its_bound=jnp.zeros(bounds.frequency.shape, bool))
     lower, upper = rows(bounds, 0), rows(bounds, 1)
-    between = _at_the_top_speed(lower, upper, ends_on_its_bound=False)
+    between = _at_the_top_speed(lower, upper, more_mass, ends_on_its_bound=False)
     if more_modes is None:
         return joined([lower, upper, between])
     lightened, needed = _lightened(upper, *more_modes), more_modes[0] > 1
-    beyond = _at_the_top_speed(lightened, upper, ends_on_its_bound=True)
+    beyond = _at_the_top_speed(lightened, upper, more_mass, ends_on_its_bound=True)
     idle = between._replace(repeats=jnp.ones_like(between.repeats))
     return joined([lower, lightened, between, jax.tree.map(lambda *pair: jnp.where(needed, *pair), beyond, idle)])
 
@@ -87,9 +87,9 @@ def at_their_peaks(cases: Cases, peaks: Peaks) -> tuple[Array, Array]:
     """[case, effect]: the first frequency at each peak, and whether no case at a bound gives that peak more exactly."""
     crossing = jax.tree.map(lambda leaf: leaf[:, None], cases.crossing._replace(form=None))  # type: ignore[arg-type]
     frequency = jnp.broadcast_to(cases.frequency[:, None], peaks.value.shape)
-    if crossing.mass_exponent is None:
+    if crossing.more_mass is None:
         return frequency, jnp.ones(frequency.shape, bool)
     at_the_top = peaks.wavelength > crossing.longest * (1 - 1e-7)
     within = (peaks.wavelength > crossing.shortest * (1 + 1e-7)) & (~at_the_top | cases.ends_on_its_bound[:, None])
-    spanning, wavelength = crossing.mass_exponent > 0, jnp.where(at_the_top, crossing.longest, peaks.wavelength)
-    return frequency * jnp.where(spanning, crossing.shortest / wavelength, 1.0), ~spanning | within
+    spanning = crossing.more_mass.exponent > 0
+    return frequency * jnp.where(spanning, crossing.shortest / peaks.wavelength, 1.0), ~spanning | within

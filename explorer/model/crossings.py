@@ -11,7 +11,7 @@ from jax import Array, lax
 
 from explorer.codes import en1990, en1991_2
 from explorer.devices import rows
-from explorer.dynamics.crossing import Allowance, Crossing, Peaks
+from explorer.dynamics.crossing import Allowance, Crossing, MoreMass, Peaks
 from explorer.dynamics.reversals import facing
 from explorer.model.cases import Cases, over_the_masses
 from explorer.model.design import Design
@@ -145,7 +145,7 @@ def _spreading(design: Design) -> Spreading | None:
     return Spreading(design[f"{block}sleeper_spacing_mm"], footprint)
 
 
-def allowance_at(design: Design, frequency: Array) -> Allowance:
+def _allowance(design: Design, frequency: Array) -> Allowance:
     defects = en1991_2.track_defect_increment(design.determinant_length, frequency)
     share = en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track]
     return Allowance(share * defects, en1991_2.TRACK_DEFECT_FULL_SPEED / frequency)
@@ -169,7 +169,7 @@ def _on_each_track(design: Design) -> Cases:
     place = None if analysis.location == "deck" else design.position("analysis.location") / design.length
     if analysis.location == "midspan" and not design.is_continuous and not design.study.imported:
         place = jnp.array(0.5)  # exactly, so that spans share their curves
-    allowance = allowance_at(design, modes.frequency)
+    allowance = _allowance(design, modes.frequency)
     shortest, longest = (speed / modes.frequency for speed in speed_range(design))
     highest = modes.frequency * design.undamped.form.ratios.max()
 
@@ -205,7 +205,14 @@ def _where_a_mode_comes_in(design: Design, bounds: Cases, upper_ratios: Array) -
     ratio = upper_ratios[jnp.minimum(fewer, len(upper_ratios) - 1).astype(int)]
     rise = jnp.clip(en1990.cutoff_frequency(heavier) / (ratio * heavier), 1.0, lighter / heavier)
     rise = jnp.where(more > fewer, rise, 1.0)
-    return rise, allowance_at(design, rise * heavier)
+    return rise, _allowance(design, rise * heavier)
+
+
+def _more_mass(design: Design) -> MoreMass:
+    top, (constant, per_hertz) = speed_range(design)[1], en1991_2.track_defect_terms(design.determinant_length)
+    at_this_speed = jnp.minimum(top / en1991_2.TRACK_DEFECT_FULL_SPEED, 1)
+    share = en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track] * at_this_speed
+    return MoreMass(2.0, share * constant, share * per_hertz * top)
 
 
 def cases_of(design: Design) -> Cases:
@@ -213,7 +220,7 @@ def cases_of(design: Design) -> Cases:
         return _each_way(design, _on_each_track(design))
     bounds, ratios = design.at_each_mass(lambda bound: (_on_each_track(bound), bound.undamped.form.ratios))
     more_modes = None if "analysis.modes" in design else _where_a_mode_comes_in(design, bounds, ratios[1])
-    return _each_way(design, over_the_masses(bounds, more_modes))
+    return _each_way(design, over_the_masses(bounds, _more_mass(design), more_modes))
 
 
 def loaded_trains(design: Design, cases: Cases) -> Axles:

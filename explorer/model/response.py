@@ -11,13 +11,11 @@ from explorer.devices import rows
 from explorer.dynamics.crossing import Peaks
 from explorer.model.cases import Cases, at_their_peaks
 from explorer.model.crossings import (
-    allowance_at,
     case_names,
     cases_at_one_mass,
     chosen_by_span,
     has_mass_bounds,
     is_one_sided,
-    speed_range,
     takes_hslm_b,
 )
 from explorer.model.design import Design
@@ -54,11 +52,7 @@ class Peak(NamedTuple):
 
 def _worst_cases(design: Design, cases: Cases, peaks: Peaks) -> dict[str, Peak]:
     frequencies, counts = at_their_peaks(cases, peaks)
-    values, speeds = peaks.value * cases.scales[:, : peaks.value.shape[1]], peaks.wavelength * frequencies
-    if has_mass_bounds(design.study):  # across masses, the search held the allowance of the lightest
-        top = speed_range(design)[1]
-        true, held = (allowance_at(design, each).factor(top / each) for each in (frequencies, cases.frequency[:, None]))
-        values *= counts * true / held
+    values, speeds = counts * peaks.value * cases.scales[:, : peaks.value.shape[1]], peaks.wavelength * frequencies
     worst = {}
     for row, effect in enumerate(cases.crossing.form.effects[: values.shape[1]]):
         case = values[:, row].argmax() if len(values) > 1 else 0
