@@ -5,11 +5,13 @@ import pytest
 from beam_modes import imported, rows_of, sines, written
 from beam_reference import Beam
 from conftest import assert_gradients, passage
+from hand_checks import GIRDER, fatigue
 from reference import brute_force, closed_form
 from scipy.signal import fftconvolve
 
 import explorer
 from explorer.codes import en1991_2
+from explorer.model.batch import evaluate_exactly
 from explorer.model.preview import previewed
 from explorer.study.study import load_study
 from explorer.traffic.trains import built_in, train
@@ -189,3 +191,62 @@ def test_the_safer_readings_of_the_code():
     assert found.damping_pct == pytest.approx(1.2)
     defects = 0.56 * np.exp(-(1.44**2)) + 0.5 * (found.frequency_hz * 14.4 / 80 - 1) * np.exp(-(0.72**2))
     assert found.track_factor == pytest.approx(1 + defects)
+
+
+@pytest.mark.long
+def test_a_resonance_in_a_side_span_reaches_the_plate_and_the_crack_there():
+    crack = {"initial_mm": 1, "geometry_factor": 1, "paris_c": 7e-12, "paris_m": 3, "threshold_mpa_sqrt_m": 0}
+    light = [{"vehicle": {"name": "light", "positions_m": [0], "loads_kn": [1]}, "per_day": 1, "dynamic_factor": 1}]
+    film = {"modulus_gpa": 210, "width_mm": 1, "thickness_mm": 1, "adhesive_mm": 1, "density_kg_m3": 0}
+    beam = Beam([14, 24], 210e9 * 0.035, 18e3, modes=2)
+    speed = round(17 * beam.frequencies[1] * 3.6)
+    study = {
+        "bridge": {"spans_m": [14, 24], "mass_kg_m": 18e3, "damping_pct": 1, "section": GIRDER},
+        "traffic": {"vehicles": [REGULAR], "speed_kmh": speed, "direction": "forward"},
+        "analysis": {"modes": 2, "track": "perfect"},
+        "frp": film | {"length_m": 6, "centre_m": 6, "rupture_strain_pct": 1},
+        "adhesive": {"modulus_gpa": 2.6, "strength_mpa": 30},
+        "bond": {"warming_k": 0, "cooling_k": 0, "expansion_mismatch_per_k": 0, "traffic_factor": 1, "alpha": 0.01},
+        "fatigue": fatigue(mix=light, position_m=6, permanent_stress_mpa=0, crack=crack | {"toughness_mpa_sqrt_m": 30}),
+    }
+    moments = np.abs(next(beam.histories(AXLES, [speed / 3.6], 0.01, every=1))["moment"]).max(axis=1)
+    moved = {"bridge.spans_m.0": 14.0, "frp.centre_m": 6.0, "fatigue.position_m": 6.0, "bridge.mass_kg_m": 18e3}
+    steps = 1e-5 * np.vstack([np.zeros(4), np.diag(list(moved.values())), -np.diag(list(moved.values()))])
+    designs = {key: value + step for (key, value), step in zip(moved.items(), steps.T, strict=True)}
+    found, slopes, _ = evaluate_exactly(load_study(study), designs, list(moved))
+    expected = {
+        "frp_strain_pct": 100 * moments[12:37].max() * 0.702 / 7.35e9,
+        "critical_crack_mm": 1e3 / np.pi * (30 / (20e-6 * moments[24])) ** 2,
+        "end_shear_mpa": moments[[12, 36]].max() * 0.7 / 7.35e9 * np.sqrt(1e9 * 210e9) / 1e6,  # ε·√(G·E·t/t_a)
+    }
+    for name, value in expected.items():
+        column = found.columns[name]
+        assert column[0] == pytest.approx(value, rel=0.015 if name == "end_shear_mpa" else 0.005)
+        differences = (column[1:5] - column[5:]) / 2e-5 / value
+        assert slopes[name][0] * list(moved.values()) / value == pytest.approx(differences, rel=0.005, abs=0.005)
+    elsewhere = explorer.sweep(study, "analysis.location=30").iloc[0]
+    assert elsewhere.detail_moment_knm == pytest.approx(moments[24] / 1e3, rel=0.005)
+    assert "FRP strain under a resonance" in elsewhere.not_checked
+
+
+@pytest.mark.long
+def test_a_damper_is_followed_out_of_tune_between_the_bounds_of_the_mass():
+    study = bounded(track="perfect") | {"damper": {"damping_pct": 4}}
+    study["traffic"]["speed_kmh"] = {"from": 250, "to": 300}
+    dampers = {"sweep.damper.mass_kg": [600, 4000], "sweep.damper.frequency_hz": [4.4, 5.2]}
+    masses = {"sweep.bridge.mass_kg_m": {"from": 17500, "to": 25500, "count": 81}}
+    each = explorer.sweep(study | {"eurocode": None}, dampers, masses)
+    worst = each.groupby(["damper.mass_kg", "damper.frequency_hz"]).acceleration_ms2.max()
+    assert explorer.sweep(study, dampers).acceleration_ms2.tolist() == pytest.approx(worst.tolist(), rel=0.02)
+
+
+@pytest.mark.long
+def test_the_tracks_may_be_numbered_from_either_side_and_a_train_twists_the_deck_beside_the_other_tracks_load():
+    bridge = {"span_m": 20, "mass_kg_m": 14000, "stiffness_knm2": 2.5e7, "damping_pct": 1}
+    bridge |= {"torsion_stiffness_knm2": 1.6e7, "rotary_mass_kgm2_m": 9e4}
+    study = passage(bridge=bridge, traffic={"vehicles": [REGULAR | {"loads_kn": [1500]}], "speed_kmh": 300})
+    study["eurocode"] = {"line_speed_kmh": 250, "alpha": 0.5, "tracks": 2, "track_spacing_m": 4}
+    study["damper"] = {"mass_kg": 3000, "frequency_hz": "optimal", "damping_pct": "optimal"}
+    found = explorer.sweep(study, "analysis.modes=2", "sweep.bridge.track_eccentricity_m=[0,4]")
+    assert found.acceleration_ms2[0] == pytest.approx(found.acceleration_ms2[1], rel=1e-3)
+    assert found.deck_twist_utilisation.tolist() == pytest.approx((found.twist_mm / 1.5).tolist())

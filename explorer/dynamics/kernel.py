@@ -11,7 +11,7 @@ from jaxtyping import Array, Float
 from explorer.dynamics.crossing import RING_PERIODS, Crossing, Reading
 from explorer.dynamics.loading import Loader, loader
 from explorer.dynamics.stepping import Oscillator, oscillator, rises_and_kicks
-from explorer.structure.modes import SPAN_DEFLECTION, Form
+from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
 
 LANES = 64
@@ -30,11 +30,10 @@ COARSE = Level(steps_per_wave=5.0, places_per_half_wave=4)
 FINE = Level(steps_per_wave=24.0, places_per_half_wave=12)
 _CLOSER_FOR_JUMPS = 5  # a peak on the edge of a jump is missed in proportion to the step, not to its square
 # When an effect is read alone.
-_LONGER_STEPS = {"acceleration": 1.5, "deflection": 3.0, SPAN_DEFLECTION: 3.0, "moment": 1.5, "end_rotation": 3.0}
+_LONGER_STEPS = {"acceleration": 1.5, "deflection": 3.0, "moment": 1.5, "end_rotation": 3.0}
 _COARSE_SPACING = 2.0  # in half-widths of the sharpest resonance
 # The share of a static effect that may be missed between two steps, and between two places, per unit of their size.
 _STATIC_SLACK = {"acceleration": (0, 0), "deflection": (0.1, 0.2), "moment": (2, 0.5), "twist": (2, 0.2)}
-_STATIC_SLACK[SPAN_DEFLECTION] = _STATIC_SLACK["deflection"]
 _STATIC_SLACK_AT_SUPPORTS = (4, 0)
 
 
@@ -46,6 +45,11 @@ class Tile(NamedTuple):
     lowest: Array
     highest: Array
     instant: Array  # the first axle's position at the peak
+
+
+def _kind(effect: str) -> str:
+    """A moment or a deflection at other places is sampled as any other."""
+    return next((kind for kind in ("moment", "deflection") if effect.endswith(kind)), effect)
 
 
 def resonance_widths(ratios: Any, damping: Any, wavelength: Any, train_length: Any) -> Any:
@@ -188,7 +192,7 @@ def scan_tile(
     form = crossing.form
     step = step_length(crossing, wavelengths.min(), level.steps_per_wave)
     if only is not None and not form.steps_on:
-        step *= jnp.array([_LONGER_STEPS.get(effect, 1.0) for effect in form.effects])[only]
+        step *= jnp.array([_LONGER_STEPS.get(_kind(effect), 1.0) for effect in form.effects])[only]
     passage = axles.positions[-1] + form.length + 2 * form.lead
     readings = crossing.readings(level.places_per_half_wave)
     turns = 2 * np.pi * step * form.ratios[:, None] / wavelengths
@@ -208,7 +212,7 @@ def scan_tile(
     widths = resonance_widths(form.ratios[:, None], form.damping[:, None], wavelengths, passage)
     missed = in_time + jnp.minimum((spacing / widths) ** 2 / 4, 1.0)
     between_steps, between_places = np.array(
-        [_STATIC_SLACK.get(effect, _STATIC_SLACK_AT_SUPPORTS) for effect in form.effects]
+        [_STATIC_SLACK.get(_kind(effect), _STATIC_SLACK_AT_SUPPORTS) for effect in form.effects]
     ).T[..., None]
     static_missed = between_steps * step / form.length * max(form.half_waves / 3, 1)
     if crossing.place is None:

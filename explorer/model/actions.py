@@ -1,6 +1,6 @@
 """The largest sagging and hogging moments, and the largest shear, that the loads give at points of the beam."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import jax
@@ -20,6 +20,7 @@ class Service(NamedTuple):
     trains: Axles
     factors: Any
     from_histories: bool  # so that what the factor adds is a vibration, which swings both ways
+    ceiling: Any = None  # of the moment, where its peak is known
 
 
 def _line(design: Design, at: Array, shear: bool) -> Line:
@@ -69,7 +70,12 @@ def under_load_models(design: Design, at: Array, *, shear: bool = False, least_a
 
 def under_trains(design: Design, services: Sequence[Service], at: Array, *, shear: bool = False) -> Array:
     """[2], likewise, with each train's amplification."""
-    each = [amplified(service, static_extremes(design, service.trains, at, shear=shear)) for service in services]
+
+    def worst(service: Service) -> Array:
+        found = amplified(service, static_extremes(design, service.trains, at, shear=shear))
+        return found if service.ceiling is None else jnp.where(found < service.ceiling, found, service.ceiling)
+
+    each = [worst(service) for service in services]
     return design.load_share * together(design.loads.stress_shares) * greatest(jnp.stack(each), 0)
 
 
@@ -84,10 +90,18 @@ def in_service_and_characteristic(
     return jnp.stack([trains, jnp.maximum(trains, models)])
 
 
-def amplified_traffic(design: Design, trains: Axles, peak_moment: Any) -> Service:
-    """The `traffic` trains, scaled up until their static moment is the dynamic peak.
+class Traffic(NamedTuple):
+    """The `traffic` trains, with the peak and the place of each moment that their time histories followed."""
 
-    At resonance the moment is a sine along the span, under which this errs on the safe side near the ends.
-    """
-    static = design.load_share * greatest(static_extremes(design, trains, design.position("analysis.location")))
-    return Service(trains, jnp.maximum(ratio_or(peak_moment, static, 1.0), 1.0) * jnp.ones(len(trains.loads)), True)
+    trains: Axles
+    moments: Mapping[str, tuple[Any, Any]]  # "moment" is the one at `analysis.location`
+
+    def service(self, design: Design, name: str = "moment") -> Service:
+        """The trains, scaled up until their static moment there is that peak.
+
+        On a closed-form span the moment at resonance is a sine, so one scale errs on the safe side near the ends.
+        """
+        peak, at = self.moments.get(name, self.moments["moment"])
+        static = design.load_share * greatest(static_extremes(design, self.trains, at))
+        factor = ratio_or(peak, static, 1.0)
+        return Service(self.trains, jnp.where(factor > 1, factor, 1.0) * jnp.ones(len(self.trains.loads)), True)

@@ -10,11 +10,12 @@ from jax import Array
 
 from explorer.codes import frp_guides
 from explorer.model import places
-from explorer.model.actions import Service, in_service_and_characteristic, under_load_models
+from explorer.model.actions import Service, Traffic, in_service_and_characteristic, under_load_models
 from explorer.model.design import Design
 from explorer.model.findings import Findings
 from explorer.model.frp import adhesive_shear_modulus, has_a_plate
 from explorer.model.sections import cross_section, plate_on, with_plate
+from explorer.model.watched import PLATE, PLATE_ENDS
 from explorer.numerics import greatest, ratio_or
 from explorer.structure.bond import Adhesive, EndStresses, end_stresses
 from explorer.structure.geometry import locate
@@ -30,17 +31,30 @@ def _factor(design: Design, name: str) -> Any:
 
 def _ends(design: Design) -> Array:
     """One stands for both where they are alike."""
-    if design.is_closed_form:
-        return design.plate_ends[0][None]
-    return places.weaker_side(
-        design, jnp.clip(jnp.stack(design.plate_ends), places.ASIDE, design.length - places.ASIDE)
-    )
+    return design.plate_ends[0][None] if design.is_closed_form else places.plate_ends(design)
 
 
-def _end_actions(design: Design, services: Sequence[Service], end: Array) -> Array:
+def _services(design: Design, traffic: Traffic | None, mix: Sequence[Service], at: str = "moment") -> list[Service]:
+    return [*([traffic.service(design, at)] if traffic else []), *mix]
+
+
+def _actions(design: Design, traffic: Traffic | None, mix: Sequence[Service]) -> Array:
+    """[service or ultimate, end, moment or shear, case]."""
+    ends, for_shear = _ends(design), _services(design, traffic, mix)
+    if traffic is None or design.is_closed_form:
+        return jax.vmap(lambda end: _end_actions(design, for_shear, for_shear, end), out_axes=1)(ends)
+
+    def at_one_end(end: Array, peak: Array) -> Array:
+        own = Traffic(traffic.trains, {"moment": (peak, end)})
+        return _end_actions(design, _services(design, own, mix), for_shear, end)
+
+    return jax.vmap(at_one_end, out_axes=1)(ends, jnp.stack([traffic.moments[name][0] for name in PLATE_ENDS]))
+
+
+def _end_actions(design: Design, for_moment: Sequence[Service], for_shear: Sequence[Service], end: Array) -> Array:
     """[service or ultimate, moment or shear, case]: signed, with the beam sagging, hogging and unloaded."""
-    moments = in_service_and_characteristic(design, services, end)
-    shears = greatest(in_service_and_characteristic(design, services, end, shear=True), 1)
+    moments = in_service_and_characteristic(design, for_moment, end)
+    shears = greatest(in_service_and_characteristic(design, for_shear, end, shear=True), 1)
     # The largest shear goes with the larger moment. Its part in the bond stress is small.
     shears = shears[:, None] * ratio_or(moments, greatest(moments, 1)[:, None], np.array([1.0, 0.0]))
     factors = jnp.stack([1.0, _factor(design, "traffic_factor")])[:, None, None]
@@ -79,13 +93,17 @@ def _strained_places(design: Design, services: Sequence[Service]) -> Array:
     return jnp.append(jnp.where(around < ends[0], ends[0], jnp.minimum(around, ends[1])), candidates[hogging.argmax()])
 
 
-def _add_strain_checks(found: Findings, design: Design, services: Sequence[Service]) -> None:
+def _add_strain_checks(found: Findings, design: Design, traffic: Traffic | None, mix: Sequence[Service]) -> None:
     assert design.plate is not None and design.loads.misfits is not None
     present, clause = has_a_plate(design), frp_guides.SOURCE
     if "frp.rupture_strain_pct" not in design:
         found.skip("FRP strain (no frp.rupture_strain_pct)", present)
         return
+    services = _services(design, traffic, mix, PLATE)
     at = _strained_places(design, services)
+    if traffic and PLATE in traffic.moments:
+        peak, where = traffic.moments[PLATE]
+        at, services[0] = jnp.append(at, where), services[0]._replace(ceiling=peak / design.load_share)
     moments = jax.lax.map(lambda at: in_service_and_characteristic(design, services, at), at)
     by_traffic = moments * _strain_per_moment(design, at)[:, None, None]  # [place, state, sign]
     locked = _SIGNS * design.get("frp.prestress_mpa", 0.0) / design.plate.modulus
@@ -106,15 +124,15 @@ def _add_strain_checks(found: Findings, design: Design, services: Sequence[Servi
     found.skip("FRP in compression, beyond half its limit in tension", present & compressed)
 
 
-def _add_assumptions(found: Findings, design: Design, services: Sequence[Service]) -> None:
+def _add_assumptions(found: Findings, design: Design, *, has_trains: bool) -> None:
     spec, present = design.study.spec, has_a_plate(design)
     assert spec.frp
     found.note("The bond and FRP limits rest on unconfirmed factors. Set them in the bond block, and test the joint.")
-    if not services:
+    if not has_trains:
         found.note("The study has no trains on the beam, so the bond's service load is that of the load models.")
-    location = spec.analysis.location
-    if design.study.trains and location != "deck" and (design.is_continuous or location != "midspan"):
-        found.skip("the bond under a resonance away from analysis.location (give analysis.location=deck)", present)
+    is_strained = design.study.trains and "frp.rupture_strain_pct" in design
+    if is_strained and spec.analysis.location != "deck" and not design.is_closed_form:
+        found.skip("FRP strain under a resonance away from analysis.location (give analysis.location=deck)", present)
     if "frp.prestress_mpa" in design:
         prestressed = present & (design["frp.prestress_mpa"] > 0)
         if spec.frp.anchored:
@@ -123,12 +141,13 @@ def _add_assumptions(found: Findings, design: Design, services: Sequence[Service
             found.warn("a prestressed plate should have mechanical anchors", prestressed)
 
 
-def add_bond(found: Findings, design: Design, services: Sequence[Service]) -> None:
+def add_bond(found: Findings, design: Design, traffic: Traffic | None, mix: Sequence[Service]) -> None:
+    """`mix` has the fatigue trains, if they cross the beam."""
     bond, present, misfits = design.study.spec.bond, has_a_plate(design), design.loads.misfits
     if bond is None or misfits is None:
         found.skip("FRP bond", present)
         return
-    service, ultimate = jax.vmap(lambda end: _end_actions(design, services, end), out_axes=1)(_ends(design))
+    service, ultimate = _actions(design, traffic, mix)
     strength, clause = design["adhesive.strength_mpa"], frp_guides.SOURCE
     in_service = _worst_end(design, service, misfits)
     traffic_alone = _worst_end(design, service, jnp.zeros(1)).principal
@@ -146,10 +165,10 @@ def add_bond(found: Findings, design: Design, services: Sequence[Service]) -> No
     repeated = in_service.principal if bond.fatigue_with_temperature else traffic_alone
     found.add_check("adhesive_fatigue", repeated, endurance, unit="mpa", clause=clause)
     found.add_comparison("adhesive_fatigue_traffic", traffic_alone, endurance)
-    _add_strain_checks(found, design, services)
+    _add_strain_checks(found, design, traffic, mix)
     if "adhesive.glass_transition_c" in design and "bond.hottest_c" in design:
         needed = present * (design["bond.hottest_c"] + _factor(design, "glass_margin_k"))
         found.add_check("temperature", needed, design["adhesive.glass_transition_c"], unit="c", clause=clause)
     else:
         found.skip("adhesive temperature (needs adhesive.glass_transition_c and bond.hottest_c)", present)
-    _add_assumptions(found, design, services)
+    _add_assumptions(found, design, has_trains=bool(traffic or mix))

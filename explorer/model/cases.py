@@ -29,7 +29,11 @@ class Cases(NamedTuple):
     ends_on_its_bound: Any = None  # in a case that spans masses, whether its shapes are those of the heaviest
 
 
-def joined(parts: Sequence[Cases]) -> Cases:
+def _in_one_row(cases: Cases) -> Cases:
+    return jax.tree.map(lambda leaf: leaf.reshape(-1, *leaf.shape[2:]), cases)
+
+
+def _joined(parts: Sequence[Cases]) -> Cases:
     return jax.tree.map(lambda *leaves: jnp.concatenate(leaves), *parts)
 
 
@@ -66,21 +70,21 @@ def _at_the_top_speed(cases: Cases, upper: Cases, more_mass: MoreMass, *, ends_o
 
 
 def over_the_masses(bounds: Cases, more_mass: MoreMass, more_modes: tuple[Array, Allowance] | None) -> Cases:
-    """From the cases at each bound [bound, case].
+    """From the cases at each of a rising row of masses [mass, case].
 
-    The upper bound may keep more modes. `more_modes` has the rise in its frequency, and the allowance, at the mass
-    where the first of them comes under the cut-off.
+    Of two bounds, the upper may keep more modes. `more_modes` has the rise in its frequency, and the allowance, at
+    the mass where the first of them comes under the cut-off.
     """
     fixed = bounds.crossing._replace(more_mass=MoreMass(*jnp.zeros((3, *bounds.frequency.shape))))
     bounds = bounds._replace(crossing=fixed, ends_on_its_bound=jnp.zeros(bounds.frequency.shape, bool))
-    lower, upper = rows(bounds, 0), rows(bounds, 1)
+    lower, upper = (_in_one_row(rows(bounds, part)) for part in (slice(-1), slice(1, None)))
     between = _at_the_top_speed(lower, upper, more_mass, ends_on_its_bound=False)
     if more_modes is None:
-        return joined([lower, upper, between])
+        return _joined([_in_one_row(bounds), between])
     lightened, needed = _lightened(upper, *more_modes), more_modes[0] > 1
     beyond = _at_the_top_speed(lightened, upper, more_mass, ends_on_its_bound=True)
     idle = between._replace(repeats=jnp.ones_like(between.repeats))
-    return joined([lower, lightened, between, jax.tree.map(lambda *pair: jnp.where(needed, *pair), beyond, idle)])
+    return _joined([lower, lightened, between, jax.tree.map(lambda *pair: jnp.where(needed, *pair), beyond, idle)])
 
 
 def at_their_peaks(cases: Cases, peaks: Peaks) -> tuple[Array, Array]:

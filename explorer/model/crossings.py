@@ -14,8 +14,9 @@ from explorer.devices import rows
 from explorer.dynamics.crossing import Allowance, Crossing, MoreMass, Peaks
 from explorer.dynamics.reversals import facing
 from explorer.model.cases import Cases, over_the_masses
-from explorer.model.design import Design
-from explorer.structure.per_span import PerSpan
+from explorer.model.design import Design, mass_count
+from explorer.model.watched import stretches, watches_the_detail
+from explorer.structure.derived import with_moments_along, with_span_deflection
 from explorer.study.study import Study
 from explorer.traffic import hslm_b
 from explorer.traffic.spreading import BALLAST_SLOPE, RAIL_ON_ITS_BED, Spreading
@@ -73,7 +74,7 @@ def _directions(study: Study) -> tuple[bool, ...]:
     ways = DIRECTIONS[study.spec.traffic.direction or ("both" if study.spec.eurocode else "forward")]
     one_span = "bridge.spans_m.1" not in study.values and not study.imported
     symmetric = one_span and not _may_be_one_sided(study) and "analysis.location" not in study.values
-    return ways[:1] if symmetric else ways
+    return ways[:1] if symmetric and not watches_the_detail(study) else ways
 
 
 def _tracks_run(study: Study) -> int:
@@ -85,9 +86,17 @@ def cases_at_one_mass(study: Study) -> int:
     return _tracks_run(study) * len(_directions(study))
 
 
+def track_of(study: Study, case: Any) -> Any:
+    return case % cases_at_one_mass(study) // len(_directions(study))
+
+
+def _follows_the_cut_off(study: Study) -> bool:
+    return "analysis.modes" not in study.values and mass_count(study) == 2
+
+
 def case_count(study: Study) -> int:
-    at_each_mass = 1 if not has_mass_bounds(study) else 3 if "analysis.modes" in study.values else 4
-    return at_each_mass * cases_at_one_mass(study)
+    over_the_mass = 2 * mass_count(study) - 1 + _follows_the_cut_off(study) if has_mass_bounds(study) else 1
+    return over_the_mass * cases_at_one_mass(study)
 
 
 def case_names(study: Study) -> tuple[str, ...]:
@@ -156,7 +165,9 @@ def _loaded_form(design: Design, form: Any, track: Array | None) -> Any:
     if track is not None:
         form = replace(form, body=form.body.with_track(*track))
     if design.study.spec.eurocode and len(design.spans) > 1 and design.study.spec.analysis.location == "deck":
-        form = replace(form, body=PerSpan(form.body, design.supports))
+        form = replace(form, body=with_span_deflection(form.body, design.supports))
+    if watched := stretches(design):
+        form = replace(form, body=with_moments_along(form.body, watched))
     if (spreading := _spreading(design)) is None:
         return design.under_rails(form, RAIL_ON_ITS_BED)
     # Three sleepers spread the axle already. This much more passes it on from one to the next.
@@ -182,8 +193,8 @@ def _on_each_track(design: Design) -> Cases:
     if design.tracks is None or len(design.tracks) == 1:
         return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], case(None, False))
     # A track that mirrors an earlier one is made equal to it, and only one of the two is run.
-    sizes, is_symmetric = jnp.abs(design.tracks[:, 0]), "analysis.offset_m" not in design and design.damper is None
-    own = np.arange(len(sizes))
+    sizes, own = jnp.abs(design.tracks[:, 0]), np.arange(len(design.tracks))
+    is_symmetric = "analysis.offset_m" not in design and "damper.offset_m" not in design
     first = (jnp.abs(sizes[:, None] - sizes) < 1e-12).argmax(axis=1) if is_symmetric else own
     return jax.vmap(case)(design.tracks[first], first != own)
 
@@ -193,7 +204,8 @@ def _each_way(design: Design, cases: Cases) -> Cases:
     if ways == (False,):
         return cases
     # Where reversing changes nothing, the two cases are made equal, and only one of them is run.
-    matters = is_one_sided(design) | (design.study.spec.analysis.location != "deck") | (len(ways) == 1)
+    at_one_point = design.study.spec.analysis.location != "deck" or watches_the_detail(design.study)
+    matters = is_one_sided(design) | at_one_point | (len(ways) == 1)
     reverse = jnp.tile(jnp.array(ways) & matters, len(cases.frequency))
     cases = jax.tree.map(lambda leaf: jnp.repeat(leaf, len(ways), axis=0), cases)
     repeats = cases.repeats | ((np.arange(len(reverse)) % len(ways) == 1) & ~reverse)
@@ -219,7 +231,7 @@ def cases_of(design: Design) -> Cases:
     if not has_mass_bounds(design.study):
         return _each_way(design, _on_each_track(design))
     bounds, ratios = design.at_each_mass(lambda bound: (_on_each_track(bound), bound.undamped.form.ratios))
-    more_modes = None if "analysis.modes" in design else _where_a_mode_comes_in(design, bounds, ratios[1])
+    more_modes = _where_a_mode_comes_in(design, bounds, ratios[1]) if _follows_the_cut_off(design.study) else None
     return _each_way(design, over_the_masses(bounds, _more_mass(design), more_modes))
 
 

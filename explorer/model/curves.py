@@ -14,12 +14,12 @@ from explorer.dynamics import envelope, exact, influence, spectral
 from explorer.dynamics.crossing import RING_PERIODS, Crossing
 from explorer.dynamics.reversals import facing
 from explorer.model import crack, detail, lambda_method, passages, spectrum
-from explorer.model.actions import amplified_traffic
 from explorer.model.batch import evaluate_exactly
 from explorer.model.crossings import case_names, cases_at_one_mass, cases_of, loaded_trains
 from explorer.model.design import Design
 from explorer.model.heaviest import heaviest_stress
 from explorer.model.preview import TrafficPreview, previewed
+from explorer.model.watched import DETAIL, traffic_of
 from explorer.structure.modes import EFFECTS
 from explorer.study.study import Study
 from explorer.traffic.trains import Axles, side_by_side
@@ -172,8 +172,9 @@ def _fatigue_curves(study: Study, changes: tuple[tuple[str, float], ...], train:
         if detail.fatigue_spec(design).crack:
             traffic = None
             if study.trains and "moment_knm" in found.columns:
-                trains = loaded_trains(design, cases_of(design))
-                traffic = amplified_traffic(design, trains, 1e3 * found.columns["moment_knm"][0])
+                names = [name for name in ("moment", DETAIL) if f"{name}_knm" in found.columns]
+                peaks = {name: (1e3 * found.columns[f"{name}_knm"][0], 0.0) for name in names}
+                traffic = traffic_of(design, loaded_trains(design, cases_of(design)), peaks)
             daily = spectrum.daily_cycles(design, cycles, heaviest_stress(design, traffic))
             cracks, days = crack.assessed(design, daily).growth
             years = spectrum.years_of(design, days)

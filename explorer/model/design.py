@@ -28,11 +28,17 @@ from explorer.structure.modes import EFFECTS, Modes
 from explorer.structure.plated_span import Plating, span_modes
 from explorer.structure.rail_bed import Bed, bed_over_steps, on_a_bed
 from explorer.structure.section import Section
+from explorer.study.study import Study
 from explorer.traffic.spreading import RAIL_ON_ITS_BED
 
 MOST_DAMPING = 0.9  # the kernel steps modes that ring
 _RETROFITS = ("frp.", "patch.", "damper.", "bridge.added_")
 _LINE_POINTS = 32  # to a span, or to a half wave of imported modes
+
+
+def mass_count(study: Study) -> int:
+    """How many masses are solved from one bound to the other. A damper's tuning is lost within a few per cent."""
+    return 13 if study.spec.damper else 2
 
 
 class MassBound(NamedTuple):
@@ -97,7 +103,8 @@ class Design(Inputs):
     def _mass_changes(self) -> Array:
         if "eurocode.lighter_kg_m" not in self:
             return jnp.zeros(1)
-        return jnp.stack([0.0, -self["eurocode.lighter_kg_m"], self["eurocode.heavier_kg_m"]])
+        along = np.linspace(0, 1, mass_count(self.study))
+        return jnp.pad(along * self["eurocode.heavier_kg_m"] - (1 - along) * self["eurocode.lighter_kg_m"], (1, 0))
 
     @cached_property
     def _solved_at_each_mass(self) -> Solved:
@@ -105,7 +112,7 @@ class Design(Inputs):
         return jax.vmap(lambda change: solved_beam(replace(self, mass_change=change)))(self._mass_changes)
 
     def at_each_mass(self, function: Callable[["Design"], Any]) -> Any:
-        """`function` at the lower and the upper bound of the mass, or else at the nominal one, along a first axis."""
+        """`function` at each mass from the lower bound to the upper, or else at the nominal one, along a first axis."""
         if len(self._mass_changes) == 1:
             return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], function(self))
         nominal, bounds = self.solved, rows((self._mass_changes, self._solved_at_each_mass), slice(1, None))
@@ -209,6 +216,12 @@ class Design(Inputs):
         assert isinstance(self.solved.body, BeamBody)
         return replace(self.solved.body, effects=EFFECTS)
 
+    def _at_the_damper(self, body: Any) -> Body:
+        """The body, read where the damper hangs: by default under a lone track, or else at the shear centre."""
+        if self.tracks is None:
+            return body
+        return body.with_track(0.0, self.get("damper.offset_m", self.tracks[0, 0] if len(self.tracks) == 1 else 0.0))
+
     def modes(self, *, midspan_only: bool = False, for_fatigue: bool = False, damped: bool = True) -> Modes:
         """`damped` includes any damper."""
         if self.is_closed_form:
@@ -222,7 +235,7 @@ class Design(Inputs):
         ratios = jnp.where(kept, body.ratios, 1.0)
         form = GeneralForm(body, kept.astype(float), ratios, jnp.where(kept, self.damping_of(ratios), self.damping))
         if damped and self.damper:
-            form = with_damper(form, self.damper)
+            form = replace(with_damper(replace(form, body=self._at_the_damper(body)), self.damper), body=body)
         return Modes(form, jnp.asarray(self.solved.frequency), jnp.asarray(self.solved.modal_mass))
 
     @property

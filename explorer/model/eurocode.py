@@ -116,7 +116,7 @@ def _add_criterion(
     """The load models, or a train beside them where that is worse, against a limit that may depend on the place."""
     values, places, cases = static.worst, static.places, static.model
     if train is not None:
-        values = jnp.append(values, train.value + static.beside[jnp.abs(places - train.position).argmin()])
+        values = jnp.append(values, train.value + static.beside[jnp.abs(places - train.position).argmin(), train.track])
         places, cases = jnp.append(places, train.position), jnp.append(cases, len(MODELS) + train.train)
     limits = jnp.broadcast_to(limit_at(places), places.shape)
     worst = (values / limits).argmax()
@@ -208,6 +208,10 @@ def _add_tracks(found: Findings, design: Design) -> None:
         found.warn(
             "every track lies on one side of the shear centre: check the sign of eurocode.track_spacing_m", one_sided
         )
+    if design.tracks is not None and "analysis.offset_m" in design:
+        offset, loaded = design["analysis.offset_m"], design.tracks[:, 0]
+        unread = jnp.any((loaded != 0) & (loaded * offset < loaded**2 * (1 - 1e-9)))
+        found.skip("acceleration and deflection under every track (remove analysis.offset_m)", unread)
     if study.track_count < len(design.loads.deformation_shares):
         found.note("fatigue.second_track puts a second track on this beam, so the load models stand on both.")
     if study.trains and SECOND_TRACK in design and len(design.loads.deformation_shares) > 1:

@@ -8,7 +8,7 @@ from explorer.codes.road import web_gap_stress
 from explorer.dynamics.crossing import Peaks
 from explorer.dynamics.reversals import Reversals
 from explorer.model import detail
-from explorer.model.actions import Service, amplified_traffic
+from explorer.model.actions import Service
 from explorer.model.bond import add_bond
 from explorer.model.code_factors import add_dynamic_factors
 from explorer.model.crossings import cases_of, loaded_trains, searched_exactly
@@ -20,6 +20,7 @@ from explorer.model.passages import axles_of
 from explorer.model.response import add_response
 from explorer.model.structure import add_structure
 from explorer.model.unused import add_unused
+from explorer.model.watched import traffic_of
 from explorer.numerics import greatest
 
 
@@ -64,7 +65,8 @@ def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings
         cases = cases_of(design)
         peaks = add_response(found, design, cases, searched.peaks or searched_exactly(design, cases))
         if "moment" in peaks and (study.spec.bond or (study.spec.fatigue and study.spec.fatigue.crack)):
-            traffic = amplified_traffic(design, loaded_trains(design, cases), peaks["moment"].value)
+            located = {effect: (peak.value, peak.position) for effect, peak in peaks.items()}
+            traffic = traffic_of(design, loaded_trains(design, cases), located)
         if study.factor == "dynamic":
             add_dynamic_factors(found, design, loaded_trains(design, cases))
     if study.road:
@@ -73,7 +75,7 @@ def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings
         from explorer.model.eurocode import add_eurocode  # start-up is a good part of a plain sweep
 
         add_eurocode(found, design, peaks)
-    services = [traffic] if traffic else []
+    services = []
     if study.fatigue:
         counted = add_fatigue(found, design, searched.reversals, traffic)
         if study.spec.bond and study.fatigue.today and detail.is_on_the_beam(design):
@@ -85,7 +87,7 @@ def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings
 
         add_resistance(found, design)
     if design.plate is not None:
-        add_bond(found, design, services)
+        add_bond(found, design, traffic, services)
     if (study.trains or study.has_dynamic_fatigue or study.spec.eurocode or study.spec.bond) and (
         "track" not in study.spec.analysis.model_fields_set
     ):

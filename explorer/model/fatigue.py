@@ -11,7 +11,7 @@ from explorer.dynamics.reversals import Reversals
 from explorer.fatigue.curves import HIGHEST_RATIO
 from explorer.fatigue.life import damage_in, years_to_use
 from explorer.model import detail, permanent
-from explorer.model.actions import Service
+from explorer.model.actions import Traffic
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
 from explorer.model.heaviest import heaviest_stress
@@ -186,7 +186,7 @@ def _add_damage(found: Findings, design: Design, spectra: list[Spectrum]) -> Arr
     return by_train[0]
 
 
-def _add_fracture(found: Findings, design: Design, cycles: Spectrum, traffic: Service | None) -> None:
+def _add_fracture(found: Findings, design: Design, cycles: Spectrum, traffic: Traffic | None) -> None:
     from explorer.model import crack, joint  # start-up is a good part of a plain sweep
 
     daily = daily_cycles(design, cycles, heaviest_stress(design, traffic))
@@ -198,7 +198,7 @@ def _add_fracture(found: Findings, design: Design, cycles: Spectrum, traffic: Se
 
 
 def add_fatigue(
-    found: Findings, design: Design, reversals: Sequence[Reversals] | None, traffic: Service | None
+    found: Findings, design: Design, reversals: Sequence[Reversals] | None, traffic: Traffic | None
 ) -> Counted:
     """`traffic` has the trains of that block, which load a crack too."""
     spec, services = detail.fatigue_spec(design), eras(design)[0][1]

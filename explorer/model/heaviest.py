@@ -6,15 +6,16 @@ from jax import Array
 from explorer.codes import en1991_2
 from explorer.dynamics.influence import Line
 from explorer.model import detail
-from explorer.model.actions import Service, amplified, extremes_on
+from explorer.model.actions import Traffic, amplified, extremes_on
 from explorer.model.design import Design
 from explorer.model.lambda_method import detail_line
 from explorer.model.loads import together
 from explorer.model.passages import determinant_length
+from explorer.model.watched import DETAIL
 from explorer.numerics import greatest
 
 
-def heaviest_stress(design: Design, traffic: Service | None) -> Array | None:
+def heaviest_stress(design: Design, traffic: Traffic | None) -> Array | None:
     """Under the `eurocode` block's load models and the `traffic` trains. None if neither reaches the detail."""
     spec, loads = detail.fatigue_spec(design), design.loads
     if spec.mix is None or spec.crack is None or (traffic is None and design.study.spec.eurocode is None):
@@ -26,5 +27,8 @@ def heaviest_stress(design: Design, traffic: Service | None) -> Array | None:
         by_track = loads.under_each_model(line)[:, None] * loads.detail_shares
         stresses.append(loads._replace(phi=phi).on_tracks(by_track).worst)
     if traffic is not None:
-        stresses.append(together(loads.detail_shares) * amplified(traffic, extremes_on(line, traffic.trains))[0])
+        stresses.append(
+            together(loads.detail_shares)
+            * amplified(traffic.service(design, DETAIL), extremes_on(line, traffic.trains))[0]
+        )
     return greatest(jnp.stack(stresses))

@@ -26,7 +26,7 @@ class Envelope(NamedTuple):
     places: Array
     worst: Array  # with α and Φ, on the worst set of tracks
     model: Array  # an index into MODELS
-    beside: Array  # with α and Φ, from one track while a train runs on another
+    beside: Array  # [place, track]: with α and Φ, from another track while a train runs on this one
     lm71: Array  # on the worst one track, with neither α nor Φ
 
 
@@ -70,10 +70,11 @@ def envelopes(design: Design) -> dict[str, Envelope]:
     positions, every_line = sampled_line(load_at, jnp.concatenate(flat, axis=1))
     under_each_model = jax.vmap(lambda effects: loads.under_each_model(Line(positions, effects)), out_axes=1)
     by_track = jax.vmap(under_each_model, out_axes=1)(every_line)
-    columns, found = (*loads.on_tracks(by_track), greatest(by_track[0], 0)), {}
+    every = loads.on_tracks(by_track)
+    columns, found = (every.worst, every.model, every.beside.T, greatest(by_track[0], 0)), {}
     for effect, (at, lines) in by_effect.items():
         shape = lines.shape[1:3]
-        worst, model, beside, lm71 = (column[: np.prod(shape)].reshape(shape) for column in columns)
+        worst, model, beside, lm71 = (column[: np.prod(shape)].reshape(shape + column.shape[1:]) for column in columns)
         columns, way = rows(columns, slice(np.prod(shape), None)), (worst.argmax(axis=0), np.arange(len(at)))
         found[effect] = Envelope(at, worst[way], model[way], greatest(beside, 0), greatest(lm71, 0))
     return found

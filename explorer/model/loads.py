@@ -18,7 +18,7 @@ _MANY_TRACKS = 0.75  # on three or more loaded at once
 class OnTracks(NamedTuple):
     worst: Array
     model: Array  # an index into MODELS
-    beside: Array  # what the load models add from another track, while a train runs on one
+    beside: Array  # [track, ...]: what the load models add from another, while a train runs on this one
 
 
 class Loads(NamedTuple):
@@ -44,9 +44,7 @@ class Loads(NamedTuple):
         each, model = greatest(normal, 0), normal.max(axis=1).argmax(axis=0)
         others = _on_another_track(each)
         worst, heavy = together(each), greatest(by_track[2] + others, 0)
-        return OnTracks(
-            self.phi * jnp.maximum(worst, heavy), jnp.where(heavy > worst, 2, model), self.phi * greatest(others, 0)
-        )
+        return OnTracks(self.phi * jnp.maximum(worst, heavy), jnp.where(heavy > worst, 2, model), self.phi * others)
 
     @property
     def fatigue_cases(self) -> tuple[Array, Array]:
@@ -73,7 +71,7 @@ def together(each: Array) -> Array:
 
 
 def _track_shares(design: Inputs) -> tuple[Array, Array, Array]:
-    """A stated stress ratio holds at the detail, and in the beam if the detail is on it. Other tracks count whole."""
+    """A stated stress ratio holds at the detail. In the beam it can add load, but takes none from `eurocode.tracks`."""
     spec, ratio = design.study.spec, design.get(SECOND_TRACK)
     count = design.study.track_count
     whole = jnp.ones(count)
@@ -83,7 +81,7 @@ def _track_shares(design: Inputs) -> tuple[Array, Array, Array]:
     stated = jnp.full(max(count, 2), ratio).at[0].set(1.0)
     at_least_whole = stated if count == 1 else jnp.where(stated > 1, stated, 1.0)
     assert spec.fatigue
-    return (whole, at_least_whole, stated) if spec.fatigue.influence_line else (at_least_whole, stated, stated)
+    return whole if spec.fatigue.influence_line else at_least_whole, at_least_whole, stated
 
 
 def loads_of(design: Inputs, determinant_length: Array) -> Loads:

@@ -44,3 +44,8 @@ def along(design: Inputs, ends: Array, intervals: int = 20) -> Array:
 def inside_the_plate(design: Inputs) -> Array:
     """Its two ends. Those of a full-length plate lie at the faces of the supports."""
     return jnp.stack(design.plate_ends) + 2 * ASIDE * np.array([1, -1])
+
+
+def plate_ends(design: Inputs) -> Array:
+    """Where the bond is checked."""
+    return weaker_side(design, jnp.clip(jnp.stack(design.plate_ends), ASIDE, design.length - ASIDE))

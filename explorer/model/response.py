@@ -17,9 +17,11 @@ from explorer.model.crossings import (
     has_mass_bounds,
     is_one_sided,
     takes_hslm_b,
+    track_of,
 )
 from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
+from explorer.model.watched import DETAIL
 from explorer.numerics import greatest, ratio_or
 from explorer.structure.geometry import nearest_face
 from explorer.structure.modes import AT_SUPPORTS
@@ -47,7 +49,8 @@ class Peak(NamedTuple):
     position: Array
     instant: Array | None
     frequency: Array
-    case: Any
+    case: Any = None
+    track: Any = None
 
 
 def _worst_cases(design: Design, cases: Cases, peaks: Peaks) -> dict[str, Peak]:
@@ -56,8 +59,8 @@ def _worst_cases(design: Design, cases: Cases, peaks: Peaks) -> dict[str, Peak]:
     worst = {}
     for row, effect in enumerate(cases.crossing.form.effects[: values.shape[1]]):
         case = values[:, row].argmax() if len(values) > 1 else 0
-        every = Peak(values, peaks.train, speeds, peaks.position, peaks.instant, frequencies, None)
-        peak = rows(every, (case, row))._replace(case=case)
+        every = Peak(values, peaks.train, speeds, peaks.position, peaks.instant, frequencies)
+        peak = rows(every, (case, row))._replace(case=case, track=track_of(design.study, case))
         if effect in AT_SUPPORTS:
             peak = peak._replace(position=design.supports[(nearest_face(design.supports, peak.position) + 1) // 2])
         worst[effect] = peak
@@ -68,7 +71,7 @@ def _add_case(found: Findings, design: Design, effect: str, peak: Peak) -> None:
     count = cases_at_one_mass(design.study)
     index = peak.case % count
     if has_mass_bounds(design.study):
-        lightest, heaviest = design.at_each_mass(lambda bound: bound.solved.frequency) ** -2
+        lightest, heaviest = design.at_each_mass(lambda bound: bound.solved.frequency)[np.array([0, -1])] ** -2
         along = ratio_or(peak.frequency**-2 - lightest, heaviest - lightest, 0.0)
         index += count * jnp.select([along < 1e-6, along > 1 - 1e-6], [0, 1], 2)
         change = along * design["eurocode.heavier_kg_m"] - (1 - along) * design["eurocode.lighter_kg_m"]
@@ -145,6 +148,8 @@ def add_response(found: Findings, design: Design, cases: Cases, peaks: Peaks) ->
     found.add("track_factor", greatest(cases.crossing.allowance.factor(cases.crossing.longest)))
     worst = _worst_cases(design, cases, peaks)
     _add_peaks(found, design, cases, worst)
+    if DETAIL in worst:
+        found.add("detail_moment_knm", worst[DETAIL].value)
 
     limit, peak = add_acceleration_check(found, design), found.columns["acceleration_ms2"]
     if "bridge.frequency_hz" in design and not design.study.not_plain and len(cases.frequency) == 1:

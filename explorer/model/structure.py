@@ -61,6 +61,9 @@ def _add_damper(found: Findings, design: Design) -> None:
     found.warn(
         "the damper weighs over 30 % of the modal mass: check its unit", design.damper.mass > _HEAVIEST_LIKELY_DAMPER
     )
+    if design.tracks is not None and "damper.offset_m" not in design:
+        where = "under the track" if len(design.tracks) == 1 else "at the shear centre, where it damps no torsion"
+        found.note(f"The damper hangs {where}. damper.offset_m moves it.")
     found.note("A damper acts on the kept modes, and only once a resonance has built up. Its weight is left out.")
 
 

@@ -36,7 +36,7 @@ def _conditions(design: Design) -> dict[str, bool]:
         f"{_SECTION}propped": by_mean and is_stressed and "fatigue.permanent_stress_mpa" not in design,
         "analysis.modes": has_dynamics or not design.is_closed_form,
         "analysis.location": is_moving,
-        "analysis.offset_m": is_moving or spec.eurocode is not None or spec.damper is not None,
+        "analysis.offset_m": is_moving or spec.eurocode is not None,
         "analysis.method": is_moving,
         "analysis.effects": is_moving,
         "analysis.track": (study.is_dynamic and on_rails) or spec.eurocode is not None or spec.bond is not None,

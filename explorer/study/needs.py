@@ -83,6 +83,7 @@ _IMPLIES = {
     "bridge.section.stations_from": ["bridge.section.stations"],
     "bridge.torsion_stiffness_knm2": ["bridge.track_eccentricity_m"],
     "bridge.rotary_mass_kgm2_m": ["bridge.track_eccentricity_m"],
+    "damper.offset_m": ["bridge.track_eccentricity_m"],
     "analysis.offset_m": ["bridge.track_eccentricity_m"],
     "bridge.rayleigh.mass_per_s": ["bridge.rayleigh.stiffness_s"],
     "bridge.rayleigh.stiffness_s": ["bridge.rayleigh.mass_per_s"],

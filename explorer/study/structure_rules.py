@@ -61,6 +61,10 @@ def kind_of(tree: Mapping[str, Any]) -> Kind:
     options = (
         keys.get(tree, "analysis.effects") == "all",
         keys.get(tree, "traffic.direction") not in (None, "forward"),
+        # A peak read at some other point does not tell what the trains do to a plate or a crack.
+        keys.is_number(keys.get(tree, "analysis.location"))
+        and has("traffic")
+        and (has("bond") or has("fatigue.crack")),
     )
     return "elements" if any((*options, *map(has, (*_NOT_PLAIN, "eurocode", "analysis.elements")))) else "closed_form"
 

@@ -81,6 +81,7 @@ class Damper(Block):
     frequency_hz: Annotated[Annotated[Positive, NUMBER] | _OPTIMAL, either(NUMBER, WORD)]
     damping_pct: Annotated[Annotated[NotNegative, Field(le=50), NUMBER] | _OPTIMAL, either(NUMBER, WORD)]
     position_m: Positive | None = None
+    offset_m: Number | None = None
 
 
 class Frp(Block):
