@@ -4,12 +4,14 @@ import re
 
 import numpy as np
 import pytest
+from conftest import girder
 from table_files import saved, workbook
 
 import explorer
 from explorer import StudyError
 from explorer.study.fatigue_data import read_fatigue
 from explorer.study.schema.fatigue import Fatigue
+from explorer.study.study import load_study
 
 TIMES = np.arange(60) / 20
 STRESS = np.round(70 * np.sin(np.pi * TIMES / 3) ** 2 + 9 * np.sin(7 * TIMES), 2)
@@ -53,6 +55,10 @@ ORDINARY = {
     "a clock past midnight": "Time,stress_mpa\n" + rows("{},{}", MIDNIGHT, STRESS),
     "a coarse clock": "Time,stress_mpa\n" + rows("10:00:0{:.0f},{}", TIMES // 1, STRESS),
     "a time in two parts": "time_s,ms,stress_mpa\n" + rows("{},{},{}", TIMES // 1, np.arange(60) % 20 * 50, STRESS),
+    "minutes and seconds": "minute,second,stress_mpa\n"
+    + rows("{},{},{}", (TIMES + 58) // 60, (TIMES + 58) % 60, STRESS),
+    "a counter that wraps": "sample,stress_mpa\n" + rows("{},{}", (np.arange(60) + 230) % 256, STRESS),
+    "a sound status": "time_s,stress_mpa,status\n" + rows("{},{},no error"),
     "newest first": "time_s,stress_mpa\n" + rows("{},{}", -TIMES, STRESS),
     "a temperature": "T,stress_mpa\n" + rows("{},{}", 20 + np.arange(60) // 2 % 2 / 10, STRESS),
     "one gauge's name": "gauge,stress_mpa\n" + rows("A,{}", STRESS),
@@ -84,8 +90,26 @@ SAID = {
     "label after": ("stress_mpa,note\n" + rows("{},", STRESS) + f"{HIGH},Max\n{MEAN},Average\n", "Max, Average"),
     **{
         code: (PLAIN.replace("\n1.5,", f"\n1.47,{code}\n1.5,"), f"{code}, a logger's code.* line 32")
-        for code in ("-9999", "9999", "-999", "-999.25", "-1e6", "1e30", "-9.9e37", "NAN", "32767", "-7999", "-99")
+        for code in ("-9999", "9999", "-999", "-999.25", "-1e6", "1e30", "-9.9e37", "NAN", "32767", "-7999")
     },
+    "settings above": (
+        PLAIN.replace("mpa\n", "mpa\nGain,500\nOffset,-120\n"),
+        r"line 2, 3 \(Gain, Offset\).* no sample",
+    ),
+    "settings under": (PLAIN.replace("time_s", "Nr") + "Sample rate,200\n", r"line 62 \(Sample rate\).* no sample"),
+    **{
+        f"flagged {bad}": (
+            f"stress_mpa,{key}\n" + rows("{},{}", STRESS, np.where(TIMES == 1, bad, good)),
+            f"^[^;]*{key} is {bad} on line 22[^;]*$",
+        )
+        for key, good, bad in (("status", "OK", "OVERLOAD"), ("flag", "0", "4"), ("x", "", "clipped"))
+    },
+    **{
+        f"a copy {tail}": (f"Stress [MPa],Stress [MPa]{tail}\n" + rows("{},{}", WEAKER, STRESS), "worst is assessed")
+        for tail in (".1", "_duplicated_0")
+    },
+    "a copy of its own name": ("stress_mpa,stress_mpa_b\n" + rows("{},{}", STRESS, 2 * STRESS), "varies more"),
+    "times that restart": ("time_s,stress_mpa\n" + rows("{},{}", TIMES % 1.5, STRESS), "restarts on line 32"),
     "row about": (LONG.format("gauge"), "worst is assessed, B"),
     "under any heading": (LONG.format("Messort"), "worst is assessed, B"),
     "with no times": ("where,stress_mpa\n" + rows("A,{}\nB,{}", WEAKER, STRESS), "worst is assessed, B"),
@@ -115,6 +139,21 @@ def test_a_real_value_is_no_code(tmp_path, stresses):
     assert history(tmp_path, "stress_mpa\n" + rows("{}", stresses * 8)) == (pytest.approx(stresses * 8), "")
 
 
+@pytest.mark.parametrize(("usual", "peak"), [(30, 99.9), (-30, -99), (30, -99.99), (400, 999)])
+def test_a_code_that_could_be_a_peak_is_kept_and_doubted(tmp_path, usual, peak):
+    stresses = [0.9 * usual, usual] * 12 + [peak, usual]
+    read, doubts = history(tmp_path, "stress_mpa\n" + rows("{}", stresses))
+    assert read == pytest.approx(stresses) and "line 26, which counts as a real peak" in doubts
+
+
+def test_a_code_is_judged_as_the_stress_that_it_would_be(tmp_path):
+    text = "strain_microstrain\n" + rows("{}", 5 * STRESS)
+    assert history(tmp_path, text + "-9999\n", modulus_gpa=200)[0] == pytest.approx(STRESS)
+    with pytest.raises(StudyError, match=r"a real 199.8 MPa.* -999.00999"):
+        history(tmp_path, text + "-999\n", modulus_gpa=200)
+    assert history(tmp_path, text + "-999.00999\n", modulus_gpa=200)[0][-1] == pytest.approx(-199.8, rel=1e-4)
+
+
 @pytest.mark.parametrize("text", [LONG.format("gauge"), STACKED.format("channel"), WIDE])
 def test_a_key_picks_a_gauge(tmp_path, text):
     assert history(tmp_path, text, gauge="A") == (pytest.approx(WEAKER), "")
@@ -133,8 +172,16 @@ REFUSED = {
     "volts": ("Time,Bridge [V]\n" + rows("{},{}"), r"The headings are Time,Bridge \[V\]"),
     "strain": ("Time [s],Strain [µε]\n" + rows("{},{}"), "needs a modulus"),
     "strain in no unit": ("time_s,strain\n" + rows("{},{}"), "states no unit.*modulus"),
-    "restart": (PLAIN + rows("{},{}", TIMES, WEAKER), "line 62: time_s goes back.*several gauges"),
-    "restart under a header": (PLAIN + PLAIN, "line 63: time_s goes back"),
+    "restart at another node": (
+        "time_s,node,stress_mpa\n" + rows("{},101,{}") + rows("{},102,{}", TIMES, WEAKER),
+        "line 62: time_s restarts where node changes.*several gauges",
+    ),
+    "sorted by stress": (
+        "time_s,stress_mpa\n" + rows("{},{}", TIMES[STRESS.argsort()], np.sort(STRESS)),
+        "out of order",
+    ),
+    "a code or a stress": (PLAIN + "3,-888\n", "line 62: .* missing value, or a real 888 MPa"),
+    "a second header in other units": (PLAIN + "time_s,stress_ksi\n3,1\n", "line 62"),
     "two tables": (("stress_mpa\n" + rows("{}", STRESS)) * 2, "line 62: the header comes again"),
     "unnamed gauges": ("time_s,stress_mpa\n" + rows("{0},{1}\n{0},{2}", TIMES, STRESS, WEAKER), "time_s repeats"),
     "no worst": ("a_mpa,b_mpa\n0,0\n100,90\n0,0\n0,90\n0,0\n", "none is the worst"),
@@ -171,8 +218,8 @@ def test_a_strain_follows_hookes_law(tmp_path, heading, size):
 def test_a_key_that_would_do_nothing_is_refused(tmp_path):
     with pytest.raises(StudyError, match="is for a history of strain"):
         history(tmp_path, PLAIN, modulus_gpa=200)
-    with pytest.raises(StudyError, match="only for a measured history"):
-        read_fatigue(Fatigue(gauge="A", mix="heavy"))
+    with pytest.raises(StudyError, match=r"fatigue.gauge.*fatigue.history"):
+        load_study(girder({"gauge": "A"}))
 
 
 def test_the_life_is_miners_and_the_result_says_what_was_left_out(tmp_path):

@@ -16,6 +16,7 @@ from explorer.model.findings import Findings
 from explorer.model.inputs import Inputs, Sizes
 from explorer.study import bundled
 from explorer.study.influence_lines import read_line
+from explorer.study.road_profile import read_profile
 from explorer.study.study import load_study
 from explorer.study.vehicles import read_vehicles
 
@@ -158,6 +159,53 @@ def test_geometry_factors_of_several_cracks_are_refused(tmp_path):
     path = saved(tmp_path, "crack_mm,shape,geometry_factor\n0,a,1.1\n0,b,0.7\n15,a,1.3\n15,b,0.8\n")
     with pytest.raises(StudyError, match="shape names several curves"):
         load_study(girder({"crack": _CRACK | {"geometry_factor": path}}))
+
+
+def test_a_shear_line_of_four_rows_is_doubted_only_the_wrong_way_round(tmp_path):
+    assert "step at 3 m" in _shear(tmp_path, [(0, 0), (3, 0.7), (3, -0.3), (10, 0)])[1][0]
+    for step in ([(3, -0.3), (3, 0.7)], [(3, 0.3), (3, -0.7)], [(5, 0.5), (5, -0.5)], [(3, 0.7), (3, 0.5)]):
+        assert not _shear(tmp_path, [(0, 0), *step, (10, 0)])[1]
+
+
+def test_a_load_beside_an_influence_line_is_doubted(tmp_path):
+    def doubts(load):
+        rows = [(101, 0, 0, load), (102, 5, 0.2, load), (103, 10, 0, load)]
+        return _shear(tmp_path, rows, "node,position_m,stress_mpa_per_kn,load_kn")[1]
+
+    assert "divide them by it" in doubts(100)[0] and not doubts(1)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("crack_mm,geometry_factor\n15,1.3\n0,1.1\n", "^$"),
+        ("a [m],Y\n0,1.1\n0.015,1.3\n", "^[^;]*y is taken as Y[^;]*$"),
+        ("crack_mm,geometry_factor,Mk\n0,1.1,2\n15,1.3,1\n", "and not mk$"),
+        ("crack_mm,geometry_factor,Y\n0,1.1,2\n15,1.3,1\n", "and not y$"),
+        ("crack_mm,geometry_factor,geometry_factor_surface\n0,1.1,2\n15,1.3,1\n", "and not geometry_factor_surface$"),
+    ],
+)
+def test_geometry_factors_in_other_forms(tmp_path, text, said):
+    data = load_study(girder({"crack": _CRACK | {"geometry_factor": saved(tmp_path, text)}})).fatigue
+    np.testing.assert_allclose(data.geometry_factors, [[0, 0.015], [1.1, 1.3]])
+    assert re.search(said, "; ".join(data.doubts))
+
+
+def test_a_survey_in_metres_under_millimetres_is_doubted(tmp_path):
+    def doubts(heights):
+        rows = "".join(f"{x},{height}\n" for x, height in zip(places, heights, strict=True))
+        return "".join(read_profile(saved(tmp_path, "position_m,height_mm\n" + rows)).doubts)
+
+    places = np.arange(-50, 50, 0.25)
+    road = 90_000 + 30 * places + 2 * np.sin(places)
+    assert "heights in m" in doubts(road / 1e3)
+    assert not doubts(road) and not doubts(5 * np.cos(places / 8)) and not doubts(1.0 * (places == 0))
+
+
+def test_a_table_of_designs_may_have_remarks(tmp_path):
+    designs = saved(tmp_path, "bridge.mass_kg_m,Remarks\n1000,as built\n2000,\n")
+    study = load_study(passage(sweep={"table": designs}))
+    assert study.designs.keys == ["bridge.mass_kg_m"] and len(study.designs) == 2
 
 
 def test_a_summary_is_refused_where_it_cannot_be_reported(tmp_path):

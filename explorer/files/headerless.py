@@ -64,4 +64,5 @@ def no_header(place: Place, text: str, expected: Expected) -> NoHeaderError:
             break
         above.append(line)
     problem = f"no header row was found that names {' or '.join(expected.keys[:3])}. {found}"
-    return NoHeaderError(*place.error(number, f"{problem}Head each column with what it holds, and its own unit.").args)
+    remedy = "Head each column with what it holds, and its own unit. If that unit is not read, convert the values."
+    return NoHeaderError(*place.error(number, problem + remedy).args)

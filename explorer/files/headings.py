@@ -18,6 +18,7 @@ _SPELLINGS = {
     "1/m": " per m",
     "%": " pct",
     "/cycle": " per cycle",
+    "/kcycle": " per kcycle",
     "√": " sqrt ",
     "δk": "delta k",
     "newtons": "n",
@@ -27,6 +28,12 @@ _REMARKS = re.compile(
     r"(^|_)(remar|comm?ent|kommentar|not[ae]s?$|obs|descri|(be|an|op)merk|result|status|location|site$)"
 )
 _PRODUCT = re.compile(r"(?<![^\W_])([km]?n)(?:[·⋅*.]| (?=m\d?[\])]))(?=m)")  # kN·m, which is not kN/m
+_HALVED = re.compile(r"((?:δ|delta|range)[^/\d]*)/ ?2(?![\w.])")  # Δσ/2, which is not Δσ_2
+_ROOTS = {
+    re.compile(r"(?<![^_])n_?mm_?(1[._]5|3_2)$"): "mpa_sqrt_mm",
+    re.compile(r"(?<![^_])mn_?m_?(1[._]5|3_2)$"): "mpa_sqrt_m",
+    re.compile(r"(?<![^_])(mpa|ksi)[_.]?(mm?|in)_?(0[._]5|1_2)$"): r"\1_sqrt_\2",
+}
 
 
 def as_key(heading: str) -> str:
@@ -34,12 +41,17 @@ def as_key(heading: str) -> str:
 
     >>> as_key(" Load [kN] "), as_key("bridge.mass (kg/m)"), as_key("Stiffness (kN·m²)")
     ('load_kn', 'bridge.mass_kg_m', 'stiffness_knm2')
+    >>> as_key("ΔK [N/mm^1.5]"), as_key("Δσ/2 [MPa]")
+    ('delta_k_mpa_sqrt_mm', 'δσ_half_mpa')
     """
     plain = _PRODUCT.sub(r"\1", unicodedata.normalize("NFKC", heading).lower().replace("^", ""))
-    plain = re.sub(r"(?<![^\W_])n[/_]mm2", "mpa", plain)
+    plain = re.sub(r"(?<![^\W_])n[/_]mm2", "mpa", _HALVED.sub(r"\1 half", plain.replace("∆", "δ")))
     for written, spelt in _SPELLINGS.items():
         plain = plain.replace(written, spelt)
-    return "_".join(re.findall(r"(?:[^\W_]|\.)+", plain))
+    key = "_".join(re.findall(r"(?:[^\W_]|\.)+", plain))
+    for root, spelt in _ROOTS.items():
+        key = root.sub(spelt, key)
+    return key
 
 
 @lru_cache(maxsize=4096)

@@ -38,6 +38,15 @@ def for_a_missing_column(key: str, headings: Sequence[str], expected: Expected) 
     return f"Add {key}{meaning}. If another column holds it in another form or unit, convert that: give it {in_unit}."
 
 
+def for_an_unknown_unit(heading: str, name: str, key: str) -> str:
+    """`name` is the part of the heading that says what it holds, and `key` has a unit that would do."""
+    wanted, unit = name + key.removeprefix(split_unit(key)[0]), split_unit(key)[1]
+    return (
+        f"If {heading} is {name}, its unit is missing or not known: convert its values to {unit.symbol}, "
+        f"and then name it {wanted}."
+    )
+
+
 def for_another_unit(heading: str, key: str) -> str:
     stated, unit = split_unit(heading)[1], split_unit(key)[1]
     if unit is NO_UNIT:

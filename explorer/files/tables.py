@@ -1,7 +1,7 @@
 """The one reader of users' tables. It accepts what spreadsheets write, and refuses to guess."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -112,6 +112,12 @@ class Table:
 
     def only(self, rows: Any) -> "Table":
         return replace(self, grid=self.grid.only(rows))
+
+    def renamed(self, names: Mapping[str, str]) -> "Table":
+        return replace(self, grid=replace(self.grid, keys=[names.get(key, key) for key in self.keys]))
+
+    def doubted(self, doubt: str) -> "Table":
+        return replace(self, doubts=(*self.doubts, f"{self.path.name}: {doubt}"))
 
     def listed(self, rows: Iterable[Any]) -> str:
         """Where some rows are, as `line 4, 9 and 2 more`."""

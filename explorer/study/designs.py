@@ -1,6 +1,7 @@
 """The `sweep` block: a grid, a table or samples of designs, produced a chunk at a time."""
 
 import math
+import re
 import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,6 +22,7 @@ from explorer.units import split_unit
 MOST_DESIGNS = 100_000_000
 MOST_SAMPLES = 10_000_000  # also the longest axis
 NAME = "name"  # a table's optional column of labels
+_REMARKS = re.compile(r"(remark|comment|note|description|observation)s?|bemerkung(en)?|kommentar|remarques?|notas?")
 # Designs that differ only in these share a response curve, so these vary fastest and stay in one chunk.
 _SHARING = ("bridge.mass_kg_m", "bridge.frequency_hz", "bridge.stiffness_knm2", "bridge.section", "frp", "traffic")
 
@@ -149,7 +151,7 @@ def _table_factor(path: Any, pinned: Sequence[str]) -> Factor:
     by_stem = {split_unit(key)[0]: key for key in numeric_keys() if ".N" not in key}
     columns: Columns = {NAME: np.array(table.texts(NAME))} if NAME in table.keys else {}
     for heading in table.keys:
-        if heading and heading != NAME:
+        if heading and heading != NAME and not _REMARKS.fullmatch(heading):
             key = heading if is_numeric(heading) else by_stem.get(split_unit(heading)[0])
             if key is None:
                 remedy = suggestion(heading, [NAME, *numeric_keys()])

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from explorer.dynamics.influence import Line
 from explorer.errors import StudyError, suggestion
-from explorer.files.side_columns import check_one_series, doubts_of
-from explorer.files.tables import read_table
+from explorer.files.headings import stem
+from explorer.files.side_columns import check_one_series, doubts_of_a_curve
+from explorer.files.tables import Table, read_table
 from explorer.study.histories import OWN_MODULUS, Moduli, read_history
 from explorer.study.influence_lines import read_line
 from explorer.study.schema.fatigue import Fatigue, MixEntry
@@ -18,6 +19,8 @@ from explorer.study.schema.fracture import GEOMETRIES, LoadBlock
 from explorer.study.vehicles import read_vehicles
 from explorer.traffic import load_blocks, mixes
 from explorer.traffic.trains import Train, built_in
+
+_SYMBOLS = {"a": "crack", "crack_size": "crack", "crack_depth": "crack", "y": "geometry_factor"}
 
 
 class Service(NamedTuple):
@@ -68,12 +71,28 @@ def _unit_block(block: LoadBlock) -> NDArray[Any]:
     return load_blocks.random_cycles(block.samples, block.seed, about_the_base=block.kind == "random")
 
 
+def _table_of_factors(path: Path) -> Table:
+    """With the headings a and Y under their full names."""
+    table = read_table(
+        path, ["crack_mm", "geometry_factor"], also=lambda key: stem(key) in _SYMBOLS, reports_doubts=True
+    )
+    for key in table.keys:
+        name = _SYMBOLS.get(stem(key))
+        if name and not table.has(name) and key == "y":
+            table = table.renamed({key: name}).doubted("the column y is taken as Y in K = Y·σ·√(πa)")
+        elif name == "crack" and not table.has(name):
+            table = table.renamed({key: name + key.removeprefix(stem(key))})
+    return table
+
+
 def _geometry_factors(given: str) -> tuple[tuple[Any, Any], list[str]]:
     if not Path(given).suffix:
         raise StudyError(
             f"fatigue.crack.geometry_factor: {given} is neither a crack nor a file. {suggestion(given, GEOMETRIES)}"
         )
-    table = read_table(Path(given), ["crack_mm", "geometry_factor"], reports_doubts=True)
+    table = _table_of_factors(Path(given))
+    if (np.diff(table.numbers("crack_mm")) <= 0).all():
+        table = table.only(slice(None, None, -1))
     sizes, factors = table.numbers("crack_mm"), table.numbers("geometry_factor")
     check_one_series(table, sizes, "curves")
     for row in np.flatnonzero((sizes < 0) | (factors <= 0) | (np.diff(sizes, prepend=0) < 0)):
@@ -82,7 +101,7 @@ def _geometry_factors(given: str) -> tuple[tuple[Any, Any], list[str]]:
         raise table.error(None, "the table has one size. Give two or more; one factor goes in the study itself.")
     if np.count_nonzero((np.diff(sizes) == 0) & (np.diff(factors) != 0)) > max(2, 0.7 * len(np.unique(sizes))):
         raise table.error(None, "most sizes have two factors or more, as if several curves were mixed. Keep one.")
-    return (sizes / 1e3, factors), doubts_of(table)
+    return (sizes / 1e3, factors), doubts_of_a_curve(table)
 
 
 def read_fatigue(

@@ -28,8 +28,13 @@ _PASSAGE = re.compile(
 _COUNT = re.compile(r"(n_|number_of_)?(cycles|occurrences)(_per_\w+)?|(cycle_)?counts?")
 _SCALED = re.compile(r"(^|_)(x_?10+\d?|0\.0*1|1e_?\d+|10_[369])(_|$)")
 _TURN = re.compile("peak|valley|trough|max|min|load|unload|(up|down|high|low|p|v|)$")
+_NUMBERED_PLACE = re.compile(r"(node|element|elem|joint|girder|section|chainage|station|[xyz])(_(id|no\.?))?")
+_STATUS = re.compile(r"(\w+_)?(status|flags?|alarm|errors?|overload|diag\w*)(_code)?")
+_OVERLOAD = re.compile(r"over_?load|ovld?|ol")
+_COPY = re.compile(r"(?:(?:_?\.|_duplicated_)(\d+)|_(?!per_)(.+))")
 _VALUE = ("value", "reading", "stress", "strain")  # whose unit may stand in another column
 _MOST_IN_TURN = 64
+_SHUFFLED = 0.05  # of the steps in time
 _SEVERAL = "If these are several gauges, add a column gauge that names the one of each row."
 
 
@@ -55,9 +60,21 @@ def stress_columns(table: Table) -> list[str]:
     return [key for key in found if key.endswith(("_mpa", "_ksi")) or re.search("stress|sigma|σ", key)]
 
 
+def with_copies_named(table: Table) -> Table:
+    """pandas heads a second `Stress [MPa]` as `Stress [MPa].1`, which hides its unit. So does `stress_mpa_b`."""
+    names = {}
+    for first in [key for key in table.keys if is_signal(key) and stem(key) != key]:
+        for key in table.keys:
+            if key.startswith(first) and (copy := _COPY.fullmatch(key.removeprefix(first))):
+                name = f"{stem(first)}{f'.{copy[1]}' if copy[1] else f'_{copy[2]}'}{first.removeprefix(stem(first))}"
+                if name not in table.keys and (copy[1] or stem(key) == key):
+                    names[key] = name
+    return table.renamed(names)
+
+
 def _headings(table: Table) -> list[str]:
     if len(plain := [key for key in table.keys if stem(key) == "stress"]) == 1:
-        return plain
+        return plain + [key for key in table.keys if re.fullmatch(r"stress\.\d+", stem(key))]
     strains = [key for key in table.keys if is_strain(key) and not _DERIVED.search(stem(key))]
     if found := stress_columns(table) or strains or [key for key in _VALUE if key in table.keys][:1]:
         return found
@@ -168,6 +185,42 @@ def _check_shared_times(table: Table, key: str, steps: Any, stresses: Any) -> li
     return [f"{key} repeats, with {each} rows at the same time, which are read as one gauge's"] * (each <= 8)
 
 
+def doubts_of_status(table: Table) -> list[str]:
+    """Samples that the logger has flagged. They are kept, since an overload may be the very peak."""
+    doubts = []
+    for key in [key for key in table.keys if not is_signal(key)]:
+        cells = table.cells(key)
+        if _STATUS.fullmatch(key):
+            marks, counts = np.unique(cells, return_counts=True)
+            rows = np.flatnonzero((cells != marks[counts.argmax()]) & (counts.max() > 0.8 * len(cells)))
+        else:
+            rows = np.array([], int)
+        if not len(rows):
+            words = [word for word in set(cells[cells >= "A"].tolist()) if _OVERLOAD.fullmatch(as_key(word))]
+            rows = np.flatnonzero(cells == min(words)) if words else rows
+        if len(rows):
+            doubts.append(
+                f"{key} is {cells[rows[0]] or 'empty'} on {table.listed(rows)}, which is used all the same: "
+                "write NAN for a reading that must not count"
+            )
+    return doubts
+
+
+def _check_one_place(table: Table, key: str, restarts: Any) -> None:
+    """Refuses records that follow one another, if a column puts them at different places."""
+    for column in [
+        name for name in table.keys if _PLACE.fullmatch(stem(name)) or _NUMBERED_PLACE.fullmatch(stem(name))
+    ]:
+        cells = table.cells(column)
+        changes = np.flatnonzero(cells[1:] != cells[:-1])
+        if len(changes) and np.isin(changes, restarts).all():
+            raise table.error(
+                changes[0] + 1,
+                f"{key} restarts where {column} changes, so the rows are not one signal. If that column names "
+                "several gauges, head it gauge. If it names passages at one gauge, head it passage.",
+            )
+
+
 def check_order(table: Table, stresses: Any) -> list[str]:
     """Refuses rows that are not one record in the order of time. Gives the lesser doubts."""
     _check_no_turns(table, stresses)
@@ -187,11 +240,20 @@ def check_order(table: Table, stresses: Any) -> list[str]:
         ]
     key, steps = clock[0], np.diff(clock[1])
     back = np.flatnonzero((steps < 0) & ~changes)
-    for row in back[-steps[back] >= (clock[1][back] - clock[1].min()) / 2][:1]:
+    is_a_restart = -steps[back] >= (clock[1][back] - clock[1].min()) / 2
+    # Passages start again seldom, or each at the same time. A sort by another column leaves times at random.
+    if is_a_restart.any() and len(back) > _SHUFFLED * len(steps) and np.ptp(clock[1][back + 1]):
         raise table.error(
-            row + 1,
-            f"{key} goes back, and restarts at {table.cells(key)[row + 1]}, so the rows are not one signal. {_SEVERAL} "
-            "If they are passages at one gauge, add a column passage. If they are out of order, sort them by time.",
+            back[0] + 1,
+            f"{key} goes back {len(back):,} times, so the rows are out of order. {_SEVERAL} If they are passages at "
+            "one gauge, add a column passage. Otherwise sort them by time.",
+        )
+    restarts, back = back[is_a_restart], back[~is_a_restart]
+    if len(restarts):
+        _check_one_place(table, key, restarts)
+        doubts.append(
+            f"{key} restarts on {table.listed(restarts + 1)}, but all the rows count as one passage at one gauge: "
+            "fatigue.passages_per_day must be how often the whole record recurs. Name several gauges in a column gauge"
         )
     if len(back):
         doubts.append(f"{key} goes back on {table.listed(back + 1)}, but the rows are counted in the file's order")

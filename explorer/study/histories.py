@@ -9,12 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.errors import StudyError
+from explorer.files.clocks import without_labelled_rows
 from explorer.files.grid import NoHeaderError
 from explorer.files.headings import as_key, stem
-from explorer.files.missing_values import codes_in_a_record
+from explorer.files.missing_values import codes_in, codes_in_a_record, looks_like_a_code
 from explorer.files.side_columns import doubts_of, named
 from explorer.files.tables import Table, read_table
-from explorer.study.gauges import Gauge, check_order, gauges_of, is_signal, is_strain, stress_columns
+from explorer.study.gauges import (
+    Gauge,
+    check_order,
+    doubts_of_status,
+    gauges_of,
+    is_signal,
+    is_strain,
+    stress_columns,
+    with_copies_named,
+)
 from explorer.study.schema.fatigue import Fatigue
 from explorer.units import NO_UNIT, split_unit
 
@@ -22,6 +32,7 @@ OWN_MODULUS = "fatigue.modulus_gpa"
 _OTHER_MODULI = ("material.modulus_gpa", "patch.steel_modulus_gpa", "bridge.section.modulus_gpa")
 _MOST_LOST = 0.1  # of the samples
 _IMPOSSIBLE, _APART = 2.5e9, 5  # Pa; times the largest other sample
+_STRONGEST = 960e6  # Pa: the highest yield strength of structural steel
 _BROKEN = 1e9  # Pa, as a range
 _ALIKE = 0.999  # of the damage
 _HEADINGS = (
@@ -62,20 +73,46 @@ def _holds_strain(gauge: Gauge) -> bool:
     raise gauge.table.error(None, f"the column {gauge.heading} states no unit. Add the one that it is in. {_HEADINGS}")
 
 
-def _readings(gauge: Gauge) -> tuple[NDArray[Any], NDArray[np.bool_], list[str]]:
+def _codes(gauge: Gauge, numbers: NDArray[Any], scale: Any) -> tuple[NDArray[np.bool_], list[str]]:
+    """The codes that can be no stress. To leave out any other could lose the highest peak."""
+    table, is_suspect = gauge.table, codes_in_a_record(numbers)
+    if not is_suspect.any():
+        return is_suspect, []
+    with np.errstate(over="ignore"):
+        sizes = np.abs(scale * numbers)
+    # Only wires and bolts are stronger than structural steel, and they stand in steady, high tension.
+    is_stray = is_suspect & (codes_in(numbers) | (numbers < 0))
+    is_code = (is_suspect & (sizes > _IMPOSSIBLE)) | (is_stray & (sizes > _STRONGEST))
+    for row in np.flatnonzero(is_stray & ~is_code & looks_like_a_code(numbers))[:1]:
+        raise table.error(
+            row,
+            f"{gauge.heading} is {numbers[row]:.10g}, which may be a logger's code for a missing value, or a real "
+            f"{sizes[row] / 1e6:.4g} MPa. Write NAN if it was lost; if it is real, {numbers[row] * 1.00001:.8g}.",
+        )
+    if not len(kept := np.flatnonzero(is_suspect & ~is_code)):
+        return is_code, []
+    written = named(dict.fromkeys(table.cells(gauge.heading)[kept]))
+    return is_code, [
+        f"{gauge.heading} leaps to {written} on {table.listed(kept)}, which counts as a real peak: "
+        "if it is a logger's code for a missing value, write NAN"
+    ]
+
+
+def _readings(gauge: Gauge, scale: Any) -> tuple[NDArray[Any], NDArray[np.bool_], list[str]]:
     """The gauge's numbers, and which of them are real readings."""
     table, cells = gauge.table, gauge.table.cells(gauge.heading)
     marks = ["NAN", *["NaN", "INF", "-INF", "Inf", "-Inf"] * table.grid.is_of_a_logger]
     for row in np.flatnonzero(cells == "")[:1]:
         raise table.error(row, f"{gauge.heading} is empty. Give a finite number, or NAN if the reading was lost.")
     numbers = table.as_written(gauge.heading, may_lack=np.logical_or.reduce([cells == mark for mark in marks]))
-    lost = np.flatnonzero(is_lost := np.isnan(numbers) | codes_in_a_record(numbers))
+    is_code, doubts = _codes(gauge, numbers, scale)
+    lost = np.flatnonzero(is_lost := np.isnan(numbers) | is_code)
     if not len(lost):
-        return numbers, ~is_lost, []
+        return numbers, ~is_lost, doubts
     problem = f"{gauge.heading} is {named(dict.fromkeys(cells[lost]))}, a logger's code for a missing value,"
     if len(lost) > _MOST_LOST * len(numbers):
         raise table.error(lost[0], f"{problem} in {len(lost):,} of {len(numbers):,} samples. Give a fuller record.")
-    return numbers, ~is_lost, [f"{problem} on {table.listed(lost)}: left out, with any peak that fell there"]
+    return numbers, ~is_lost, [f"{problem} on {table.listed(lost)}: left out, with any peak that fell there", *doubts]
 
 
 def _check_no_outlier(table: Table, heading: str, stresses: NDArray[Any]) -> None:
@@ -101,9 +138,9 @@ def _history_of(gauge: Gauge, moduli: Moduli) -> History:
         raise StudyError(f"{OWN_MODULUS} is for a history of strain, but {heading} is a stress. Remove the key.")
     else:
         scale, doubts = table.in_si(heading, "stress_mpa"), []
-    numbers, is_real, lost = _readings(gauge)
+    numbers, is_real, lost = _readings(gauge, scale)
     with np.errstate(over="ignore"):
-        stresses, table = (scale * numbers)[is_real], table.only(is_real) if lost else table
+        stresses, table = (scale * numbers)[is_real], table if is_real.all() else table.only(is_real)
     _check_no_outlier(table, heading, stresses)
     return History(stresses, doubts + lost + check_order(table, stresses))
 
@@ -159,6 +196,7 @@ def read_history(spec: Fatigue, moduli: Moduli) -> History:
         table = read_table(Path(spec.history), ["stress_mpa"], also=is_signal, reports_doubts=True)
     except NoHeaderError as error:
         raise StudyError(f"{error} {_HEADINGS}") from None
+    table = without_labelled_rows(with_copies_named(table))
     gauges = gauges_of(table, spec.gauge)
     if len(gauges) > 1:
         by_peak = bool(spec.mean_stress or spec.crack) or spec.category_mpa is None  # the last is a joint
@@ -171,4 +209,6 @@ def read_history(spec: Fatigue, moduli: Moduli) -> History:
             doubts += [f"the column {heading} is taken as the stress at the detail"] * (
                 stem(heading) != "stress" and heading in stress_columns(table)
             )
-    return History(stresses, doubts_of(table) + [f"{table.path.name}: {doubt}" for doubt in dict.fromkeys(doubts)])
+    said = doubts_of(table)
+    doubts += [doubt for doubt in doubts_of_status(table) if not any(doubt.split(",")[0] in each for each in said)]
+    return History(stresses, said + [f"{table.path.name}: {doubt}" for doubt in dict.fromkeys(doubts)])

@@ -1,6 +1,8 @@
 """An influence line, from a table or from the study itself."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +11,15 @@ from numpy.typing import NDArray
 
 from explorer.dynamics.influence import JUMP, Line
 from explorer.errors import StudyError
-from explorer.files.side_columns import check_one_series, doubts_of, named
-from explorer.files.tables import read_table
+from explorer.files.side_columns import check_one_series, doubts_of_a_curve
+from explorer.files.tables import Table, read_table
 from explorer.study.schema.fatigue import InlineLine
 from explorer.units import split_unit
 
 MOST_LINE_POINTS = 20_000
 _NEAR = 0.25  # of a step's height
 _FEW_STEPS = 5
+_LOAD = re.compile(r"(\w+_)?(load|force)|[pfq]")
 
 Error = Callable[[Any, str], StudyError]
 
@@ -28,6 +31,17 @@ def _approached(positions: NDArray[Any], stresses: NDArray[Any], at: float) -> f
     if len(positions) < 2 or abs(positions[0] - positions[1]) < JUMP:
         return np.nan
     return stresses[0] + (stresses[0] - stresses[1]) * (at - positions[0]) / (positions[0] - positions[1])
+
+
+def _is_shear_if_turned(positions: NDArray[Any], stresses: NDArray[Any]) -> bool:
+    """A shear line has one slope on both sides of its step. These are the step's rows, and one on each side."""
+
+    def mismatch(first: float, second: float) -> float:
+        left, right = (first - stresses[0], stresses[-1] - second) / np.diff(positions)[[0, -1]]
+        return abs(left - right) / (max(abs(left), abs(right)) or 1)
+
+    given, turned = mismatch(stresses[1], stresses[-2]), mismatch(stresses[-2], stresses[1])
+    return turned < _NEAR and given > 2 * turned + 0.02
 
 
 def _with_steps_in_order(positions: NDArray[Any], stresses: NDArray[Any]) -> tuple[NDArray[Any], list[str]]:
@@ -46,6 +60,11 @@ def _with_steps_in_order(positions: NDArray[Any], stresses: NDArray[Any]) -> tup
             doubts.append(f"the ordinates of the step at {at:g} m are exchanged, to follow the line on either side")
         elif abs(before - step[-1]) < abs(before - step[0]) and abs(after - step[0]) < abs(after - step[-1]):
             doubts.append(f"the step at {at:g} m runs against the line on either side: are its two rows in order?")
+        elif np.isnan(left + right) and first and last + 1 < len(given):
+            around = slice(first - 1, last + 2)
+            doubts += [
+                f"the step at {at:g} m would suit a shear line the other way round: are its two rows in order?"
+            ] * bool(_is_shear_if_turned(positions[around], given[around]))
     return stresses, doubts[:_FEW_STEPS]
 
 
@@ -78,6 +97,20 @@ def _line(positions: NDArray[Any], stresses: NDArray[Any], error: Error) -> tupl
     return line, [f"fatigue.influence_line: {doubt}" for doubt in doubts]
 
 
+def _of_loads(table: Table) -> list[str]:
+    """A column of loads suggests that the ordinates are those under that load."""
+    doubts = []
+    for key in table.keys:
+        name, unit = split_unit(key)
+        with suppress(StudyError):
+            if unit.kind == "force" and _LOAD.fullmatch(name) and (table.numbers(f"{name}_kn", 1.0) != 1).any():
+                doubts.append(
+                    f"{table.path.name}: {key} is not 1 kN, but the ordinates are taken as per kN: "
+                    "if they are for that load, divide them by it"
+                )
+    return doubts
+
+
 def read_line(given: str | InlineLine) -> tuple[Line, list[str]]:
     """The line, in Pa per N, and the doubts about it."""
     if isinstance(given, InlineLine):
@@ -89,8 +122,4 @@ def read_line(given: str | InlineLine) -> tuple[Line, list[str]]:
     positions, stresses = table.numbers("position_m"), table.numbers("stress_mpa_per_kn")
     check_one_series(table, positions, "influence lines")
     line, doubts = _line(positions, stresses, table.error)
-    others = [
-        key for key in table.keys if split_unit(key)[1].kind == "stress per force" and not table.expected.names(key)
-    ]
-    doubts += [f"{table.path.name}: only stress_mpa_per_kn is read, and not {named(others)}"] * bool(others)
-    return line, doubts_of(table) + doubts
+    return line, _of_loads(table) + doubts_of_a_curve(table) + doubts

@@ -12,6 +12,7 @@ _FACE = 1e-5  # m: the length given to a vertical step
 _STEEP, _LOWEST_FACE, _HIGHEST_FACE = 0.5, 0.003, 0.15  # a slope; and m
 _LONG_CHORD, _SLIGHT_CORNER = 1.5, 3e-4  # m; and a change of slope
 _FEW_STEPS = 20
+_LEVEL = 3e-4  # m within a metre: far under any paving, and over the steepest road in m taken as mm
 
 
 class Measured(NamedTuple):
@@ -24,12 +25,23 @@ class Measured(NamedTuple):
     corners: Any  # a corner of the polygon that stands for a curve
 
 
+def _most_within_a_metre(positions: Any, heights: Any) -> float:
+    return max(
+        np.abs(np.interp(positions + reach, positions, track) - track).max()
+        for track in heights.T
+        for reach in (-1, 0.37, 1)  # uneven, so that no wave hides
+    )
+
+
 def _doubts(positions: Any, heights: Any) -> tuple[str, ...]:
     step, rise = np.median(np.diff(positions)), 1e3 * np.ptp(heights)
     slopes = np.abs(np.diff(heights, axis=0)).max(axis=1) / np.diff(positions)
     doubts = {
         f"road.profile has points {step:g} m apart: are its positions in mm?": len(positions) > 20 and step >= 10,
         f"road.profile varies by only {rise:.3g} mm: are its heights in m?": 0 < rise < 0.2,
+        "road.profile is smoother and more level than any real road: are its heights in m?": (
+            rise >= 0.2 and _most_within_a_metre(positions, heights) < _LEVEL
+        ),
         "road.profile mostly slopes by over 1 in 1: is the unit of its heights right?": np.median(slopes) > 1,
     }
     return tuple(doubt for doubt, applies in doubts.items() if applies)
