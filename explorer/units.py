@@ -76,6 +76,10 @@ UNITS = {
     "m_s": Unit("m/s", 1.0, "speed"),
     "mph": Unit("mph", 0.44704, "speed"),
     "psi": Unit("psi", 6894.757293168, "stress"),
+    "ksi_sqrt_in": Unit("ksi√in", 6894757.293168 * 0.0254**0.5, "stress intensity"),
+    **dict.fromkeys(["μm_per_cycle", "um_per_cycle", "mm_per_kcycle"], Unit("µm/cycle", 1e-6, "growth")),
+    "nm_per_cycle": Unit("nm/cycle", 1e-9, "growth"),
+    "in_per_cycle": Unit("in/cycle", 0.0254, "growth"),
     "mm_m": Unit("mm/m", 1e-3, "ratio"),
     **dict.fromkeys(["m_m", "mm_mm"], Unit("m/m", 1.0, "ratio")),
     **dict.fromkeys(

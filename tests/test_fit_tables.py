@@ -64,6 +64,8 @@ def censored_mean():
         marked("Remarks", "stopped with no crack", "crack at the weld run-out"),
         marked("Remarks", "did not fail", ""),
         marked("Mark", "→", ""),
+        marked("Remarks", "survived 3e6 cycles at this level", ""),
+        marked("Failure mode", "none", "weld toe"),
         *map(in_cells, [">3000000", "> 3e6", "≥3×10^6", "3e6+", "3000000 →", "3000000 (run-out)", "3e6 RO"]),
     ],
     ids=lambda text: text.split("\n")[0][17:] + text[-12:],
@@ -82,6 +84,25 @@ FORMS = {
     "symbols": (table("σa [MPa];Nf", "{};{}", S // 2, N), "twice σa_mpa"),
     "delta": (table("N,Δσ [N/mm²],Cycles (N)", "{},{},{}", range(1, 9), S, N), "^only 8"),
     "extremes": (table("Max stress [MPa],Min stress [MPa],cycles", "{},-20,{}", S - 20, N), "less min_stress"),
+    "halves": (table("Δσ/2 [MPa],Nf", "{},{}", S / 2, N), "twice δσ_half"),
+    "another life": (table("stress_range_mpa,cycles,cycles_to_crack", "{},{},{}", S, N, N // 2), "not use cycles_to"),
+    "invalid": (
+        table("stress_range_mpa,cycles,E466", "{},{},{}", S, N, ["valid"] * 7 + ["invalid"]),
+        "invalid on line 9",
+    ),
+    **{
+        remark: (
+            table(f"stress_range_mpa,cycles,{key}", "{},{},{}", S, N, [remark, *["toe"] * 6, remark]),
+            "line 2, 9 counts as failed",
+        )
+        for key, remark in (
+            ("remarks", "survived 5e6 at 70 MPa first"),
+            ("remarks", "survived 5e6 at 70 MPa"),
+            ("remarks", "run-out retested at higher load"),
+            ("remarks", "failed at toe; no failure in weld metal"),
+            ("Failure", "no failure in the weld metal"),
+        )
+    },
     "ratio": (table("stress_max_mpa,R,cycles", "{},0.2,{}", S / 0.8, N), "1 − r"),
     "logarithms": (table("stress_range_mpa,log10(N)", "{},{}", S, np.log10(N)), "10 to the power"),
     "thousands": (table("stress_range_mpa,Cycles (x10^3)", "{},{}", S, N / 1e3), "times 1,000"),
@@ -131,6 +152,8 @@ def test_other_forms_give_the_regression_of_the_ranges(tmp_path, form):
         (marked("Remarks", "run-out then retested", ""), "may be a failure or a run-out"),
         (table("stress_range_mpa,cycles,status", "{},{},{}", S, N, [0, 1] * 4), "may mark run-outs"),
         (table("stress_range_mpa,cycles,unit", "{},{},thousand", S, N / 1e3), "unit says thousand"),
+        (table("Δσ [kgf/mm²],cycles", "{},{}", S, N), "convert its values to MPa, and then name it δσ_mpa"),
+        (table("stress_amplitude_tsi,cycles", "{},{}", S, N), "name it stress_amplitude_mpa"),
         (in_cells("3000000*"), "column runout"),
         (table("stress_max_mpa,cycles", "{},{}", S, N), "twice the amplitude"),
         (table("stress_mpa,cycles", "{},{}", S, N), "twice the amplitude"),
@@ -148,6 +171,57 @@ def test_doubtful_tests_are_refused_and_never_just_renamed(tmp_path, text, words
 
 def test_unmarked_run_outs_are_doubted(tmp_path):
     assert "exactly 3,000,000 cycles" in fit(tmp_path, in_cells("3000000"))[1]
+    text = table("stress_range_mpa,cycles", "{},{}", [*S, 80, 80, 70], [*N, 5e6, 5e6, 1e7])
+    assert "line 10, 11, 12 ended at exactly" in fit(tmp_path, text)[1]
+
+
+INTENSITIES = np.geomspace(10, 40, 12)
+RATES = 7e-12 * INTENSITIES**3
+
+
+@pytest.mark.parametrize(
+    ("intensity", "in_mpa_sqrt_m", "length", "in_m"),
+    [
+        ("N/mm^1.5", 1000**-0.5, "mm", 1e-3),
+        ("N/mm3/2", 1000**-0.5, "µm", 1e-6),
+        ("N·mm^-3/2", 1000**-0.5, "nm", 1e-9),
+        ("MN/m^1.5", 1, "m", 1),
+        ("MPa m^0.5", 1, "um", 1e-6),
+        ("MPa·m½", 1, "mm", 1e-3),
+        ("ksi√in", 1.098843, "in", 0.0254),
+    ],
+)
+def test_crack_growth_is_read_in_its_usual_units(tmp_path, intensity, in_mpa_sqrt_m, length, in_m):
+    text = table(f"ΔK [{intensity}],da/dN [{length}/cycle]", "{},{}", INTENSITIES / in_mpa_sqrt_m, RATES / in_m)
+    row, doubts = fit(tmp_path, text, "paris")
+    assert [1e12 * row["paris_c"], row["paris_m"]] == pytest.approx([7, 3], rel=1e-5) and "steel" not in doubts
+
+
+@pytest.mark.parametrize("header", ["ΔK [kgf/mm^1.5],da/dN [Å/cycle]", "ΔK [MPa√m],da/dN [Å/cycle]"])
+def test_an_unknown_unit_is_to_be_converted(tmp_path, header):
+    with pytest.raises(StudyError, match="convert its values to"):
+        fit(tmp_path, table(header, "{},{}", INTENSITIES, RATES), "paris")
+
+
+def test_constants_that_suggest_other_units_are_doubted(tmp_path):
+    def of_growth(*columns):
+        return fit(tmp_path, table("delta_k_mpa_sqrt_m,growth_m_per_cycle", "{},{}", *columns), "paris")[1]
+
+    assert re.search("slower.* m/cycle and MPa√mm", of_growth(INTENSITIES * 1000**0.5, RATES))
+    assert re.search(r"faster.* mm/cycle and MPa√m\?", of_growth(INTENSITIES, 1e3 * RATES))
+    assert "are the ranges in MPa" in fit(tmp_path, table("stress_range_mpa,cycles", "{},{}", S / 1e3, N))[1]
+    lives = np.geomspace(100, 1e5, 6)
+    stress, plastic = 1800 * (2 * lives) ** -0.1, 0.6 * (2 * lives) ** -0.6
+    for scale in (1, 100):
+        columns = scale * (plastic + stress / 200e3), scale * plastic, stress, lives
+        text = table("strain_range_pct,plastic_strain_range_pct,stress_range_mpa,cycles", "{},{},{},{}", *columns)
+        assert ("modulus of 20,000 GPa" in fit(tmp_path, text, "strain_life")[1]) == (scale == 1)
+
+
+def test_other_numbers_are_noted_without_a_warning(tmp_path):
+    path = saved(tmp_path, table("No,stress_range_mpa,cycles,thickness_mm", "{},{},{},12", range(11, 19), S, N))
+    found = curve_of(Fit(curve="sn", table=str(path)))
+    assert found.notes[-1].endswith("fit: thickness_mm.") and "thickness" not in str(found.warnings)
 
 
 def test_amplitudes_give_the_strain_life_constants(tmp_path):

@@ -39,7 +39,7 @@ def _log_over(bound: tuple[float, float], log_constant: Any, exponent: Any) -> A
     return log_constant + exponent * np.log(bound[0]) - np.log(bound[1])
 
 
-def _likeliest_units(log_constant: Array, exponent: Array) -> Array:
+def _likeliest_units(log_constant: Any, exponent: Any) -> Array:
     """The index of the units that bring the law nearest an ordinary steel's, or −1 if it is then still implausible."""
     lengths, intensities = np.log([(units.length, units.intensity) for units in _OTHER_UNITS]).T
     converted = log_constant + lengths - exponent * intensities
@@ -56,10 +56,23 @@ def _conversion(design: Design, keys: list[str], units: _Units) -> str:
     return f"{remedy}, which gives {constant * units.length / units.intensity**exponent:.3g}"
 
 
+def _slow_and_fast(log_constant: Any, exponent: Any) -> tuple[Any, Any]:
+    return _log_over(_SLOWEST, log_constant, exponent) < 0, _log_over(_FASTEST, log_constant, exponent) > 0
+
+
+def doubts_of_fitted_law(constant: float, exponent: float) -> list[str]:
+    slow, fast = _slow_and_fast(np.log(constant), exponent)
+    if not (slow or fast):
+        return []
+    index = int(_likeliest_units(np.log(constant), exponent))
+    remedy = f"are they in {_OTHER_UNITS[index].name}? Then head them so" if index >= 0 else "check their units"
+    return [f"the tests give far {'slower' if slow else 'faster'} growth than steel has in air: {remedy}"]
+
+
 def _add_paris_doubts(found: Findings, design: Design) -> None:
     keys = [CRACK + name if CRACK + name in design else f"material.{name}" for name in ("paris_c", "paris_m")]
     log_constant, exponent = jnp.log(design[keys[0]]), design[keys[1]]
-    slow, fast = _log_over(_SLOWEST, log_constant, exponent) < 0, _log_over(_FASTEST, log_constant, exponent) > 0
+    slow, fast = _slow_and_fast(log_constant, exponent)
     likeliest = _likeliest_units(log_constant, exponent)
     for applies, how in ((slow, "slower"), (fast & ~slow, "faster")):
         fault = f"in m/cycle and MPa√m, {keys[0]} and paris_m give far {how} growth than steel has in air"

@@ -11,6 +11,7 @@ from explorer.fatigue.curves import REFERENCE_CYCLES
 from explorer.fatigue.fitting import Fit, fitted
 from explorer.files import yaml_files
 from explorer.files.tables import Table
+from explorer.model.crack_laws import doubts_of_fitted_law
 from explorer.model.doubts import doubts_about
 from explorer.study.fit_tables import INTENSITY, PLASTIC_STRAIN, STRAIN, STRESS, Specimens
 from explorer.study.outcome import Listing, Outcome
@@ -22,6 +23,7 @@ from explorer.units import label, number
 _ONE_LEVEL = 0.02  # in log₁₀: ranges within 5 % of each other are one level
 _FEW = 10
 _ABSURD = 1e100
+_STRENGTHS_MPA, _MODULI_GPA, _MOST_STRAIN = (5, 2000), (40, 500), 0.1  # of any metal; the strain is an amplitude
 
 
 class Drawn(NamedTuple):
@@ -72,6 +74,17 @@ def _doubts(fit: Fit, name: str) -> list[str]:
     return [doubt for doubt, applies in doubts.items() if applies]
 
 
+def _doubts_of_strains(stress_mpa: Any, total: Any, plastic: Any) -> list[str]:
+    """The elastic part of the strain must follow Hooke's law for some metal."""
+    modulus = np.median(stress_mpa / (total - plastic)) / 1e3
+    if not _MODULI_GPA[0] < modulus < _MODULI_GPA[1]:
+        question = "are the strains ratios, not percentages?" if modulus > _MODULI_GPA[1] else "are their units right?"
+        return [f"the stresses and elastic strains give a modulus of {number(modulus)} GPa: {question}"]
+    return [f"the strain ranges reach {200 * total.max():.3g} %: is their unit right?"] * bool(
+        total.max() > _MOST_STRAIN
+    )
+
+
 def _check_falls(table: Table, fit: Fit, what: str) -> None:
     if not fit.slope < 0:
         raise StudyError(f"{table.path}: life does not fall as the {what} rises, so no curve fits. Check the columns.")
@@ -92,6 +105,8 @@ def _sn(spec: fracture.Fit) -> Fitted:
     row |= {"log_intercept": fit.at(0), "log_scatter": fit.scatter, "tolerance_factor": fit.tolerance_factor(category)}
     row |= {"tests": len(x), "runouts": unbroken.sum()}
     warnings = tests.doubts + _doubts(fit, "the slope")
+    if not _STRENGTHS_MPA[0] < row["mean_mpa"] < _STRENGTHS_MPA[1]:
+        warnings.append(f"no metal has a fatigue strength of {number(row['mean_mpa'])} MPa: are the ranges in MPa?")
     if not y.min() <= life <= y.max():
         warnings.append("two million cycles lie outside the tested lives, so the category rests on the slope")
     notes = ["The category is the range that 95 % survive for two million cycles, with 75 % confidence."]
@@ -103,7 +118,7 @@ def _sn(spec: fracture.Fit) -> Fitted:
         **row
     )
     preset = {"category_mpa": row["category_mpa"], "curve": {"slope": -fit.slope}}
-    return Fitted(verdict, row, "fatigue", preset, [drawn], warnings, notes)
+    return Fitted(verdict, row, "fatigue", preset, [drawn], warnings + tests.rivals(), notes + tests.notes())
 
 
 def _strain_life(spec: fracture.Fit) -> Fitted:
@@ -150,7 +165,9 @@ def _strain_life(spec: fracture.Fit) -> Fitted:
     warnings = tests.doubts + list(
         dict.fromkeys(doubt for each in drawn for doubt in _doubts(each.fit, f"an exponent ({each.title})"))
     )
+    warnings += _doubts_of_strains(10**stress, total, plastic) + tests.rivals()
     notes = [f"These are median curves, fitted with the {spec.dependent or 'life'} as the dependent variable."]
+    notes += tests.notes()
     return Fitted(verdict, preset | {"tests": len(stress)}, "material", preset, drawn, warnings, notes)
 
 
@@ -177,7 +194,8 @@ def _paris(spec: fracture.Fit) -> Fitted:
     notes = ["The preset holds the mean line. upper_paris_c lies two standard deviations above it."]
     drawn = Drawn("Crack growth", ("ΔK (MPa√m)", "Growth (m/cycle)"), x, y, fit)
     preset, warnings = {"paris_c": constant, "paris_m": fit.slope}, tests.doubts + _doubts(fit, "m")
-    return Fitted(verdict, row, "material", preset, [drawn], warnings, notes)
+    warnings += doubts_of_fitted_law(constant, fit.slope) + tests.rivals()
+    return Fitted(verdict, row, "material", preset, [drawn], warnings, notes + tests.notes())
 
 
 def _rounded(preset: Any) -> Any:

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer.errors import StudyError
+from explorer.files import remedies
 from explorer.files.headings import stem
 from explorer.files.missing_values import looks_like_a_code
-from explorer.files.side_columns import doubts_of, groups, named
+from explorer.files.side_columns import doubts_of, groups, named, unread_numbers
 from explorer.files.tables import Table, read_table
-from explorer.study.runouts import runouts_of, without_marks
+from explorer.study.runouts import is_of_runouts, runouts_of, without_marks
 from explorer.units import split_unit
 
 
@@ -21,13 +22,15 @@ class Quantity(NamedTuple):
 
 
 STRESS = Quantity("stress_range_mpa", "(?:(?:nominal|nom|applied)_)?(?:stress|sigma|σ|s)")
-STRAIN = Quantity("strain_range_pct", "(?:total_)?(?:strain|epsilon|eps|ε)")
+STRAIN = Quantity("strain_range_pct", "(?:total_)?(?:strain|epsilon|eps|ε(?:_?t)?)")
 PLASTIC_STRAIN = Quantity("plastic_strain_range_pct", "(?:plastic_strain|ε_?p)")
 INTENSITY = Quantity("delta_k_mpa_sqrt_m", "(?:k|stress_intensity(?:_factor)?)")
 
+_RANGE = "{0}_range|range_(of_)?{0}|(delta|δ|d)_?{0}"
 _FORMS = {
-    "range": "{0}_range|range_(of_)?{0}|(delta|δ|d)_?{0}|{0}_?r|{0}_(double_amplitude|peak_to_peak)",
-    "amplitude": "{0}_?(a|amp|ampl|amplitude|(half|semi)_range)\\.?|(alternating|amplitude(_of)?)_{0}|half_{0}_range",
+    "range": _RANGE + "|{0}_?r|{0}_(double_amplitude|peak_to_peak)|2_?{0}_?a",
+    "amplitude": "{0}_?(a|amp|ampl|amplitude|(half|semi)_range)\\.?|(alternating|amplitude(_of)?)_{0}|half_{0}_range"
+    + f"|({_RANGE})_half",
     "max": "{0}_?(max|maximum)\\.?|(max|maximum|peak|upper)\\.?_{0}",
     "min": "{0}_?(min|minimum)\\.?|(min|minimum|lower)\\.?_{0}",
 }
@@ -42,6 +45,7 @@ _LIFE = re.compile(
 )
 _SERIES = re.compile(r"series|group|batch|detail|material|steel|joint|(specimen|joint)_type|condition|environment")
 _WEIGHT = re.compile(r"count|weight|(n|no|number)_(of_)?(tests|specimens)")
+_RIVAL = re.compile(r"range|amplitude|delta|δ|cycles|life|growth|da_?dn|^n_?[fi]")
 _AGREE = 0.05
 _FEWEST_CYCLES = 30  # of the longest test
 
@@ -57,7 +61,19 @@ def _heading(table: Table, quantity: Quantity, form: str) -> str | None:
     return found[0] if found else None
 
 
+def _for_an_unknown_unit(table: Table, quantity: Quantity) -> str | None:
+    """The remedy, if a heading opens with a name of the quantity and does not end in one of its units."""
+    kind = split_unit(quantity.key)[1].kind
+    for form in ("amplitude", "range"):  # the first may open with the second
+        for key in [key for key in table.keys if split_unit(key)[1].kind != kind]:
+            if found := re.match(f"({_FORMS[form].format(quantity.symbol)})(?=_|$)", key):
+                return remedies.for_an_unknown_unit(key, found[0], quantity.key)
+    return None
+
+
 def _is_of_tests(key: str) -> bool:
+    if key.startswith(("delta_k_", "da_dn_")):  # in whatever unit, so that the remedy can name it
+        return True
     return split_unit(key)[1].kind in ("stress", "stress intensity", "growth") or (
         key != "n" and bool(_LIFE.fullmatch(key))
     )
@@ -68,7 +84,7 @@ class Specimens:
 
     def __init__(self, path: str, expected: list[str]) -> None:
         self.table = read_table(Path(path), expected, also=_is_of_tests, reports_doubts=True)
-        self.doubts = doubts_of(self.table)
+        self.doubts, self._read = doubts_of(self.table), set[str]()
         for key in (*filter(_RATIO.fullmatch, self.table.keys), *filter(_SERIES.fullmatch, self.table.keys)):
             if 1 < len(found := groups(self.table.cells(key))) <= len(self.table.lines) / 2:
                 self._doubt(f"tests of every {key} ({named(found)}) are pooled in one curve")
@@ -79,12 +95,27 @@ class Specimens:
     def _doubt(self, doubt: str) -> None:
         self.doubts.append(f"{self.table.path.name}: {doubt}")
 
+    def _unread(self) -> list[str]:
+        keys = self.table.keys
+        said = [key for key in keys if stem(key) in self._read or is_of_runouts(key) or _WEIGHT.fullmatch(key)]
+        return unread_numbers(self.table, said)
+
+    def rivals(self) -> list[str]:
+        """A warning for the unread columns that may be another range, life or rate."""
+        keys = list(filter(_RIVAL.search, self._unread()))
+        return [f"{self.table.path.name}: the fit does not use {named(keys)}"] * bool(keys)
+
+    def notes(self) -> list[str]:
+        keys = [key for key in self._unread() if not _RIVAL.search(key)]
+        return [f"These columns of {self.table.path.name} do not enter the fit: {named(keys)}."] * bool(keys)
+
     def _logs(self, name: str, values: Any) -> Any:
         for row in np.flatnonzero(~(values > 0) | np.isinf(values)):
             raise self.table.error(row, f"{name} is {values[row]:g}. Give a finite value above 0.")
         return np.log10(values)
 
     def _in_unit_of(self, key: str, heading: str) -> Any:
+        self._read.add(stem(heading))
         return self.table.numbers(stem(heading) + key.removeprefix(stem(key)))
 
     def _derived(self, quantity: Quantity) -> tuple[Any, str] | None:
@@ -99,6 +130,7 @@ class Specimens:
         elif high and ratio:
             peak, how = self._in_unit_of(quantity.key, high), f"{high} times (1 − {ratio})"
             least = peak * self.table.as_written(ratio)
+            self._read.add(ratio)
         else:
             return None
         # Whether ΔK includes compression is a convention, which the table must settle.
@@ -110,17 +142,21 @@ class Specimens:
     def ranges(self, quantity: Quantity) -> Any:
         key = quantity.key
         if heading := _heading(self.table, quantity, "range"):
-            ranges = self.table.numbers(key) if self.table.has(key) else self._in_unit_of(key, heading)
+            ranges = self._in_unit_of(key, heading)
             self._compare(quantity, heading, ranges)
             return self._logs(key, ranges)
         if derived := self._derived(quantity):
             self._doubt(f"the range is taken as {derived[1]}")
             return self._logs(derived[1], derived[0])
-        raise self.table.error(
-            None,
-            f"one column must be {key}, but the headings are {named(filter(None, self.table.keys))}. Add it, as the "
-            "maximum less the minimum of each test. That is twice the amplitude, and (1 − R) times the maximum.",
+        remedy = _for_an_unknown_unit(self.table, quantity) or (
+            "Add it, as the maximum less the minimum of each test. That is twice the amplitude, and (1 − R) times the "
+            "maximum."
         )
+        raise self._lacking(key, remedy)
+
+    def _lacking(self, key: str, remedy: str) -> StudyError:
+        headings = named(filter(None, self.table.keys))
+        return self.table.error(None, f"one column must be {key}, but the headings are {headings}. {remedy}")
 
     def _compare(self, quantity: Quantity, heading: str, ranges: Any) -> None:
         try:
@@ -133,6 +169,9 @@ class Specimens:
     def growth(self) -> Any:
         key = "growth_m_per_cycle"
         others = [given for given in self.table.keys if _GROWTH.fullmatch(stem(given)) and not self.table.has(key)]
+        for given in self.table.keys if not others and not self.table.has(key) else ():
+            if (found := _GROWTH.match(given)) and split_unit(given)[1].kind != "growth":
+                raise self._lacking(key, remedies.for_an_unknown_unit(given, found[0], key))
         return self._logs(key, self._in_unit_of(key, others[0] if len(others) == 1 else key))
 
     def _life_heading(self) -> re.Match[str]:
@@ -169,6 +208,7 @@ class Specimens:
     def lives(self) -> tuple[Any, Any]:
         """The cycles, and which tests were stopped unbroken."""
         heading = self._life_heading()
+        self._read.add(stem(heading[0]))
         for unit in set(self.table.cells(column)) if (column := self.table.column_of_units(heading[0])) else ():
             if re.search(r"thousand|million|10|^k(cyc|$)|log|revers", unit.lower()):
                 problem = f"the column {column} says {unit}"

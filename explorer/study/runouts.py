@@ -11,7 +11,7 @@ from explorer.files.tables import Table
 from explorer.units import NO_UNIT, split_unit
 
 _RUN_OUT = (
-    r"(run|ran)_?outs?|r\.?_?o\.?|d\.?n\.?f\.?|un_?(broken|failed|cracked)|(right_)?censored|suspen(ded|sion)|surviv\w+"
+    r"(run|ran)_?outs?|r\.?_?o\.?|d\.?n\.?f\.?|un_?(broken|failed|cracked)|(right_)?censored|suspen(ded|sion)|surviv[a-z]+"
     r"|intact|stopped|discontinued|interrupted|durchl(ä|ae|a)ufer|kein_bruch|ohne_bruch|non_rompue?"
     r"|(sem|sin)_(ro|ru)p?tura|n[aã]o_rompeu|(no|not|non|without|did_?n[o_]?t)_?(fail|break|broken|fractur|crack|ruptur)[a-z]*"
 )
@@ -20,7 +20,13 @@ _SAYS_RUN_OUT, _SAYS_FAILURE = (re.compile(rf"(?<![^_])({words})(?![^_.])") for 
 _NO_RUN_OUT = re.compile(r"(weld|no|not|not_a)_run_?out|run_?out_(tab|plate|end)")
 # These may also tell of a pause, or of how a failure was defined.
 _STOPPED = re.compile(r"stopped|interrupted|discontinued|intact")
-_HISTORY = re.compile(r"re_?test|re_?start|resum|previous|former|earlier|prior")
+_HISTORY = re.compile(
+    r"re_?test|re_?start|resum|previous|former|earlier|prior|re_?use|(?<![^_])(first|then|before|initially)(?![^_])"
+)
+_FILLER = re.compile(
+    r"(?<![^_])(tests?|specimen|was|is|a|the|and|with|yet|found|detected|observed|visible|seen)(?![^_])"
+)
+_OF_FRACTURES = re.compile(rf"({_FAILURE})_(mode|type|location|site|position|origin)")
 _AS_HEADING = r"((is|has|test|specimen)_)?({})(_(flag|mark|test|y_n|yes_no|1_0|0_1|1_yes.*))?"
 _OF_RUN_OUTS, _OF_FAILURES = (
     re.compile(_AS_HEADING.format(f"{_RUN_OUT}|cens(or)?")),
@@ -70,12 +76,32 @@ def _said(text: str) -> bool | None:
     return None if ran_out == failed or (ran_out and _HISTORY.search(words)) else ran_out
 
 
+def _is_plain(text: str) -> bool:
+    """Whether a remark's first clause says that the test ran out, and nothing else."""
+    words = as_key(re.split(r"[,;:(]|\s[-–]\s", text.lstrip("("))[0])
+    return words == "nf" or not _FILLER.sub("", _SAYS_RUN_OUT.sub("", words)).strip("_.")
+
+
+def _are_at_a_stop(lives: Any) -> Any:
+    """The longer tests that end at a round count of millions, or just past it."""
+    rounded = np.maximum(lives * (1 + 1e-9) // 1e6, 1) * 1e6
+    return (np.abs(lives / rounded - 1) < 0.005) & (lives >= np.median(lives))
+
+
+def _mentions_a_run_out(text: str) -> bool:
+    return _said(text) is not False and bool(_said(text) or _SAYS_RUN_OUT.search(_NO_RUN_OUT.sub("", as_key(text))))
+
+
+def is_of_runouts(key: str) -> bool:
+    return any(pattern.fullmatch(key) for pattern in (_OF_RUN_OUTS, _OF_FAILURES)) or bool(_OF_STATUS.search(key))
+
+
 def _of_flags(table: Table, key: str, lives: Any, *, yes_is_unbroken: bool) -> Any:
     """A column whose heading asks whether a test ran out, or whether it failed."""
     marks = [text.lower() for text in table.texts(key)]
     # A blank is the opposite of what the other cells say. Under Failure, those may say where it was.
     blank = not yes_is_unbroken and any(mark not in _BLANK and mark not in _NO and not _said(mark) for mark in marks)
-    unbroken = []
+    unbroken, at_a_stop = [], _are_at_a_stop(lives)
     for row, mark in enumerate(marks):
         if mark in (*_YES, *_NO):
             unbroken.append((mark in _YES) == yes_is_unbroken)
@@ -86,7 +112,7 @@ def _of_flags(table: Table, key: str, lives: Any, *, yes_is_unbroken: bool) -> A
         elif (said := _said(mark)) is None and yes_is_unbroken:
             raise table.error(row, f"{key} is {mark!r}. Give 1 for a test that was stopped unbroken, else 0.")
         else:
-            unbroken.append(bool(said))
+            unbroken.append(bool(said and (yes_is_unbroken or _is_plain(mark) or at_a_stop[row])))
     if blank and not any(mark in _YES for mark in marks):  # a place of failure may just not have been noted
         is_unnoted = np.array([mark in _BLANK and mark != "none" for mark in marks])
         return np.array(unbroken) & (~is_unnoted | _were_stopped(lives, is_unnoted))
@@ -113,13 +139,15 @@ def _of_codes(table: Table, key: str, lives: Any) -> Any:
     raise table.error(None, f"{problem}. {_ADD_A_COLUMN}")
 
 
-def _of_words(table: Table, key: str, *, is_decisive: bool) -> Any:
-    texts = table.texts(key)
-    said = list(map(_said, texts))
-    for row, text in enumerate(texts):
-        if is_decisive and said[row] is None and _SAYS_RUN_OUT.search(_NO_RUN_OUT.sub("", as_key(text))):
+def _of_words(table: Table, key: str, lives: Any, *, is_decisive: bool) -> Any:
+    """A remark that says more than a plain mark does must have the test's life on its side."""
+    unbroken = []
+    for row, (text, is_at_a_stop) in enumerate(zip(table.texts(key), _are_at_a_stop(lives), strict=True)):
+        said = _said(text) or (text.lower() == "none" and is_at_a_stop and _OF_FRACTURES.fullmatch(key))
+        if is_decisive and is_at_a_stop and not said and _mentions_a_run_out(text):
             raise table.error(row, f"{key} is {text!r}, so the test may be a failure or a run-out. {_ADD_A_COLUMN}")
-    return np.array([bool(each) for each in said])
+        unbroken.append(bool(said and (is_at_a_stop or _is_plain(text))))
+    return np.array(unbroken)
 
 
 def _is_a_pause(table: Table, key: str, lives: Any) -> Any:
@@ -142,9 +170,12 @@ def _check_against_lives(table: Table, unbroken: Any, lives: Any) -> list[str]:
     elif 1 < unbroken.sum() < len(lives) and np.median(lives[unbroken]) < np.median(lives[~unbroken]) / 2:
         doubts.append("the run-outs have shorter lives than the failures: are their marks reversed?")
     last = ~unbroken & (lives == lives.max())
-    if (last.sum() > 1 and lives.max() >= 1e6) or (last.any() and lives.max() in _USUAL_STOPS):
+    round_ones = ~unbroken & np.isin(lives, _USUAL_STOPS)
+    if (last.sum() > 1 and lives.max() >= 1e6) or (last & round_ones).any() or round_ones.sum() > 1:
+        rows = np.flatnonzero(round_ones | (last & (last.sum() > 1)))
+        counts = " or ".join(f"{life:,.0f}" for life in np.unique(lives[rows]))
         doubts.append(
-            f"{table.listed(np.flatnonzero(last))} ended at exactly {lives.max():,.0f} cycles, and counts as failed: "
+            f"{table.listed(rows)} ended at exactly {counts} cycles, and counts as failed: "
             "mark any run-out with 1 in a column runout"
         )
     return doubts
@@ -161,7 +192,7 @@ def runouts_of(table: Table, lives: Any, marked: Any) -> Runouts:
             flags[key] = _of_flags(table, key, lives, yes_is_unbroken=False)
     is_decided = any(map(_OF_RUN_OUTS.fullmatch, flags))
     others = [key for key in table.keys if key and key not in flags and not _OF_NAMES.fullmatch(key)]
-    hints = {key: _of_words(table, key, is_decisive=not is_decided) for key in others}
+    hints = {key: _of_words(table, key, lives, is_decisive=not is_decided) for key in others}
     if not flags and not marked.any() and not any(rows.any() for rows in hints.values()):
         hints |= {
             key: _of_codes(table, key, lives)
@@ -177,9 +208,10 @@ def runouts_of(table: Table, lives: Any, marked: Any) -> Runouts:
         for source, rows in sources.items()
         if rows.any() and source.replace("_", "") not in ("the column runout", "the column runouts")
     ]
-    for key, rows in hints.items():
-        if (rows & ~unbroken).any():
+    for key in [*hints, *filter(_OF_FAILURES.fullmatch, flags)]:
+        is_hinted = hints.get(key, False) | np.array(list(map(_mentions_a_run_out, table.texts(key))))
+        if len(rows := np.flatnonzero(is_hinted & ~unbroken)):
             doubts.append(
-                f"{table.listed(np.flatnonzero(rows & ~unbroken))} counts as failed, though {key} suggests a run-out"
+                f"{table.listed(rows)} counts as failed, though {key} suggests a run-out: a column runout settles it"
             )
     return Runouts(unbroken, doubts + _check_against_lives(table, unbroken, lives))
