@@ -157,3 +157,55 @@ def test_sway_sliding_and_noisy_bearings_leave_the_closed_forms_peaks(tmp_path):
     found = explorer.check(study | {"bridge": imported(path)}).iloc[0]
     columns = ["frequency_hz", "highest_mode_hz", "track_factor", "acceleration_ms2", "deflection_mm"]
     assert found[columns].tolist() == pytest.approx(closed[columns].tolist(), rel=0.005)
+
+
+def torsion(size, first, count=5):
+    return [(first * n, size * y) for n, (_, y) in enumerate(sines(X, count=count), 1)]
+
+
+@pytest.mark.parametrize("size", [0.36, 0.6, 0.65, 1.0, 1.5])
+@pytest.mark.parametrize("first", [3.1, 6.5])
+def test_torsion_does_not_use_up_the_third_bending_mode(tmp_path, size, first):
+    table = read(written(tmp_path, rows_of(X, sines(X) + torsion(size, first))))
+    assert (table.third_frequency, table.modes_by_code) == (36, 8)
+
+
+def test_slight_torsion_is_not_counted_and_does_not_raise_the_cut_off(tmp_path):
+    table = read(written(tmp_path, rows_of(X, sines(X) + torsion(0.6, 15))))
+    assert (table.frequencies[table.bending].tolist(), table.third_frequency, table.doubts) == ([4, 16, 36], 36, ())
+
+
+def test_torsion_leaves_each_span_of_a_row_its_third_bending_mode(tmp_path):
+    one = sines(X) + torsion(0.9, 6.5)
+    modes = [(f, np.pad(y, side)) for f, y in one for side in ((0, 40), (40, 0))]
+    assert read(written(tmp_path, rows_of(np.linspace(0, 40, 81), modes))).third_frequency == 36
+
+
+@pytest.mark.parametrize(
+    ("size", "frequency", "doubt"), [(0.4, 4, "mode 1 (2.8 Hz) as sway"), (0.7, 2.8, "but mode 2")]
+)
+def test_a_lower_mode_of_the_first_shape_is_named(tmp_path, size, frequency, doubt):
+    table = read(written(tmp_path, rows_of(X, [(2.8, size * FIRST), *sines(X)])))
+    assert (table.frequency, table.third_frequency) == (frequency, 36)
+    assert doubt in table.doubts[0]
+
+
+def test_stresses_without_their_signs_are_refused(tmp_path):
+    with pytest.raises(explorer.StudyError, match="von Mises"):
+        study_of(tmp_path, [(f, y, abs(s)) for f, y, s in with_stress(1)], f"{HEADER},stress_mpa", fatigue=FATIGUE)
+
+
+@pytest.mark.parametrize(
+    ("column", "is_doubted"),
+    [
+        (lambda stress: np.where(X % 5 == 0, abs(stress), None), True),
+        (lambda stress: np.where(X % 5 == 0, stress, None), False),
+        (lambda stress: np.where(X == 5, abs(stress), None), False),
+        (lambda stress: abs(stress[10]) + 0 * X, False),
+    ],
+    ids=["unsigned", "signed", "one point", "filled down"],
+)
+def test_stresses_at_some_points_are_doubted_where_that_can_be_told(tmp_path, column, is_doubted):
+    modes = [(f, y, ["" if cell is None else cell for cell in column(s)]) for f, y, s in with_stress(1)]
+    study = study_of(tmp_path, modes, f"{HEADER},stress_mpa", fatigue=FATIGUE | {"position_m": 5})
+    assert any("von Mises" in doubt for doubt in mode_units.doubts(study.imported, study.spec)) == is_doubted

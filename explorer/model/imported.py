@@ -9,7 +9,7 @@ from explorer.codes import en1990
 from explorer.model.design import Design
 from explorer.model.findings import Findings
 from explorer.structure.imported import ModeTable
-from explorer.structure.mode_shapes import half_waves, lightness, moving_length
+from explorer.structure.mode_shapes import LEAST_SHARE, half_waves, lightness, moving_length
 from explorer.structure.supports import Layout
 from explorer.study import mode_layout, mode_units
 from explorer.study.mode_layout import listed
@@ -73,8 +73,9 @@ def add_imported_doubts(found: Findings, design: Design) -> None:
         found.warn(
             f"the table ends at {highest:.3g} Hz, so it may lack modes that the code's cut-off asks for", too_few
         )
-    softness = lightness(table.positions, table.ordinates) / table.frequencies**2
-    if softness[~table.bending].sum() > 0.1 * softness[table.bending].sum():
+    energies = lightness(table.positions, table.ordinates)
+    softness, slight = energies / table.frequencies**2, energies <= LEAST_SHARE * energies[table.leading]
+    if softness[slight & ~table.bending].sum() > 0.1 * softness[table.bending].sum():
         found.warn("modes with little vertical movement give over 10 % of the deflection: check the model's restraints")
     _add_layout(found, design, table, layout)
     _add_truncation(found, design, table, layout)

@@ -13,10 +13,12 @@ from jaxtyping import Array, Float
 from explorer.codes import en1990
 from explorer.structure.general import Solved
 from explorer.structure.geometry import on_curves
+from explorer.structure.mode_families import last_of_first_shapes
 from explorer.structure.mode_shapes import half_waves, leading_mode, lightness, moving_length
 from explorer.structure.supports import Layout, Shapes
 
 _REPEATED, _REPEATED_IN_A_ROW = 1e-4, 0.05  # relative; the track couples simple spans a little
+_SHAPED = 0.05  # of the leading mode's ∫φ², from which a mode's shape along the track is telling
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,7 @@ class ModeTable:
     cross_slopes: Any = None  # of the deck at the lane, for a vehicle that rolls
     doubts: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    jumps: tuple[float, ...] = ()  # a position within each short interval that stands for a step
 
     @property
     def length(self) -> float:
@@ -63,7 +66,11 @@ class ModeTable:
 
     @cached_property
     def shapes(self) -> Shapes:
-        return Shapes(self.positions, self.frequencies[self.bending], self.ordinates[:, self.bending])
+        """Without an approach that ends in a step, which would pass for a rigid support."""
+        ordinates, after = self.ordinates[:, self.bending], np.searchsorted(self.positions, self.jumps)
+        moving = np.flatnonzero(np.any(np.abs(ordinates) > 1e-3 * np.abs(ordinates).max(axis=0), axis=1))
+        deck = slice(after[after <= moving[0]].max(initial=0), after[after > moving[-1]].min(initial=len(ordinates)))
+        return Shapes(self.positions[deck], self.frequencies[self.bending], ordinates[deck], self.jumps)
 
     @cached_property
     def layout(self) -> Layout:
@@ -75,14 +82,24 @@ class ModeTable:
         inside, ordinates = (self.positions >= start) & (self.positions <= end), self.ordinates[:, self.bending]
         return lightness(self.positions, ordinates * inside[:, None]) / lightness(self.positions, ordinates)
 
+    def _third_between(self, start: float, end: float, decks: int) -> float:
+        """Of one deck. Torsion that passes for bending repeats its shapes, and must not use up the count."""
+        counted = np.searchsorted(np.cumsum(self.shares(start, end)), en1990.FEWEST_MODES - 0.25)
+        if counted == np.count_nonzero(self.bending):
+            return np.inf
+        third, energies = np.flatnonzero(self.bending)[counted], lightness(self.positions, self.ordinates)
+        ordinates = self.ordinates * ((self.positions >= start) & (self.positions <= end))[:, None]
+        is_here = lightness(self.positions, ordinates) > 0.1 / decks * energies
+        own = np.flatnonzero(is_here & (self.bending | (energies > _SHAPED * energies[self.leading])))
+        last = int(np.searchsorted(own, third, side="right")) - 1
+        last = last_of_first_shapes(self.positions, ordinates[:, own], self.bending[own], last, en1990.FEWEST_MODES)
+        return float(max(self.frequencies[third], np.append(self.frequencies[own], np.inf)[last]))
+
     @cached_property
     def third_frequency(self) -> float:
         """In bending; in a row of decks, the highest of theirs. Infinite if the table ends before it."""
-        decks, frequencies = self.layout.decks, np.append(self.frequencies[self.bending], np.inf)
-        if len(decks) == 1:
-            return float(frequencies[: en1990.FEWEST_MODES][-1])
-        counts = [np.cumsum(self.shares(deck[0], deck[-1])) for deck in decks]
-        return float(max(frequencies[np.searchsorted(count, en1990.FEWEST_MODES - 0.25)] for count in counts))
+        decks = self.layout.decks if self.layout.hinged.any() else [self.positions]
+        return max(self._third_between(deck[0], deck[-1], len(decks)) for deck in decks)
 
     def _count_up_to(self, frequency: Any) -> Any:
         """Modes of one frequency are any mixture of each other, so they are kept or left together."""
@@ -125,7 +142,8 @@ class ModeTable:
         at_an_edge = np.isin(self.positions, self.shapes.edges) & (mobility < 0.03)
         at_an_edge[[0, -1]] = False
         sudden = (slopes[1:-1] > 2 * np.maximum(slopes[:-2], slopes[2:])) & (rise > 0.05)
-        return np.flatnonzero((at_an_edge[:-1] | at_an_edge[1:]) & sudden)
+        ramps = np.flatnonzero((at_an_edge[:-1] | at_an_edge[1:]) & sudden)  # from an approach that is not quite still
+        return np.union1d(ramps, np.searchsorted(self.positions, self.jumps) - 1)
 
     def splines(self, ordinates: Any) -> Any:
         """Cubic splines [interval, power, mode]. Straight lines would jolt a load at every point of the table."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 # A half sine with this share of its kinetic energy in vertical motion has 10 % of the mass effective vertically.
-_LEAST_SHARE = 0.1 * np.pi**2 / 8
+LEAST_SHARE = 0.1 * np.pi**2 / 8
 _LEAST_SHARE_APART = 0.02  # for a mode of another span, which may simply be heavier
 
 
@@ -59,11 +59,15 @@ def leading_mode(positions: Any, frequencies: Any, ordinates: Any) -> int:
     return int(np.argmax(np.trapezoid(np.abs(ordinates), positions, axis=0) / np.maximum(frequencies, lowest_usual)))
 
 
+def lie_apart(positions: Any, ordinates: Any, others: Any) -> Any:
+    """Whether each mode moves mainly where these others do not."""
+    reach = (np.abs(ordinates[:, others]) / np.abs(ordinates[:, others]).max(axis=0)).max(axis=1)
+    return lightness(positions, ordinates * (reach < 0.1)[:, None]) > 0.5 * lightness(positions, ordinates)
+
+
 def are_bending(positions: Any, ordinates: Any, leading: int) -> Any:
     """Whether each mode is mainly vertical. Effective mass itself would miss an antisymmetric one."""
     energies = lightness(positions, ordinates)
     shares = energies / energies[leading]
-    clearly = shares > _LEAST_SHARE
-    reach = (np.abs(ordinates[:, clearly]) / np.abs(ordinates[:, clearly]).max(axis=0)).max(axis=1)
-    apart = lightness(positions, ordinates * (reach < 0.1)[:, None]) > 0.5 * energies
-    return clearly | (apart & (shares > _LEAST_SHARE_APART))
+    clearly = shares > LEAST_SHARE
+    return clearly | (lie_apart(positions, ordinates, clearly) & (shares > _LEAST_SHARE_APART))

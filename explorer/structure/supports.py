@@ -30,8 +30,8 @@ class Layout(NamedTuple):
 class Shapes:
     """Bending modes, each over its frequency, so that their products are static deflections."""
 
-    def __init__(self, positions: Any, frequencies: Any, ordinates: Any) -> None:
-        self.positions, self.frequencies = positions, frequencies
+    def __init__(self, positions: Any, frequencies: Any, ordinates: Any, jumps: tuple[float, ...] = ()) -> None:
+        self.positions, self.frequencies, self.jumps = positions, frequencies, np.array(jumps)
         self.weighted = ordinates / frequencies / np.linalg.norm(ordinates / frequencies, axis=1).max()
         self.supports, self.edges = self._supports_and_edges()
 
@@ -83,6 +83,8 @@ class Shapes:
 
     def _joint(self, before: float, support: float, after: float) -> tuple[bool, bool]:
         """Whether it is hinged, and kinked. Shear kinks a continuous deck too, but its spans lift each other."""
+        if np.any(np.abs(self.jumps - support) < _NEAR * min(support - before, after - support)):
+            return True, True
         (left, left_sine), (right, right_sine) = self._slope(support, before), self._slope(support, after)
         kinked = np.linalg.norm(left + right) > 0.7 * max(np.linalg.norm(left_sine), np.linalg.norm(right_sine))
         one, other = self.at(np.array([before + support, support + after]) / 2)

@@ -9,6 +9,7 @@ import numpy as np
 from explorer.errors import StudyError
 from explorer.structure.imported import ModeTable
 from explorer.structure.supports import Layout
+from explorer.study.mode_ends import cut_off_ends
 from explorer.study.schema.bridge import Bridge
 
 _IN_A_SPAN = 0.6  # of the greatest mobility
@@ -26,8 +27,11 @@ def stated_spans(bridge: Bridge) -> tuple[float, ...]:
 def _layout(modes: ModeTable, spans: tuple[float, ...], first: float | None, continuous: bool | None) -> Layout:
     if not spans:
         supports = modes.layout.supports
+    elif first is None:
+        supports = modes.shapes.placed(spans)
+        supports -= np.clip(supports[-1] - modes.positions[-1], 0, supports[0] - modes.positions[0])
     else:
-        supports = modes.shapes.placed(spans) if first is None else first + np.cumsum([0, *spans])
+        supports = first + np.cumsum([0, *spans])
     return modes.shapes.layout(supports, continuous)
 
 
@@ -38,6 +42,19 @@ def layout_of(modes: ModeTable, bridge: Bridge) -> Layout:
 
 def _shown(modes: ModeTable) -> str:
     return f"the shapes show supports at {listed(modes.layout.supports)}"
+
+
+_ADD_BEARINGS = "add a row for each mode at each bearing, with vertical 0 where it is rigid"
+
+
+def too_long(modes: ModeTable, name: str, length: float) -> str:
+    """For spans that the table does not cover. To shorten them to a table that is cut off would be wrong."""
+    start, end = modes.positions[[0, -1]]
+    problem = f"{name} is {length:g}, but bridge.modes.table runs only from {start:g} to {end:g} m"
+    if modes.ordinates[[0, -1]].any():
+        remedy = f"If it stops short of the bearings, keep the spans and {_ADD_BEARINGS}"
+        return f"{problem}, and its ends move. {remedy}. Otherwise give the spans between the bearings."
+    return f"{problem}; {_shown(modes)}. Give the spans between the bearings, or export the whole deck."
 
 
 def check(modes: ModeTable, bridge: Bridge) -> None:
@@ -52,7 +69,8 @@ def check(modes: ModeTable, bridge: Bridge) -> None:
     if first is not None and (supports[0] < start - 2e-3 or supports[-1] > end + 2e-3):
         raise StudyError(
             f"bridge.modes.first_support_m puts supports at {listed(supports)}, but the table runs from {start:g} to "
-            f"{end:g} m. Give it as the table counts position_m; {_shown(modes)}."
+            f"{end:g} m. Give it as the table counts position_m; {_shown(modes)}. If the table stops short of the "
+            f"bearings, {_ADD_BEARINGS}."
         )
     strays = modes.shapes.strays(supports)
     if first is None and len(wrong := strays[modes.shapes.mobility(strays) > _IN_A_SPAN]):
@@ -66,6 +84,12 @@ def check(modes: ModeTable, bridge: Bridge) -> None:
 def doubts(modes: ModeTable, bridge: Bridge) -> Iterator[str]:
     assert bridge.modes
     supports, hinged, kinked = layout_of(modes, bridge)
+    if bridge.modes.first_support_m is None and (ends := cut_off_ends(modes)):
+        yield (
+            f"the shapes look cut off at {listed(ends)}, where they still move: if the table stops short of the "
+            f"bearings, {_ADD_BEARINGS}, and if it ends on soft ones, confirm that with the spans and "
+            "bridge.modes.first_support_m"
+        )
     if not stated_spans(bridge):
         if modes.shapes.are_unclear:
             yield f"supports are taken at {listed(supports)}, but the shapes leave that unclear: give bridge.spans_m"

@@ -65,7 +65,7 @@ def _out_of_line(points: Points, mode: Any, at: Any) -> StudyError:
     return points.table.error(points.rows[at, mode], f"{problem} {remedy}")
 
 
-def _check_beside_the_ends(points: Points, mode: int, shape: Any) -> None:
+def _check_beside_the_ends(points: Points, mode: int, shape: Any, held: Any) -> None:
     """The point next to a bearing has neighbours on one side only, so it must be further out to be refused."""
     positions = points.positions
     for at, way in ((1, 1), (len(shape) - 2, -1)) if len(shape) >= 9 else ():
@@ -74,7 +74,7 @@ def _check_beside_the_ends(points: Points, mode: int, shape: Any) -> None:
         is_fine = np.diff(positions).max() < _WIDE_GAP * np.ptp(positions) / half_waves(mended, _NOISE)
         is_cured = abs(_residuals(positions, mended)[at + 2 * way]) < 0.2 * abs(miss)
         far = abs(miss) > max(1.5 * _FAR_ASTRAY, 8 * _scatter(positions, mended))
-        if far and is_fine and is_cured and abs(shape[at - way]) < _END_NOISE:
+        if far and is_fine and is_cured and not held[at] and abs(shape[at - way]) < _END_NOISE:
             raise _out_of_line(points, mode, at)
 
 
@@ -112,17 +112,23 @@ def _are_felt(modes: ModeTable) -> Any:
     return modes.bending | (sizes > _FAINT * sizes[modes.leading])
 
 
-def shape_doubts(points: Points, modes: ModeTable) -> list[str]:
-    positions, sizes, doubts = points.positions, np.abs(modes.ordinates).max(axis=0), []
+def shape_doubts(points: Points, modes: ModeTable, ordinates: Any, cuts: list[int]) -> list[str]:
+    """Of the `ordinates` at the table's own points. Each side of an interval in `cuts` is judged alone."""
+    positions, shapes, doubts = points.positions, ordinates / np.abs(ordinates).max(axis=0).clip(1e-300), []
     mobility, supports = modes.shapes.mobility(positions), modes.layout.supports
     held = mobility < 0.03
     on_deck = ~(held[:-1] & held[1:] & ((positions[1:] <= supports[0]) | (positions[:-1] >= supports[-1])))
     held[1:-1] &= np.maximum(mobility[:-2], mobility[2:]) < 0.5  # a lone zero in a span is a dead sensor
-    for mode in np.flatnonzero(_are_felt(modes)).tolist():
-        shape = modes.ordinates[:, mode] / sizes[mode]
-        doubts += _check_in_line(points, mode, shape, held)
-        _check_beside_the_ends(points, mode, shape)
-        doubts += _check_gaps(points, mode, shape, on_deck)
+    for nodes in np.split(np.arange(len(positions)), np.array(cuts, int) + 1):
+        piece = points._replace(positions=positions[nodes], rows=points.rows[nodes])
+        for mode in np.flatnonzero(_are_felt(modes) & (np.abs(shapes[nodes]).max(axis=0) > _STRAY)).tolist():
+            shape = shapes[nodes, mode]
+            if len(nodes) < 4:
+                problem = f"the deck at {positions[nodes[0]]:g} m has {len(nodes)} positions beside a step."
+                raise points.table.error(points.rows[nodes[0], mode], f"{problem} Give at least 4, from end to end.")
+            doubts += _check_in_line(piece, mode, shape, held[nodes])
+            _check_beside_the_ends(piece, mode, shape, held[nodes])
+            doubts += _check_gaps(piece, mode, shape, on_deck[nodes[:-1]])
     return doubts
 
 

@@ -10,20 +10,22 @@ from explorer.codes.road import HOT_SPOT_RULES
 from explorer.errors import StudyError
 from explorer.files.tables import Table, read_table
 from explorer.structure.imported import ModeTable
-from explorer.structure.mode_shapes import are_bending, leading_mode
+from explorer.structure.mode_families import alike, without_repeats
+from explorer.structure.mode_shapes import are_bending, leading_mode, lightness
 from explorer.study import mode_layout, mode_units
+from explorer.study.mode_ends import with_deck_ends
+from explorer.study.mode_grid import grid, vertical
 from explorer.study.mode_points import Points, shape_doubts, with_still_ends
 from explorer.study.schema import Spec
 from explorer.study.schema.bridge import ImportedModes
 from explorer.study.schema.road import HotSpot
 
-MOST_MODES, MOST_POSITIONS = 500, 20_000
 _SAMPLED = {"moment": ("moment_knm", 1e3), "stress": ("stress_mpa", 1e6)}
 _COMPONENTS = {"stress": "normal_mpa", "parallel_stress": "parallel_mpa", "shear_stress": "shear_mpa"}
 _SAME = 1e-4  # relative, for numbers that were printed twice
 _RIGID_HZ, _RIGID_SHARE = 0.05, 1 / 30  # the second is of the first bending frequency
 _ROUNDING, _SLIGHT = 1e-3, 0.11  # of the leading mode's largest ordinate
-_VERTICAL = {"vertical": 1.0, "vertical_m": 1.0, "vertical_mm": 1e-3}
+_MORE_VERTICAL = 1.2  # times the ∫φ² of another mode
 
 
 def _one_per_mode(table: Table, key: str, rows: Any, names: Any, *, most: float = np.inf) -> Any:
@@ -42,47 +44,6 @@ def _usual(table: Table, key: str, values: Any, rows: Any, names: Any) -> Any:
         problem = f"{key} is {values[row]:g}, but other rows of mode {names[mode]} have {usual[mode]:g}."
         raise table.error(row, f"{problem} Is this row from another mode?")
     return usual
-
-
-def _vertical(table: Table) -> tuple[Any, float]:
-    """The column as it is written, and the unit that its heading states."""
-    heading = next((key for key in table.keys if key in _VERTICAL), "vertical")
-    return table.numbers(heading), _VERTICAL[heading]
-
-
-def _differing(table: Table, first: Any, mode: Any) -> Any:
-    """The rows that contradict an earlier one at the same place. Two nodes at a joint may differ by rounding."""
-    differs = np.zeros(len(mode), bool)
-    if np.any(first != np.arange(len(mode))):
-        keys = [key for key in ("frequency_hz", "stress_mpa", "moment_knm", "cross_slope_per_m") if table.has(key)]
-        for values in (_vertical(table)[0], *(table.numbers(key, blank=0.0) for key in keys)):
-            sizes = np.zeros(mode.max() + 1)
-            np.maximum.at(sizes, mode, np.abs(values))
-            differs |= np.abs(values - values[first]) > _ROUNDING * sizes[mode]
-    return np.flatnonzero(differs)
-
-
-def _grid(table: Table) -> Points:
-    numbers, mode = np.unique(table.numbers("mode"), return_inverse=True)
-    positions, position = np.unique(table.numbers("position_m").round(6), return_inverse=True)
-    names = [f"{number:g}" for number in numbers]
-    if len(names) > MOST_MODES or len(positions) > MOST_POSITIONS:
-        raise table.error(None, f"the limits are {MOST_MODES} modes and {MOST_POSITIONS:,} positions. Export fewer.")
-    rows = np.full((len(positions), len(names)), -1)
-    rows[position[::-1], mode[::-1]] = np.arange(len(mode))[::-1]
-    first = rows[position, mode]
-    for row in _differing(table, first, mode):
-        problem = f"mode {names[mode[row]]} at {positions[position[row]]:g} m is also on {table.where(first[row])}"
-        remedy = "Give each mode once, along the line of the track alone. At a joint, set the two nodes 0.01 m apart."
-        raise table.error(row, f"{problem}. {remedy}")
-    for at, lacking in np.argwhere(rows < 0):
-        problem = (
-            f"mode {names[lacking]} has no row at {positions[at]:g} m, where mode {names[rows[at].argmax()]} has this."
-        )
-        raise table.error(rows[at].max(), f"{problem} Give every mode at the same positions.")
-    if len(positions) < 4:
-        raise table.error(None, f"each mode has {len(positions)} positions. Give at least 4, from end to end.")
-    return Points(table, positions, np.array(names), rows)
 
 
 def _modal_masses(points: Points, scaling: str, rigid: Any) -> Any:
@@ -142,6 +103,28 @@ def _sorted_out(points: Points, frequencies: Any, ordinates: Any, slopes: Any) -
     return order, bending[order], doubts
 
 
+def _in_bending(points: Points, frequencies: Any, ordinates: Any, upright: Any) -> tuple[Any, list[str]]:
+    """Which of the `upright` modes are in bending, and any doubt about the first of them."""
+    positions, names = points.positions, points.names
+    leading = leading_mode(positions, frequencies, ordinates * upright)
+    bending = without_repeats(positions, frequencies, ordinates, upright, leading)
+    lowest, first = int(upright.argmax()), int(bending.argmax())
+    named = [f"mode {name} ({frequency:.3g} Hz)" for name, frequency in zip(names, frequencies, strict=True)]
+    if first != lowest:
+        return bending, [
+            f"{named[first]} is taken as the first in bending, and {named[lowest]} as sway or torsion, since it has "
+            "the shape of bending with far less vertical movement: check that in your model"
+        ]
+    rivals = alike(positions, ordinates, first) & (frequencies < 3 * frequencies[first])  # higher ones are local
+    energies = lightness(positions, ordinates) * rivals
+    if energies.max() > _MORE_VERTICAL * energies[first]:
+        return bending, [
+            f"{named[first]} is taken as the first in bending, but {named[energies.argmax()]} has its shape with more "
+            "vertical movement: if the former is sway or torsion, φ″ and a damper's tuning follow the wrong mode"
+        ]
+    return bending, []
+
+
 def _hot_spot_stresses(spec: HotSpot, names: Any) -> dict[str, Any]:
     """Each component at the weld's toe, for each mode as its table scales it."""
     table, weights = read_table(Path(spec.table), ["normal_mpa", "mode", "point"]), HOT_SPOT_RULES[spec.rule]
@@ -181,7 +164,7 @@ def _effects(points: Points, scales: Any, hot_spot: HotSpot | None) -> dict[str,
 
 def _in_metres(points: Points, scales: Any, elastic: Any) -> tuple[Any, Any, list[str]]:
     """The ordinates at unit modal mass, the factor that gave them that mass, and what was assumed."""
-    written, unit = _vertical(points.table)
+    written, unit = vertical(points.table)
     ordinates = written[points.rows] * scales
     if unit == 1 or mode_units.are_in_mm(points.positions, ordinates[:, elastic]):
         return ordinates * unit, scales, []
@@ -191,13 +174,14 @@ def _in_metres(points: Points, scales: Any, elastic: Any) -> tuple[Any, Any, lis
 
 def read_modes(spec: ImportedModes, hot_spot: HotSpot | None = None) -> ModeTable:
     table = read_table(Path(spec.table), ["frequency_hz", "position_m", "mode", "vertical"])
-    points = _grid(table)
+    points = grid(table)
     frequencies = _frequencies(points)
     scales = 1 / np.sqrt(_modal_masses(points, spec.scaling, frequencies < _RIGID_HZ))
     ordinates, scales, notes = _in_metres(points, scales, frequencies >= _RIGID_HZ)
     slopes = table.numbers("cross_slope_per_m")[points.rows] * scales if table.has("cross_slope_per_m") else None
-    order, bending, doubts = _sorted_out(points, frequencies, ordinates, slopes)
+    order, upright, doubts = _sorted_out(points, frequencies, ordinates, slopes)
     points = points._replace(names=points.names[order], rows=points.rows[:, order])
+    bending, of_the_first = _in_bending(points, frequencies[order], ordinates[:, order], upright)
     has_damping = table.has("damping_pct")
     modes = ModeTable(
         points.positions,
@@ -209,14 +193,15 @@ def read_modes(spec: ImportedModes, hot_spot: HotSpot | None = None) -> ModeTabl
         None if slopes is None else slopes[:, order],
     )
     mode_units.check_lightness(points, modes, spec.scaling)
-    doubts += shape_doubts(points, modes)
+    modes, cuts = with_deck_ends(modes)
+    doubts += of_the_first + shape_doubts(points, modes, ordinates[:, order], cuts)
     ordinates, end_notes = with_still_ends(modes)
     if not bending.all():
         notes.append(
             f"Modes with little vertical movement, as in sway or torsion: {', '.join(points.names[~bending])}. They "
             "respond, but the first frequency, the cut-off and analysis.modes follow the bending modes."
         )
-    return replace(modes, ordinates=ordinates, doubts=tuple(doubts), notes=(*notes, *end_notes))
+    return replace(modes, ordinates=ordinates, doubts=tuple(doubts), notes=(*notes, *modes.notes, *end_notes))
 
 
 def check_use(modes: ModeTable, spec: Spec) -> None:

@@ -1,5 +1,6 @@
 """Holds imported modes against what a bridge can be, since a table does not say in which units its model was."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -112,6 +113,31 @@ def counts_stresses(spec: Spec) -> bool:
     )
 
 
+def _is_unsigned(modes: ModeTable, effect: str) -> bool:
+    """Whether no mode that swings both ways, where the effect is given, changes the sign of an effect that varies."""
+    known = modes.known_at(effect)
+    values, ordinates = modes.sampled[effect][known][:, modes.bending], modes.ordinates[:, modes.bending]
+    shapes, sizes = ordinates[known] / np.abs(ordinates).max(axis=0), np.abs(values).max(axis=0)
+    # One detail's stress may be filled down its mode's rows.
+    telling = (np.minimum(shapes.max(axis=0), -shapes.min(axis=0)) > 0.3) & (np.ptp(values, axis=0) > 1e-3 * sizes)
+    changes = np.minimum(values.max(axis=0), -values.min(axis=0)) > 1e-6 * sizes
+    return bool(telling.any() and not changes[telling].any())
+
+
+def _unsigned(modes: ModeTable, spec: Spec) -> Iterator[tuple[str, bool]]:
+    """What to say of each column that seems to have lost its signs, and whether that is beyond doubt."""
+    for effect, key, used in (
+        ("stress", "stress_mpa", _uses_stresses(modes, spec)),
+        ("moment", "moment_knm", modes.has_moments),
+    ):
+        if used and _is_unsigned(modes, effect):
+            problem = f"{key} keeps one sign where its mode has both, as von Mises or absolute values do"
+            yield (
+                problem,
+                bool(modes.known_at(effect).all() and modes.sampled[effect].min() >= 0 and effect == "stress"),
+            )
+
+
 def check(modes: ModeTable, spec: Spec) -> None:
     assert spec.bridge
     _check_mass(modes, spec.bridge)
@@ -126,6 +152,9 @@ def check(modes: ModeTable, spec: Spec) -> None:
             f"stress_mpa in bridge.modes.table is what steel has {least:,.0f} m from the neutral axis. If it is in "
             "kPa or Pa, name the column stress_kpa or stress_pa. It must be scaled as vertical is."
         )
+    for problem, is_sure in _unsigned(modes, spec):
+        if is_sure:
+            raise StudyError(f"In bridge.modes.table, {problem}. Export the normal stress with its sign.")
     if modes.has_moments and (ratio := _moment_over_inertia(modes)) > 50:
         raise StudyError(
             f"moment_knm in bridge.modes.table is about {ratio:,.0f} times what the mode's inertia can cause. If it "
@@ -146,4 +175,5 @@ def doubts(modes: ModeTable, spec: Spec) -> list[str]:
             found.append("stress_mpa is very low for the modes' curvature: does it go with vertical read as mm?")
     if modes.has_moments and _moment_over_inertia(modes) < 0.04:
         found.append("moment_knm is very low for the modes' inertia: check its unit, and that of frequency_hz")
+    found += [f"{problem}: modes add up wrongly without their signs" for problem, _ in _unsigned(modes, spec)]
     return [doubt for doubt in found if doubt]

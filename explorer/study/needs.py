@@ -1,13 +1,14 @@
 """What a study must give for the outputs that it asks for, and which of its values must agree."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from explorer.errors import StudyError, refuse
 from explorer.structure.imported import ModeTable
-from explorer.study import fracture_rules, keys, road_rules, structure_rules
+from explorer.study import fracture_rules, keys, mode_layout, road_rules, structure_rules
 from explorer.study.structure_rules import is_met
 
 STIFFNESS_KEYS = ("bridge.frequency_hz", "bridge.stiffness_knm2", "bridge.section", "bridge.modes")
@@ -213,13 +214,21 @@ def _check_stress_is_known(position: Any, imported: ModeTable) -> None:
         raise StudyError(reason)
 
 
+def _too_long(imported: ModeTable, name: str, lengths: Any, row: int) -> str:
+    return mode_layout.too_long(imported, name, lengths[row])
+
+
 def _check_on_the_deck(values: Mapping[str, Any], imported: ModeTable | None) -> None:
     name, end = "bridge.span_m", values.get("bridge.span_m")
     if spans := keys.entries(values, "bridge.spans_m"):
         name, end = "the sum of bridge.spans_m", sum(spans)
     if imported is not None:
         if end is not None:
-            _check_order(name, end, "the length of bridge.modes.table", round(imported.length + 1e-3, 3), True)
+            lengths = np.atleast_1d(end)
+            refuse(
+                np.flatnonzero(lengths > round(imported.length + 1e-3, 3) * (1 + 1e-12)),
+                partial(_too_long, imported, name, lengths),
+            )
         name, end = "the last position of bridge.modes.table", imported.positions[-1]
     for key in [key for key in _POSITIONS if key in values and end is not None]:
         _check_order(key, values[key], name, end, imported is not None)
