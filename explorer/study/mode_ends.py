@@ -132,8 +132,8 @@ def with_deck_ends(modes: ModeTable) -> tuple[ModeTable, list[int]]:
         added[place] = rest
         if support is not None:
             notes.append(
-                f"The shapes run to zero at {round(place, 2) + 0:.10g} m, between two nodes, so a rigid support is "
-                f"taken there. If the deck ends with a step at {positions[last]:.10g} m, add a second node there, at rest."
+                f"The shapes vanish at {round(place, 2) + 0:.10g} m, between two nodes, so a rigid support is "
+                f"taken there. If the deck has a step at {positions[last]:.10g} m, add a second node there, at rest."
             )
         else:
             steps.append((positions[last] + place) / 2)
