@@ -35,7 +35,8 @@ def _grid(design: Design) -> tuple[Array, Array]:
     places = in_each_span(design, _INTERVALS)
     start, end = places[:, :1], places[:, -1:]
     base = jnp.minimum(TWIST_BASE, 0.49 * (end - start)) - HAIR
-    overhangs = [design.length * np.array([0.0, 1.0])] if design.study.imported else []
+    table = design.study.imported  # it may go on beyond the supports, and step onto the deck
+    overhangs = [table.positions[np.r_[0, table.steps, table.steps + 1, -1]] - design.origin] if table else []
     return places, jnp.sort(jnp.concatenate([jnp.hstack([places, start + base, end - base]).ravel(), *overhangs]))
 
 
