@@ -25,7 +25,7 @@ def has_a_plate(design: Inputs) -> Array:
 def adhesive_shear_modulus(design: Inputs) -> Any:
     """Of the plate's adhesive. One that the study does not describe is taken as soft, which passes load on slowly."""
     if "adhesive.modulus_gpa" not in design:
-        return design.get(f"{_BRIDGING}shear_modulus_gpa", frp_guides.SOFT_ADHESIVE_SHEAR_MODULUS)
+        return frp_guides.SOFT_ADHESIVE_SHEAR_MODULUS
     if "adhesive.shear_modulus_gpa" in design:
         return design["adhesive.shear_modulus_gpa"]
     return design["adhesive.modulus_gpa"] / frp_guides.MODULUS_OVER_SHEAR_MODULUS
