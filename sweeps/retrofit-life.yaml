@@ -9,6 +9,7 @@ defaults:
 frp: {adhesive_mm: 2}
 adhesive: {strength_mpa: 30}
 fatigue: {mix: standard, method: static, category_mpa: 71, partial_factor: 1.0, required_life_years: 150}
+analysis: {track: careful}
 optimise:
   minimise: frp_mass_kg
   vary:

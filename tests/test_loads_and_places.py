@@ -95,6 +95,7 @@ def test_a_plate_in_a_side_span_is_checked_where_it_works_hardest_and_under_hogg
     nodes, line = moment_line(beams[1], 15)
     hogging = phi_3(22.8) * normal_traffic((nodes, -line))
     assert long.debonding_utilisation == pytest.approx(debonding(-hogging, -4e-4), rel=0.01)
+    assert long.frp_compression_pct == long.frp_strain_pct
     assert long.frp_strain_pct == pytest.approx(145 * STRAIN_PER_MOMENT * hogging + 0.06, rel=0.005)
 
 

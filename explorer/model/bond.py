@@ -113,15 +113,20 @@ def _add_strain_checks(found: Findings, design: Design, traffic: Traffic | None,
     ultimate += _factor(design, "temperature_factor") * thermal
 
     strength = _factor(design, "environment_factor") * design["frp.rupture_strain_pct"]
+    compression = present * jnp.maximum(greatest(ultimate[:, 1]), 0.0)
+    # The rupture strain is a limit in tension. It stands in for one in compression where the traffic mainly hogs.
+    counts = jnp.stack([jnp.ones(len(at), bool), by_traffic[:, 1, 1] > by_traffic[:, 1, 0]], axis=1)
+    service, ultimate = counts * service, counts * ultimate
     strain = present * greatest(ultimate)
+    found.add("frp_compression_pct", compression)
     found.add("frp_strain_pct", strain)
     found.add_cause("frp_strain_position_m", jnp.round(at[ultimate.max(axis=1).argmax()], 4))
     found.add_check("frp_strain", strain, strength / _factor(design, "frp_factor"), unit="pct", clause=clause)
     limit = _factor(design, "frp_service_ratio") * strength
     found.add_check("frp_service_strain", present * greatest(service), limit, unit="pct", clause=clause)
     # CFRP is about half as strong in compression, and no key gives that strength.
-    compressed = ultimate[:, 1].max() > strength / _factor(design, "frp_factor") / 2
-    found.skip("FRP in compression, beyond half its limit in tension", present & compressed)
+    compressed = compression > strength / _factor(design, "frp_factor") / 2
+    found.skip("FRP in compression, beyond half its limit in tension", compressed)
 
 
 def _add_assumptions(found: Findings, design: Design, *, has_trains: bool) -> None:

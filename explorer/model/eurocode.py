@@ -21,7 +21,7 @@ from explorer.structure.geometry import locate
 from explorer.structure.modes import SPAN_DEFLECTION
 from explorer.study.schema.eurocode import Eurocode
 from explorer.traffic import hslm_b
-from explorer.traffic.trains import built_in
+from explorer.traffic.trains import Axles, built_in, side_by_side
 
 _NEVER_CHECKED = "transverse deflection, longitudinal movement and uplift at bearings"
 
@@ -116,7 +116,9 @@ def _add_criterion(
     """The load models, or a train beside them where that is worse, against a limit that may depend on the place."""
     values, places, cases = static.worst, static.places, static.model
     if train is not None:
-        values = jnp.append(values, train.value + static.beside[jnp.abs(places - train.position).argmin(), train.track])
+        axles = Axles(*(jnp.asarray(array)[train.train] for array in side_by_side(design.study.trains)))
+        signed = name != "vertical_deflection"
+        values = jnp.append(values, static.with_a_train(axles, train.value, train.position, train.track, signed=signed))
         places, cases = jnp.append(places, train.position), jnp.append(cases, len(MODELS) + train.train)
     limits = jnp.broadcast_to(limit_at(places), places.shape)
     worst = (values / limits).argmax()

@@ -9,6 +9,7 @@ from jax import Array
 
 from explorer.devices import rows
 from explorer.dynamics.influence import Line, sampled_line
+from explorer.model.actions import extremes_on
 from explorer.model.design import Design
 from explorer.model.places import in_each_span
 from explorer.numerics import greatest
@@ -16,6 +17,7 @@ from explorer.structure.beam import TWIST_BASE
 from explorer.structure.general import Body
 from explorer.structure.geometry import HAIR, faces
 from explorer.structure.modes import AT_SUPPORTS, scales_of
+from explorer.traffic.trains import Axles
 
 _INTERVALS = 40  # to a span
 
@@ -26,8 +28,21 @@ class Envelope(NamedTuple):
     places: Array
     worst: Array  # with α and Φ, on the worst set of tracks
     model: Array  # an index into MODELS
-    beside: Array  # [place, track]: with α and Φ, from another track while a train runs on this one
+    beside: Array  # [way, place, track]: with α and Φ, from another track while a train runs on this one
     lm71: Array  # on the worst one track, with neither α nor Φ
+    lines: Line  # [track, way, place, point]; a way is a sign, or else the track under which a deflection is read
+
+    def with_a_train(self, axles: Axles, peak: Array, position: Array, track: Any, *, signed: bool) -> Array:
+        """A train's peak, with the load models on another track. Opposite tracks twist the deck opposite ways."""
+        if len(self.lines.effects) == 1:
+            return peak
+        place = jnp.abs(self.places - position).argmin()
+        beside = self.beside[:, place, track]
+        if not signed:
+            return peak + greatest(beside)
+        static = extremes_on(self.lines._replace(effects=self.lines.effects[track, 0, place]), rows(axles, None))[0]
+        # What the train's peak has over its static effect is a vibration, which swings both ways.
+        return greatest(peak - (greatest(static) - static) + beside)
 
 
 def _grid(design: Design) -> tuple[Array, Array]:
@@ -77,5 +92,5 @@ def envelopes(design: Design) -> dict[str, Envelope]:
         shape = lines.shape[1:3]
         worst, model, beside, lm71 = (column[: np.prod(shape)].reshape(shape + column.shape[1:]) for column in columns)
         columns, way = rows(columns, slice(np.prod(shape), None)), (worst.argmax(axis=0), np.arange(len(at)))
-        found[effect] = Envelope(at, worst[way], model[way], greatest(beside, 0), greatest(lm71, 0))
+        found[effect] = Envelope(at, worst[way], model[way], beside, greatest(lm71, 0), sampled_line(load_at, lines))
     return found
