@@ -3,7 +3,7 @@ bridge: {damping_pct: code, deck: prestressed, mass_kg_m: 20000}   # the mass ha
 traffic:
   vehicles: [REAL]
   speed_kmh: {from: 144, to: 300}
-analysis: {location: midspan}
+analysis: {location: midspan, track: careful}
 sweep:
   samples: 512
   bridge:

@@ -4,7 +4,7 @@ defaults:
   - traffic: hslm-a-250
   - _self_
 bridge: {damping_pct: 1.0}
-analysis: {location: midspan}
+analysis: {location: midspan, track: careful}
 uncertain:
   bridge:
     mass_kg_m: {min: 17000, max: 23000}

@@ -248,7 +248,8 @@ def test_the_tracks_may_be_numbered_from_either_side_and_a_train_twists_the_deck
     study["eurocode"] = {"line_speed_kmh": 250, "alpha": 0.5, "tracks": 2, "track_spacing_m": 4}
     study["damper"] = {"mass_kg": 3000, "frequency_hz": "optimal", "damping_pct": "optimal"}
     axes = "sweep.bridge.track_eccentricity_m=[0,4,2]", "sweep.traffic.speed_kmh=[300,20]"
-    found = explorer.sweep(study, "analysis.modes=2", *axes).set_index([axis[6:].split("=")[0] for axis in axes])
+    found = explorer.sweep(study, "analysis.modes=2", "analysis.location=deck", *axes)
+    found = found.set_index(["bridge.track_eccentricity_m", "traffic.speed_kmh"])
     assert found.acceleration_ms2[0, 300] == pytest.approx(found.acceleration_ms2[4, 300], rel=1e-3)
     # A central track adds no twist, and near a support one on the far side only takes from that of a crawling train.
     for case in ((0, 300), (4, 300), (2, 20)):
