@@ -65,10 +65,6 @@ def plate_action(design: Design) -> Array:
     return frp.plate_action(design, site_positions(design)[0])
 
 
-def is_plated(design: Design) -> Array:
-    return design.is_plated(site_positions(design)[0])
-
-
 def _heights(design: Design) -> Array:
     return _at_the_detail(design, design.get("fatigue.above_soffit_mm", 0.0), 0.0)
 
