@@ -83,11 +83,10 @@ def in_service_and_characteristic(
     design: Design, services: Sequence[Service], at: Array, *, shear: bool = False
 ) -> Array:
     """[2, 2]: under the study's trains, or else the load models; and under the worse of both."""
-    models = under_load_models(design, at, shear=shear)
     if not services:  # an α under 1 is no promise that the trains are lighter than LM71
         return jnp.stack([under_load_models(design, at, shear=shear, least_alpha=1.0)] * 2)
     trains = under_trains(design, services, at, shear=shear)
-    return jnp.stack([trains, jnp.maximum(trains, models)])
+    return jnp.stack([trains, jnp.maximum(trains, under_load_models(design, at, shear=shear))])
 
 
 class Traffic(NamedTuple):
