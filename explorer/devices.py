@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import partial
 from itertools import cycle
 from queue import SimpleQueue
+from threading import Thread
 from typing import Any, NamedTuple, TypeVar
 
 import jax
@@ -16,12 +17,13 @@ import numpy as np
 from jax import lax
 
 from explorer import runtime
-
-runtime.mend_compiled_code()
+from explorer.errors import StudyError
+from explorer.programs import Program, current_device, in_background, shape_of
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
 _NUMBERS_AT_ONCE = 2**22
+_SIZE_RATIO = 4  # from one size of batch to the next, each of which is compiled on its own
 _ON_ONE_CORE = ContextVar("on_one_core", default=False)
 
 
@@ -99,61 +101,104 @@ def stacked(trees: Sequence[Any]) -> Any:
     return jax.tree.map(lambda *parts: np.concatenate(parts), *trees)
 
 
-@cache
-def _compiler_options(light: bool) -> dict[str, Any]:
-    """Options that shorten compilation on a CPU, if this XLA knows them. They are internal, and may go."""
-    options: dict[str, Any] = {"xla_cpu_use_fusion_emitters": False}
-    if light:
-        options["xla_backend_optimization_level"] = 0
-    try:
-        jax.jit(lambda: None, compiler_options=options).lower().compile()
-    except jax.errors.JaxRuntimeError:
-        return {}
-    return options if jax.default_backend() == "cpu" else {}
-
-
-def compiled(function: Callable[..., Any], *, light: bool = False) -> Any:
+def compiled(function: Callable[..., Any], *, light: bool = False) -> Program:
     """`jax.jit` for an outermost function. `light` is for one that takes longer to optimise than to run."""
-    return jax.jit(function, compiler_options=_compiler_options(light))
+    return Program(function, light=light)
+
+
+def memory_for_a_batch() -> int:
+    """In bytes. Half of the device's is left for the batches that wait, and for their results."""
+    limit = (current_device().memory_stats() or {}).get("bytes_limit")
+    return min(runtime.batch_bytes(), limit // 2) if limit else runtime.batch_bytes()
+
+
+def _vectorised(function: Callable[[Any, Any], Any], shared: Any, items: Any, count: Any) -> Any:
+    return jax.vmap(function, in_axes=(None, 0))(shared, items)
+
+
+def _looped(function: Callable[[Any, Any], Any], shared: Any, items: Any, count: Any) -> Any:
+    one = jax.jit(function)  # so that asking for its shapes does not trace it twice
+
+    def item(index: Any) -> Any:
+        return jax.tree.map(lambda array: lax.dynamic_index_in_dim(array, index, keepdims=False), items)
+
+    def fill(index: Any, outcomes: Any) -> Any:
+        return jax.tree.map(
+            lambda every, new: lax.dynamic_update_index_in_dim(every, new, index, 0), outcomes, one(shared, item(index))
+        )
+
+    shapes = jax.eval_shape(one, shared, item(0))
+    empty = jax.tree.map(lambda shape: jnp.zeros((_length(items), *shape.shape), shape.dtype), shapes)
+    return lax.fori_loop(0, count, fill, empty)
+
+
+def _alone(function: Callable[[Any, Any], Any], shared: Any, items: Any, count: Any) -> Any:
+    return rows(function(shared, rows(items, 0)), None)
+
+
+def _length(items: Any) -> int:
+    return jax.tree.leaves(items)[0].shape[0]
+
+
+def _batch_like(items: Any, size: int) -> Any:
+    return jax.tree.map(lambda leaf: jax.ShapeDtypeStruct((size, *leaf.shape[1:]), shape_of(leaf).dtype), items)
 
 
 class Batched:
-    """`function(shared, item)` over any number of items, through one compilation."""
+    """`function(shared, item)` over any number of items, in batches of at most `size` that fit the device."""
 
     def __init__(
         self, function: Callable[[Any, Any], Any], *, size: int, side_by_side: bool, light: bool = False
     ) -> None:
-        self.size = size
-        one = jax.jit(function)  # so that asking for its shapes does not trace it twice
+        self.size, self._side_by_side = size, side_by_side
+        self._fitting: dict[Any, int] = {}  # for items of some shapes, the most that memory allows
+        layout = _alone if size == 1 else _vectorised if side_by_side else _looped
+        self.compiled = compiled(partial(layout, function), light=light)
 
-        def vectorised(shared: Any, items: Any, count: Any) -> Any:
-            return jax.vmap(function, in_axes=(None, 0))(shared, items)
+    def prepare(self, shared: Any, items: Any) -> Thread:
+        """Start compiling in the background for a call like this. Any array may be a `jax.ShapeDtypeStruct`."""
+        return in_background(lambda: self._size_for(shared, items))
 
-        def looped(shared: Any, items: Any, count: Any) -> Any:
-            def item(index: Any) -> Any:
-                return jax.tree.map(lambda array: lax.dynamic_index_in_dim(array, index, keepdims=False), items)
-
-            def fill(index: Any, outcomes: Any) -> Any:
-                return jax.tree.map(
-                    lambda every, new: lax.dynamic_update_index_in_dim(every, new, index, 0),
-                    outcomes,
-                    one(shared, item(index)),
+    def __call__(self, shared: Any, items: Any, useful: Any = 1.0) -> Any:
+        """`useful` is the share of each item's work that is not padding, which the device plan counts."""
+        while True:
+            size = self._size_for(shared, items)
+            try:
+                return self._in_batches(shared, items, size, np.broadcast_to(useful, _length(items)))
+            except (RuntimeError, ValueError) as error:
+                if "RESOURCE_EXHAUSTED" not in str(error):
+                    raise
+            if size == 1:
+                raise StudyError(
+                    f"The device ({current_device().device_kind}) is out of memory even for a batch of one. Close "
+                    "other programs that use it, lower analysis.modes, or leave a GPU aside with JAX_PLATFORMS=cpu."
                 )
+            self._fitting[self._kind(shared, items)] = size // 2
 
-            shapes = jax.eval_shape(one, shared, item(0))
-            empty = jax.tree.map(lambda shape: jnp.zeros((size, *shape.shape), shape.dtype), shapes)
-            return lax.fori_loop(0, count, fill, empty)
+    def _kind(self, shared: Any, items: Any) -> Any:
+        return tuple(np.shape(leaf) for leaf in jax.tree.leaves((shared, _batch_like(items, 1))))
 
-        def alone(shared: Any, items: Any, count: Any) -> Any:
-            return rows(function(shared, rows(items, 0)), None)
+    def _size_for(self, shared: Any, items: Any) -> int:
+        """Compiles for the size that it gives."""
+        kind, memory = self._kind(shared, items), memory_for_a_batch()
+        while True:
+            size = self._fitting.get(kind, self.size)
+            # On a CPU, compiling another size costs more than the padding does.
+            while self._side_by_side and tuning().side_by_side and size > max(2 * _length(items), 1):
+                size = -(-size // _SIZE_RATIO)
+            needed = self.compiled.executable(shared, _batch_like(items, size), size).bytes
+            if needed <= memory or size == 1:
+                return size
+            self._fitting[kind] = 2 ** max(int(np.log2(size * memory / needed)), 0)
 
-        self.compiled = compiled(alone if size == 1 else vectorised if side_by_side else looped, light=light)
+    def _in_batches(self, shared: Any, items: Any, size: int, useful: Any) -> Any:
+        """All are sent before any is fetched, so that the device never waits for the host."""
+        total, sent = _length(items), []
+        for start in range(0, total, size):
+            padded = rows(items, np.minimum(np.arange(start, start + size), total - 1))
+            sent.append(self.send(shared, padded, useful[start : start + size]))
+        return rows(stacked(jax.device_get(sent)), slice(total))
 
-    def __call__(self, shared: Any, items: Any) -> Any:
-        total = len(jax.tree.leaves(items)[0])
-        parts = []
-        for start in range(0, total, self.size):
-            count = min(self.size, total - start)
-            padded = rows(items, np.minimum(np.arange(start, start + self.size), total - 1))
-            parts.append(rows(jax.device_get(self.compiled(shared, padded, count)), slice(count)))
-        return stacked(parts)
+    def send(self, shared: Any, batch: Any, useful: Any) -> Any:
+        """Start one padded batch. `useful` has a share for each of its real items."""
+        return self.compiled(shared, batch, len(useful))

@@ -21,6 +21,17 @@ def static_field(**options: Any) -> Any:
     return field(metadata={"static": True}, **options)
 
 
+def in_full_precision(function: Callable[..., Any]) -> Callable[..., Any]:
+    """`function` with every bit of its products. By default a GPU keeps ten bits of a float32's 23."""
+
+    def precise(*arguments: Any) -> Any:
+        with jax.default_matmul_precision("highest"):
+            return function(*arguments)
+
+    precise.__name__ = getattr(getattr(function, "func", function), "__name__", "program")
+    return precise
+
+
 def sin_pi(x: Array) -> Array:
     """sin(πx). It is a polynomial, which vectorises where XLA's sine does not.
 
@@ -169,7 +180,7 @@ def through_forward_mode(function: Callable[[Any, Any, Any], Any], dear: Any, ch
         return value, jax.tree.map(lambda slope: jnp.sum(slope * jnp.array(weights, float), axis=-1), slopes)
 
     call = jax.custom_jvp(plain)
-    call.defjvp(with_tangent, symbolic_zeros=True)
+    call.defjvp(in_full_precision(with_tangent), symbolic_zeros=True)
     return call([jnp.asarray(leaf, float) for leaf in leaves], lax.stop_gradient(fixed))
 
 

@@ -14,6 +14,7 @@ _EXTRA_OPTIONS = "--xla_backend_extra_options="
 # Compiles a whole loop as one CPU kernel. XLA-internal, so only speed may depend on it.
 _ONE_KERNEL_LOOPS = "xla_cpu_small_while_loop_byte_threshold"
 _VECTOR_WIDTH = "--xla_cpu_prefer_vector_width"
+_BATCH_MEMORY = "BRIDGE_EXPLORER_BATCH_MIB"
 _FLAG = re.compile(r"""[^\s=]+=(?:"(?:\\.|[^"\\])*"|'[^']*')|\S+""")  # a value in quotes may hold blanks
 
 
@@ -51,6 +52,14 @@ def check_flags() -> None:
             f"XLA_FLAGS is {flags!r}, which is neither flags that start with -- nor a file that can be read. "
             "Correct that environment variable, or unset it."
         )
+
+
+def batch_bytes() -> int:
+    """The most memory that one batch may take on a device."""
+    given = os.environ.get(_BATCH_MEMORY, "").strip() or "2048"
+    if not (given.isdecimal() and len(given) < 10 and int(given)):
+        raise StudyError(f"{_BATCH_MEMORY} is {given!r}. Give a whole number of MiB, such as 2048, or unset it.")
+    return int(given) * 2**20
 
 
 def configure() -> None:

@@ -54,7 +54,7 @@ def test_the_kernel_lowers_for_cuda():
     study, size = load_study(STUDY), devices.ACCELERATOR.batch
     crossing = devices.rows(previewed(study, {}).traffic.cases.crossing, (np.zeros(size, int), 0))
     items = crossing, np.zeros(size, int), np.ones((size, kernel.LANES)), np.ones(size), None
-    runner = envelope.tile_runner(1, size, devices.ACCELERATOR).compiled
+    runner = envelope.tile_runner(1, size, devices.ACCELERATOR).compiled.jitted
     exported = jax.export.export(runner, platforms=["cuda"])((side_by_side(study.trains), 24.0), items, size)
     assert exported.platforms == ("cuda",)
     assert "stablehlo.while" in exported.mlir_module()
