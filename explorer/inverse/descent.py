@@ -5,6 +5,7 @@ Lagrange multipliers, by optax. A step stands if it lowers an exact penalty, obj
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 import jax
@@ -13,9 +14,10 @@ import numpy as np
 import optax
 from jax import Array, lax
 
-from explorer.devices import rows
+from explorer.devices import Batched, rows, tuning
 
 _MOST_STEPS, _DUAL_STEPS = 80, 3000
+_STARTS_AT_ONCE = 32
 _FIRST_RADIUS, _LARGEST_RADIUS, _SMALLEST_RADIUS = 0.04, 2.0, 2e-6  # of the unit box
 _RECENT_STEPS, _WORTH_RACING = 4, 1e-3
 _PENALTY = 1.1  # times the multipliers. Much more would refuse good steps along a curved limit
@@ -62,7 +64,9 @@ def _step(slope: Array, constraints: Array, slopes: Array, low: Array, high: Arr
     return step_for(multipliers), multipliers * scale
 
 
-_steps = jax.jit(jax.vmap(_step))
+@cache
+def _stepper(side_by_side: bool) -> Batched:
+    return Batched(lambda _, item: _step(*item), size=_STARTS_AT_ONCE, side_by_side=side_by_side)
 
 
 def _chosen(mask: Any, one: Local, other: Local) -> Local:
@@ -105,9 +109,8 @@ def descend(
         free_slope = here.objective_slope * (high > low)
         steepness = np.maximum(np.linalg.norm(free_slope, axis=1), 1e-12) / _EAGERNESS
         reach = (np.clip((bound - here.point) / radius[:, None], -1, 1) for bound in (low, high))
-        step, multipliers = jax.device_get(
-            _steps(free_slope / steepness[:, None], limits / radius[:, None], slopes * (high > low)[:, None], *reach)
-        )
+        linearised = free_slope / steepness[:, None], limits / radius[:, None], slopes * (high > low)[:, None], *reach
+        step, multipliers = _stepper(tuning().side_by_side)(None, linearised)
         step = step * radius[:, None]
         weight = np.maximum(_PENALTY * steepness * multipliers.sum(axis=1), weight / 2)
         left = (limits - _INSIDE + np.einsum("scv,sv->sc", slopes, step)).max(axis=1, initial=0.0)

@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from explorer.devices import rows, stacked
 from explorer.errors import StudyError, suggestion
 from explorer.files import Columns
 from explorer.inverse.descent import Local
-from explorer.model.batch import Exact, evaluate_exactly, evaluate_many
+from explorer.model.batch import evaluate_exactly, evaluate_many
 from explorer.model.findings import Findings
 from explorer.model.inputs import Sizes
+from explorer.model.preview import as_columns
 from explorer.study.study import Study
 from explorer.units import number
 
@@ -47,6 +49,7 @@ class Problem:
     held: dict[str, float] = field(default_factory=dict)
     margin: float = 0.0  # a share by which every limit is tightened
     sizes: Sizes | None = None
+    known: dict[bytes, Any] = field(default_factory=dict)  # findings and slopes, by a design's inputs
 
     @property
     def keys(self) -> list[str]:
@@ -109,19 +112,23 @@ class Problem:
         """By the fast path, without slopes."""
         return self._local(points, evaluate_many(self.study, self._in_every_scenario(points, materials)), None)
 
-    def exact(self, columns: Mapping[str, Any]) -> Exact:
-        exact = evaluate_exactly(self.study, columns, self.keys, self.sizes)
-        self.sizes = exact.sizes
-        return exact
+    def exact(self, columns: Mapping[str, Any]) -> tuple[Findings, dict[str, Any]]:
+        """Restarts, relaxations and the answer's own row come back to the same designs. Each is evaluated once."""
+        table = as_columns(self.study, columns)
+        designs = [row.tobytes() for row in np.column_stack(list(table.values()))]
+        if new := {design: row for row, design in enumerate(designs) if design not in self.known}:
+            asked = rows({key: table[key] for key in table if key in columns}, list(new.values()))
+            found, slopes, self.sizes = evaluate_exactly(self.study, asked, self.keys, self.sizes)
+            self.known |= {design: rows((found, slopes), [row]) for row, design in enumerate(new)}
+        return stacked([self.known[design] for design in designs])
 
     def measure(self, points: Any, materials: Mapping[str, Any]) -> Local:
         """By the exact model, with slopes."""
-        found, slopes, _ = self.exact(self._in_every_scenario(points, materials))
-        return self._local(points, found, slopes)
+        return self._local(points, *self.exact(self._in_every_scenario(points, materials)))
 
     def findings(self, point: Any, materials: Mapping[str, Any]) -> Findings:
         """At one point, a row for each scenario."""
-        return self.exact(self._in_every_scenario(point[None], materials)).found
+        return self.exact(self._in_every_scenario(point[None], materials))[0]
 
 
 def _scenarios(study: Study) -> list[dict[str, float]]:

@@ -206,7 +206,7 @@ def _broken_scenarios(problem: Problem, solution: Solution) -> list[dict[str, fl
         around = least + (most - least) * np.clip(centre + (box[::4] - 0.5) * 2 * len(box) ** (-1 / len(spreads)), 0, 1)
         close = evaluate_many(problem.study, inputs(around)).columns[requirement.output]
         worst.append(around[requirement.excess(close)[0].argmax()])
-    exact = problem.exact(inputs(np.array(worst))).found
+    exact, _ = problem.exact(inputs(np.array(worst)))
     return [
         dict(zip(spreads, worst[row].tolist(), strict=True))
         for row, requirement in enumerate(problem.requirements)
