@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 import pandas as pd
@@ -10,9 +11,9 @@ from reference import closed_form, closed_ranges, eurocode_damage, static_effect
 
 import explorer
 from explorer.codes.en1991_2 import fatigue_factor
-from explorer.dynamics.influence import Line, lm71_effect, lm71_shear
+from explorer.dynamics.influence import Line, largest_moment_and_shear, lm71_effect, lm71_moment, lm71_shear
 from explorer.traffic import mixes
-from explorer.traffic.trains import built_in
+from explorer.traffic.trains import built_in, side_by_side
 
 BRISTOL = cases("bristol_cases.csv")
 PER_MOMENT = 0.72 / 0.042 / 1e6  # MPa per N·m at the girder's soffit
@@ -160,6 +161,19 @@ def test_lm71_is_applied_only_where_adverse():
     assert lm71_effect(Line(positions, effects)) / 1e3 == pytest.approx(stepped, rel=1e-3)
     shear = Line(np.array([0, 3 - 1e-9, 3, 20]), np.array([0, -0.15, 0.85, 0]))
     assert lm71_shear(jnp.array(20.0), jnp.array(3.0)) == pytest.approx(float(lm71_effect(shear)))
+
+
+@pytest.mark.parametrize(("span", "at"), [(18.0, 9.0), (18.0, 0.0), (23.7, 2.9), (23.7, 19.1), (3.0, 1.0)])
+def test_the_envelopes_of_a_simple_span(span, at):
+    trains = [built_in()[name][0] for name in ("D1", "D7", "HSLM-A3")]
+    found = jax.jit(largest_moment_and_shear)(span, at, side_by_side(trains))
+    for (_, (positions, loads)), largest in zip(trains, found, strict=True):
+        x = at + np.concatenate([way * (positions[:, None] - positions) for way in (1, -1)])
+        on = loads * ((x >= 0) & (x <= span)) / span
+        lines = np.minimum(x * (span - at), at * (span - x)), np.where(x >= at, span - x, -x)
+        assert largest == pytest.approx([(on * line).sum(axis=1).max() for line in lines], rel=1e-10, abs=1e-4)
+    triangle = Line(np.array([-1e-9, at, span]), np.array([0, at * (span - at) / span, 0]))
+    assert jax.jit(lm71_moment)(span, at) == pytest.approx(float(lm71_effect(triangle)))
 
 
 def as_used(name):

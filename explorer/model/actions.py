@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.dynamics.influence import Line, largest_moment_and_shear, lm71_shear, static_history
+from explorer.dynamics.influence import Line, largest_moment_and_shear, lm71_moment, lm71_shear, static_history
 from explorer.model.design import Design
 from explorer.model.loads import together
 from explorer.numerics import greatest, ratio_or
@@ -29,9 +29,10 @@ def _line(design: Design, at: Array, shear: bool) -> Line:
 
 def extremes_on(line: Line, trains: Axles) -> Array:
     """[train, 2]: the size of the largest positive and negative effect, in either direction."""
+    ways = jax.tree.map(lambda *both: jnp.stack(both), line, line.mirrored())
 
     def extremes(axles: Axles) -> Array:
-        both_ways = jnp.stack([static_history(way, axles)[1] for way in (line, line.mirrored())])
+        both_ways = jax.vmap(lambda way: static_history(way, axles)[1])(ways)
         return greatest(jnp.stack([both_ways, -both_ways]), (1, 2))
 
     return jax.lax.map(extremes, trains)
@@ -46,7 +47,7 @@ def amplified(service: Service, static: Array) -> Array:
 def static_extremes(design: Design, trains: Axles, at: Array, *, shear: bool = False) -> Array:
     """[train, 2]: `extremes_on` the beam's line of moment or shear."""
     if design.is_closed_form:
-        largest = jax.vmap(lambda axles: largest_moment_and_shear(design.length, at, axles))(trains)[:, int(shear)]
+        largest = largest_moment_and_shear(design.length, at, trains)[:, int(shear)]
         return jnp.stack([largest, 0 * largest], axis=1)
     return extremes_on(_line(design, at, shear), trains)
 
@@ -54,11 +55,16 @@ def static_extremes(design: Design, trains: Axles, at: Array, *, shear: bool = F
 def model_extremes(design: Design, at: Array, *, shear: bool = False) -> Array:
     """[model, 2]: the same for the load models on one track, without α or Φ."""
     if design.is_closed_form:  # a simple span with no eurocode block, which takes LM71 alone
-        lm71 = lm71_shear(design.length, at) if shear else design.loads.under_each_model(design.line(at))[0]
+        lm71 = (lm71_shear if shear else lm71_moment)(design.length, at)
         return jnp.zeros((3, 2)).at[0, 0].set(lm71)
-    positions, effects = _line(design, at, shear)
-    signed = jnp.stack([effects, -effects])
-    return jax.vmap(lambda effects: design.loads.under_each_model(Line(positions, effects)), out_axes=1)(signed)
+    return model_extremes_on(design, _line(design, at, shear))
+
+
+def model_extremes_on(design: Design, line: Line) -> Array:
+    def under_each_model(effects: Array) -> Array:
+        return design.loads.under_each_model(line._replace(effects=effects))
+
+    return jax.vmap(under_each_model, out_axes=1)(jnp.stack([line.effects, -line.effects]))
 
 
 def under_load_models(design: Design, at: Array, *, shear: bool = False, least_alpha: float = 0.0) -> Array:

@@ -61,15 +61,19 @@ def _end_actions(design: Design, for_moment: Sequence[Service], for_shear: Seque
     return jnp.pad(factors * _SIGNS * jnp.stack([moments, shears], axis=1), ((0, 0), (0, 0), (0, 1)))
 
 
-def _worst_end(design: Design, actions: Array, misfits: Array) -> EndStresses:
-    """The worst of the plate's ends, of each case of the traffic, and of warm and cold. `actions` is [end, 2, case]."""
+def _worst_ends(design: Design, actions: Array, misfits: Array) -> EndStresses:
+    """For each state, the worst of the plate's ends, of each case of the traffic, and of warm and cold.
+
+    `actions` is [state, end, moment or shear, case], and `misfits` is [state, 2].
+    """
     assert design.study.spec.frp
     here = cross_section(design, _ends(design)[:, None, None])
     plate, adhesive = plate_on(design, here), Adhesive(design["adhesive.modulus_gpa"], adhesive_shear_modulus(design))
     released = 0.0 if design.study.spec.frp.anchored else design.get("frp.prestress_mpa", 0.0) / plate.modulus
-    moment, shear = actions[:, 0, :, None], actions[:, 1, :, None]
-    cases = end_stresses(here.section, plate, adhesive, moment=moment, shear=shear, misfit=misfits + released)
-    return EndStresses(*(has_a_plate(design) * stress.ravel()[cases.principal.argmax()] for stress in cases))
+    moment, shear, misfit = actions[:, :, 0, :, None], actions[:, :, 1, :, None], misfits[:, None, None] + released
+    cases = end_stresses(here.section, plate, adhesive, moment=moment, shear=shear, misfit=misfit)
+    worst = np.arange(len(actions)), cases.principal.reshape(len(actions), -1).argmax(axis=1)
+    return EndStresses(*(has_a_plate(design) * stress.reshape(len(actions), -1)[worst] for stress in cases))
 
 
 def _strain_per_moment(design: Design, at: Array) -> Array:
@@ -154,20 +158,20 @@ def add_bond(found: Findings, design: Design, traffic: Traffic | None, mix: Sequ
         return
     service, ultimate = _actions(design, traffic, mix)
     strength, clause = design["adhesive.strength_mpa"], frp_guides.SOURCE
-    in_service = _worst_end(design, service, misfits)
-    traffic_alone = _worst_end(design, service, jnp.zeros(1)).principal
-    found.add("end_shear_mpa", in_service.shear)
-    found.add("end_peel_mpa", in_service.peel)
-    found.add("end_principal_mpa", in_service.principal)
+    temperatures = jnp.stack([1.0, 0.0, _factor(design, "temperature_factor")])[:, None] * misfits
+    stresses = _worst_ends(design, jnp.stack([service, service, ultimate]), temperatures)
+    in_service, traffic_alone, at_failure = stresses.principal
+    found.add("end_shear_mpa", stresses.shear[0])
+    found.add("end_peel_mpa", stresses.peel[0])
+    found.add("end_principal_mpa", in_service)
     found.add("end_principal_traffic_mpa", traffic_alone)
 
-    at_failure = _worst_end(design, ultimate, _factor(design, "temperature_factor") * misfits).principal
     safety = (
         _factor(design, "adhesive_factor") * _factor(design, "model_factor") / _factor(design, "environment_factor")
     )
     found.add_check("debonding", at_failure, strength / safety, unit="mpa", clause=clause)
     endurance = _factor(design, "adhesive_fatigue_ratio") * strength
-    repeated = in_service.principal if bond.fatigue_with_temperature else traffic_alone
+    repeated = in_service if bond.fatigue_with_temperature else traffic_alone
     found.add_check("adhesive_fatigue", repeated, endurance, unit="mpa", clause=clause)
     found.add_comparison("adhesive_fatigue_traffic", traffic_alone, endurance)
     _add_strain_checks(found, design, traffic, mix)

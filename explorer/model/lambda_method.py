@@ -5,8 +5,9 @@ import numpy as np
 from jax import Array
 
 from explorer.codes import en1991_2, en1993_2
-from explorer.dynamics.influence import Line
+from explorer.dynamics.influence import Line, lm71_moment
 from explorer.model import detail
+from explorer.model.actions import model_extremes_on
 from explorer.model.design import Design
 from explorer.model.findings import Findings
 from explorer.model.passages import determinant_length
@@ -44,10 +45,10 @@ def detail_line(design: Design) -> Line:
 
 def _lm71_stress_range(design: Design) -> Array:
     """On a continuous beam, SW/0 stands in wherever it does worse. Fatigue takes neither α nor SW/2 (Annex D)."""
-    positions, effects = detail_line(design)
-    models = 1 if detail.fatigue_spec(design).influence_line else 2
-    extremes = [greatest(design.loads.under_each_model(Line(positions, sign * effects))[:models]) for sign in (1, -1)]
-    return sum(extremes) * jnp.abs(detail.stress_scales(design, 0)[0])
+    scale, is_imported = jnp.abs(detail.stress_scales(design, 0)[0]), detail.fatigue_spec(design).influence_line
+    if design.is_closed_form and not is_imported:
+        return scale * lm71_moment(design.length, detail.site_positions(design)[0])
+    return scale * greatest(model_extremes_on(design, detail_line(design))[: 1 if is_imported else 2], 0).sum()
 
 
 def add_lambda_method(found: Findings, design: Design, mix: str) -> None:

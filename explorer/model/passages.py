@@ -89,7 +89,9 @@ def _on_lines(lines: list[Line], design: Design, trains: Axles) -> tuple[Cycles,
         return jax.vmap(lambda axles: static_history(line, axles)[1])(trains)
 
     ways = DIRECTIONS[spec.direction]
-    effects = jnp.array([[histories(line.mirrored() if reverse else line) for reverse in ways] for line in lines])
+    met = [line.mirrored() if reverse else line for line in lines for reverse in ways]
+    effects = jax.vmap(histories)(jax.tree.map(lambda *each: jnp.stack(each), *met))
+    effects = effects.reshape(len(lines), len(ways), *effects.shape[1:])
     cycles = _counted_each(effects[:, :, :, None], jnp.array(effects.shape[-1]), spec.residue)
     return cycles, greatest(jnp.abs(effects), -1)
 
