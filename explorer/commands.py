@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -51,10 +51,15 @@ def _say_what_it_takes(verb: str, study: Study, folder: Path) -> None:
     terminal.print_estimate(len(study.designs), len(plan), stored, estimate(study, plan))
 
 
+def _painting(verb: str, study: Study) -> AbstractContextManager[painter.Painter]:
+    # A fit is over before a second process could start.
+    if not study.spec.output.report or verb == "fit" or len(study.designs) > painter.MOST_DESIGNS:
+        return nullcontext(painter.here)
+    return painter.beside() if verb in ("check", "optimise") else painter.beside("pandas")
+
+
 def _run(verb: str, study: Study, folder: Path) -> Outcome:
-    is_short = verb == "sweep" and 1 < len(study.designs) <= painter.MOST_DESIGNS
-    painting = painter.beside() if is_short and study.spec.output.report else nullcontext(painter.here)
-    with painting as paint, terminal.progress_bar(len(study.designs)) as advance:
+    with _painting(verb, study) as paint, terminal.progress_bar(len(study.designs)) as advance:
         sink = Sink(advance=advance, tell=lambda news: print(news, flush=True), painter=paint)
         outcome = execute(verb, study, folder, sink)
     terminal.print_outcome(outcome, folder)

@@ -5,8 +5,8 @@ from conftest import assert_gradients, passage
 
 import explorer
 from explorer.codes import en1990, en1991_2, hslm_validity
-from explorer.dynamics.spectral import signature
 from explorer.traffic.coaches import coach_of
+from explorer.traffic.signature import signature
 from explorer.traffic.trains import built_in
 
 EI, GJ, SPAN = 6e10, 3e10, 20
@@ -142,7 +142,7 @@ def test_coaches_signatures_and_the_limits_of_hslm():
         ("regular", 13.14),
         ("conventional", 23.9),
     ]
-    assert signature(trains["EUROSTAR"], jnp.array([18.7]))[0] == pytest.approx(3108e3, rel=1e-3)
+    assert signature(trains["EUROSTAR"], np.array([18.7]))[0] == pytest.approx(3108e3, rel=1e-3)
     assert hslm_validity.breaches(trains["EUROSTAR"]) == []
     assert "the length is 468.14 m, over 400" in hslm_validity.breaches(trains["TGV_ATLANTIQUE_DOUBLE"])
 

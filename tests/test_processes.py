@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from conftest import passage, written
 import explorer
 from explorer.report import painter
 from explorer.report.selection import Selection, Space
+from explorer.report.sweep_figures import sweep_figures
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the signals are those of POSIX")
 CHUNKS = 24
@@ -131,15 +133,17 @@ def test_ctrl_c_in_a_terminal_stops_a_local_cluster_quietly(local, start, tmp_pa
 def test_a_second_process_draws_the_same_figures_and_may_fail(breaks, monkeypatch):
     span, mass = np.indices((4, 3), float).reshape(2, -1) + 10
     rows = {"bridge.span_m": span, "bridge.mass_kg_m": mass, "utilisation": span / mass, "passes": span <= mass}
-    work = Space([["bridge.span_m"], ["bridge.mass_kg_m"]], True, {}, []), Selection(rows, rows, 12)
-    expected = painter.here(*work)()
+    work = partial(
+        sweep_figures, Space([["bridge.span_m"], ["bridge.mass_kg_m"]], True, {}, []), Selection(rows, rows, 12)
+    )
+    expected = painter.here(work)()
     assert [picture.name for picture in expected] == ["pass-fail"]
     if breaks:
         monkeypatch.setattr(sys, "executable", shutil.which("false"))
     else:
         monkeypatch.setattr(painter, "here", None)  # so that it cannot stand in
     with painter.beside() as paint:
-        assert paint(*work)() == expected
+        assert [answer() for answer in [paint(work), paint(dict), paint(work)]] == [expected, [], expected]
 
 
 def test_the_drawing_process_ends_with_its_sweep(start):

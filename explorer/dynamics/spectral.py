@@ -1,4 +1,4 @@
-"""Train signatures, and the DER and LIR estimates that rest on them (ERRI D214; Pereira 2008).
+"""The DER and LIR estimates, which rest on train signatures (ERRI D214; Pereira 2008).
 
 They know the first mode of a uniform simple span, at midspan. Accelerations are times the modal mass.
 """
@@ -33,11 +33,6 @@ def _sub_trains(axles: Axles, wavelengths: Array, damping: Any) -> Float[Array, 
 
     gaps = jnp.diff(axles.positions, prepend=0.0)
     return lax.scan(add_axle, (0 * wavelengths, 0 * wavelengths), (gaps, jnp.asarray(axles.loads)))[1]
-
-
-def signature(axles: Axles, wavelengths: Float[Array, " lane"]) -> Float[Array, " lane"]:
-    """S₀(λ), in N."""
-    return jnp.sqrt(greatest(_sub_trains(axles, wavelengths, 0.0), 0))
 
 
 def _der(span: Array, damping: Array, axles: Axles, wavelengths: Array) -> Array:

@@ -1,11 +1,16 @@
 """Figures of a calibration."""
 
-from matplotlib.figure import Figure
-from pandas import DataFrame
+from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
+from explorer.files import Columns
 from explorer.report import style
-from explorer.study.study import Study
 from explorer.units import label
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 _MOST_POINTS = 5000
 _BANDS = [0, 0.75, 0.9, 1, 1.1, 1.5, 2]
@@ -50,9 +55,10 @@ def safety_map(frame: DataFrame, across: str, up: str, factors: dict[str, str]) 
     return figure
 
 
-def calibrate_figures(study: Study, frame: DataFrame, factors: dict[str, str]) -> dict[str, Figure]:
+def calibrate_figures(swept: list[str], columns: Columns, factors: dict[str, str]) -> dict[str, Figure]:
+    frame = style.frame_of(columns)
     keys = sorted(
-        (key for key in study.designs.keys if frame[key].nunique() > 1),
+        (key for key in swept if frame[key].nunique() > 1),
         key=lambda key: (key != "bridge.span_m", key != "bridge.frequency_hz"),
     )
     if len(frame) > _MOST_POINTS:

@@ -1,14 +1,27 @@
 """Figures as PNG and SVG."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from io import BytesIO
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Figures = dict[str, "Figure"]
+# Draws figures from plain data. It can be pickled, and imports no JAX where it is unpickled.
+Sketch = Callable[[], Figures]
 _LARGEST_DRAWING = 300_000  # bytes of SVG, which prints sharper; beyond it the PNG is shown
+
+
+def _named(name: str, draw: Callable[..., "Figure"], *data: Any) -> Figures:
+    return {name: draw(*data)}
+
+
+def sketch(name: str, draw: Callable[..., "Figure"], *data: Any) -> Sketch:
+    """Of the one figure that `draw` makes of the data."""
+    return partial(_named, name, draw, *data)
 
 
 class Picture(NamedTuple):

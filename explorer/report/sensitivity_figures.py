@@ -1,11 +1,18 @@
 """Figures of a sensitivity study."""
 
-import numpy as np
-from matplotlib.figure import Figure
-from pandas import DataFrame
+from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from explorer.files import Columns
 from explorer.report import style
 from explorer.units import label
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 _MOST_BARS = 10
 
@@ -48,7 +55,8 @@ def sobol_figure(frame: DataFrame, outputs: list[str]) -> Figure:
     return figure
 
 
-def sensitivity_figures(frame: DataFrame, outputs: list[str]) -> dict[str, Figure]:
+def sensitivity_figures(columns: Columns, outputs: list[str]) -> dict[str, Figure]:
+    frame = style.frame_of(columns)
     figures = {"tornado": tornado_figure(frame, outputs)}
     if "sobol_total" in frame:
         ranked = frame[frame["sobol_total"].notna()]

@@ -1,13 +1,21 @@
-"""What the figures have in common. They are built without pyplot, so they need no screen and leave no state."""
+"""What the figures have in common. They are built without pyplot, so they need no screen and leave no state.
+
+Matplotlib and pandas are imported only to draw, which the process that computes may never have to do.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Container
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.colors import BoundaryNorm, ListedColormap
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter
+
+from explorer.files import Columns
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#666666"
@@ -18,6 +26,8 @@ def panels(
     title: str, rows: int = 1, columns: int = 1, *, size: tuple[float, float], **shared: Any
 ) -> tuple[Figure, Any]:
     """A titled figure and its two-dimensional array of axes."""
+    from matplotlib.figure import Figure
+
     figure = Figure(figsize=size, dpi=130, layout="constrained")
     figure.suptitle(plain(title), fontsize=11, wrap=True)
     axes = figure.subplots(rows, columns, squeeze=False, **shared)
@@ -25,6 +35,12 @@ def panels(
         panel.spines[["top", "right"]].set_visible(False)
         panel.tick_params(labelsize=9)
     return figure, axes
+
+
+def frame_of(columns: Columns) -> DataFrame:
+    from pandas import DataFrame
+
+    return DataFrame(columns)
 
 
 def line(index: int) -> dict[str, Any]:
@@ -35,6 +51,8 @@ def line(index: int) -> dict[str, Any]:
 
 def banded(edges: list[float]) -> dict[str, Any]:
     """Three blues up to and including the middle edge, and four oranges beyond it."""
+    from matplotlib.colors import BoundaryNorm, ListedColormap
+
     colours = ["#08519c", "#4292c6", "#9ecae1", "#fdd9a0", "#fdb863", "#e08214", "#8c4a06"]
     norm = BoundaryNorm(np.multiply(edges, 1 + 1e-15), len(colours), extend="max")
     return {"cmap": ListedColormap(colours), "norm": norm}
@@ -75,6 +93,8 @@ def life_axis(panel: Axes, across: Any, lives: Any, required: float | None) -> N
 
 
 def log_axis(panel: Axes) -> None:
+    from matplotlib.ticker import LogFormatter
+
     panel.set_yscale("log")
     panel.yaxis.set_major_formatter("{x:,.10g}")
     panel.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.5)))

@@ -1,16 +1,19 @@
 """Figures of a design space."""
 
+from __future__ import annotations
+
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
-from pandas import DataFrame
 
 from explorer.report import style
 from explorer.report.selection import Selection, Space
 from explorer.units import label
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 _HEADLINE_OUTPUTS = ("acceleration_ms2", "deflection_mm", "moment_knm", "frequency_hz")
 _THICKNESSES = ("frp.thickness_mm", "patch.thickness_mm")
@@ -68,7 +71,7 @@ def pass_fail_maps(frame: DataFrame, keys: list[str]) -> Figure:
     figure, axes = style.panels(title, len(rows), len(columns), size=size, sharex=True, sharey=True)
     bar_axes = _lay_out_maps(figure, title_lines=1 + bool(held), facets=len(facets))
     for axis in (axes[0, 0].xaxis, axes[0, 0].yaxis):
-        axis.set_major_locator(MaxNLocator(4 if facets else 8, steps=[1, 2, 5, 10]))
+        axis.get_major_locator().set_params(nbins=4 if facets else 8, steps=[1, 2, 5, 10])
     for (row, column), panel in np.ndenumerate(axes):
         chosen = dict(facet for facet in (columns[column], rows[row]) if facet)
         part = frame[(frame[list(chosen)] == list(chosen.values())).all(axis=1)]
@@ -174,7 +177,7 @@ def fastener_lives(frame: DataFrame, keys: list[str], fasteners: list[str]) -> F
 
 
 def sweep_figures(space: Space, selection: Selection) -> dict[str, Figure]:
-    frame, is_grid = DataFrame(selection.shown), space.is_grid
+    frame, is_grid = style.frame_of(selection.shown), space.is_grid
     counts = {key: frame[key].nunique() for factor in space.factors for key in factor}
     keys = sorted((key for key, count in counts.items() if count > 1), key=lambda key: -counts[key])
     figures = {}

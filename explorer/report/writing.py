@@ -9,24 +9,16 @@ from explorer.files import FIGURES, MANIFEST, PAGE, handover, store, whole
 from explorer.files.stored import Stored, open_results
 from explorer.report.page import page_of
 from explorer.report.painter import Painter, here
-from explorer.report.pictures import Picture, pictures_of
-from explorer.report.selection import selected, space_of
+from explorer.report.pictures import Picture
 
 if TYPE_CHECKING:
     from explorer.study.study import Study
 
 
 def _drawn(stored: Stored, study: "Study", painter: Painter = here) -> list[Picture]:
-    if stored.manifest["verb"] != "sweep":
-        from explorer.report.figures import figures_of
+    from explorer.report.figures import painted
 
-        return pictures_of(figures_of(study, stored.manifest, stored.parts()))
-    selection = selected(stored.manifest, stored.parts())
-    of_the_space = painter(space_of(study), selection)
-    from explorer.report.figures import of_the_leader  # only now, so that the painter works while matplotlib loads
-
-    leader_pictures = pictures_of(of_the_leader(study, selection))
-    return [*of_the_space(), *leader_pictures]
+    return painted(study, stored.manifest, stored.parts(), painter)
 
 
 def _write_pictures(stored: Stored, pictures: list[Picture]) -> list[str]:

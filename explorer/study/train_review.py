@@ -3,35 +3,29 @@
 from collections.abc import Mapping
 from typing import Any
 
-import jax
 import numpy as np
 
 from explorer.codes import hslm_validity
-from explorer.dynamics.spectral import signature
 from explorer.study.outcome import Listing
 from explorer.study.study import Study
 from explorer.traffic.coaches import coach_of
-from explorer.traffic.trains import Train, built_in, side_by_side
+from explorer.traffic.signature import signature
+from explorer.traffic.trains import Train, built_in
 
 _WAVELENGTHS = np.geomspace(4.0, 35.0, 1500)  # m
 _GAPS_BELOW = 10.0  # m: HSLM-A was not meant to cover shorter waves
 _HARMONICS = np.arange(1, 4)
-_signatures = jax.jit(jax.vmap(signature, (0, None)))
 
 
 def _real_trains(study: Study) -> list[Train]:
     return [train for train in study.trains if not train.name.startswith("HSLM-")]
 
 
-def signatures(study: Study, vehicle: str | None = None) -> tuple[Any, Any, dict[str, Any]]:
-    """Wavelengths, the envelope of HSLM-A, and the signature of one vehicle or else of each real train, in N."""
-    trains = [train for train in study.trains if train.name == vehicle] or _real_trains(study)
-    every = np.asarray(_signatures(side_by_side([*trains, *built_in()["HSLM-A"]]), _WAVELENGTHS))
-    return (
-        _WAVELENGTHS,
-        every[len(trains) :].max(axis=0),
-        {train.name: own for train, own in zip(trains, every, strict=False)},
-    )
+def signatures(study: Study, otherwise: str | None = None) -> tuple[Any, Any, dict[str, Any]]:
+    """Wavelengths, the envelope of HSLM-A, and the signature of each real train or else of one vehicle, in N."""
+    trains = _real_trains(study) or [train for train in study.trains if train.name == otherwise]
+    envelope = np.max([signature(train.axles, _WAVELENGTHS) for train in built_in()["HSLM-A"]], axis=0)
+    return _WAVELENGTHS, envelope, {train.name: signature(train.axles, _WAVELENGTHS) for train in trains}
 
 
 def _speeds(frequency: float, wavelengths: Any) -> str:
