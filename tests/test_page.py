@@ -6,11 +6,13 @@ import shutil
 from contextlib import contextmanager
 from io import BytesIO
 
+import numpy as np
 import pytest
 from conftest import girder, passage, rows_of
 from matplotlib.image import imread
 
 import explorer
+from explorer.model.life_curve import sampled_where_it_bends
 from explorer.report import payload, style
 from explorer.report.pictures import pictures_of
 from explorer.report.writing import rebuild
@@ -221,3 +223,23 @@ def test_long_labels_stay_within_a_saved_figure():
     [picture] = pictures_of({"labels": figure})
     ink = imread(BytesIO(picture.png))[..., :3].min(axis=2) < 0.9
     assert ink.any() and not ink[:, [0, 1, -2, -1]].any()
+
+
+@pytest.mark.parametrize(
+    ("life", "most"),
+    [
+        (lambda share: 20 * np.exp(3 * share), 9),
+        (lambda share: np.minimum(10 + 200 * share, 60 + 30 * share), 30),
+        (lambda share: np.where(share < 0.63, 30 / np.abs(0.7 - share), np.inf), 40),
+        (lambda share: 80 * np.maximum(share - 0.2, 0), 50),
+    ],
+)
+def test_a_curve_of_life_is_true_to_a_line_width_from_few_points(life, most):
+    shares, lives = sampled_where_it_bends(life)
+    every = np.linspace(0, 1, 129)
+    with np.errstate(divide="ignore"):
+        exact, drawn = np.log(life(every)), np.log(lives)
+    shown, known = np.isfinite(exact), np.isfinite(drawn)
+    assert len(shares) <= most and list(shares[known][[0, -1]]) == list(every[shown][[0, -1]])
+    line = np.interp(every[shown], shares[known], drawn[known])
+    assert line == pytest.approx(exact[shown], abs=0.01 * np.ptp(exact[shown]))

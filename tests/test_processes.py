@@ -156,3 +156,10 @@ def test_a_reader_that_stops_reading_is_no_error(start):
     process = start("-u", "-m", "explorer", "list", stderr=subprocess.PIPE)
     process.stdout.close()
     assert (process.stderr.read(), process.wait()) == ("", 141)
+
+
+def test_a_figure_can_be_handed_over_without_importing_jax_or_matplotlib(start):
+    kinds = ("design", "fatigue", "road", "optimise", "sweep", "sensitivity", "calibrate")
+    imports = ", ".join(f"explorer.report.{kind}_figures" for kind in kinds)
+    process = start("-c", f"import sys, {imports}; print({{'jax', 'matplotlib', 'pandas'}} & set(sys.modules))")
+    assert process.communicate(timeout=100)[0].strip() == "set()"

@@ -1,7 +1,7 @@
 """The curves behind one design's peaks, for figures."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache, partial
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import jax
@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from explorer.devices import compiled, rows
 from explorer.dynamics import envelope, exact, influence, spectral
 from explorer.dynamics.crossing import RING_PERIODS, Crossing
-from explorer.dynamics.reversals import facing
+from explorer.dynamics.reversals import Reversals, facing, shared_reversals
 from explorer.model import crack, detail, lambda_method, passages, spectrum
-from explorer.model.batch import evaluate_exactly
+from explorer.model.batch import MOST_REVERSALS, evaluate_exactly
 from explorer.model.crossings import case_names, cases_at_one_mass, cases_of, loaded_trains
 from explorer.model.design import Design
 from explorer.model.heaviest import heaviest_stress
+from explorer.model.inputs import Sizes
 from explorer.model.preview import TrafficPreview, previewed
 from explorer.model.watched import DETAIL, traffic_of
 from explorer.structure.modes import EFFECTS
@@ -25,6 +26,7 @@ from explorer.study.study import Study
 from explorer.traffic.trains import Axles, side_by_side
 
 _SPEEDS = 512
+_FEW_TERMS = 3e6  # of a history, which then takes longer to optimise than to run
 
 
 def at_the_peaks_mass(varied: Mapping[str, float], row: Mapping[str, Any]) -> dict[str, float]:
@@ -58,26 +60,32 @@ def accelerations_against_speed(
     wavelengths = np.sort(np.append(wavelengths, through_kmh / 3.6 / cases.frequency))
     running = np.arange(len(study.trains)) if crossing.running is None else np.flatnonzero(crossing.running)
 
-    def by(method: str) -> Any:
-        if method != "time_history":
-            return _estimates(method, crossing, trains, running, wavelengths)
+    found = {}
+    if spectral_methods := tuple(method for method in methods if method != "time_history"):
+        found = _estimator(spectral_methods)(crossing, trains, running, wavelengths)
+    if "time_history" in methods:
         train, point = np.indices((len(running), _SPEEDS)).reshape(2, -1)
         samples = envelope.Samples(np.zeros_like(train), running[train], wavelengths[point])
         curves = jax.tree.map(lambda leaf: np.asarray(leaf)[None], crossing)
-        return envelope.scan(curves, trains, samples, spacing[None]).value[:, 0].reshape(-1, _SPEEDS)
-
-    accelerations = {method: np.asarray(by(method)) * cases.scales[0] for method in methods}
+        found["time_history"] = envelope.scan(curves, trains, samples, spacing[None]).value[:, 0].reshape(-1, _SPEEDS)
+    accelerations = {method: np.asarray(found[method]) * cases.scales[0] for method in methods}
     return SpeedCurves(wavelengths * cases.frequency * 3.6, accelerations, running)
 
 
-@partial(jax.jit, static_argnums=0)
-def _estimates(method: str, crossing: Crossing, trains: Axles, running: Any, wavelengths: Any) -> Any:
-    return jax.lax.map(
-        lambda train: spectral.estimates(method, crossing, crossing.axles(trains, train), wavelengths)[0], running
-    )
+@cache
+def _estimator(methods: tuple[str, ...]) -> Any:
+    def estimates(crossing: Crossing, trains: Axles, running: Any, wavelengths: Any) -> dict[str, Any]:
+        static = None if "modified_der" in methods else jnp.zeros(())  # no other acceleration needs it
+
+        def of_a_train(train: Any) -> dict[str, Any]:
+            axles = crossing.axles(trains, train)
+            return {method: spectral.estimates(method, crossing, axles, wavelengths, static)[0] for method in methods}
+
+        return jax.lax.map(of_a_train, running)
+
+    return compiled(estimates, light=True)
 
 
-@jax.jit
 def _history(crossing: Crossing, trains: Axles, train: Any, wavelength: Any, heads: Any, at: Any) -> Any:
     effects = exact.history(crossing.form, crossing.axles(trains, train), wavelength, heads, at)
     return effects * crossing.allowance.factor(wavelength)
@@ -93,7 +101,9 @@ def time_history(
     run = study.trains[train].axles.positions[-1] + form.length + RING_PERIODS * wavelength
     heads = np.linspace(-form.lead, run, int(np.clip(20 * run * np.max(form.ratios) / wavelength, 2000, 100_000)))
     at = np.float64(position - (study.imported.positions[0] if study.imported else 0))
-    effects = np.asarray(_history(cases.crossing, side_by_side(study.trains), train, wavelength, heads, at))
+    trains = side_by_side(study.trains)
+    history = compiled(_history, light=len(heads) * trains.loads.shape[1] * len(form.ratios) < _FEW_TERMS)
+    effects = np.asarray(history(cases.crossing, trains, train, wavelength, heads, at))
     lag = cases.crossing.spreading.lag if cases.crossing.spreading else 0.0
     in_si = zip(form.effects, (effects * cases.scales).T, strict=True)
     return (heads - lag) / (speed_kmh / 3.6), {effect: values for effect, values in in_si if effect in EFFECTS}
@@ -153,14 +163,44 @@ def fatigue_curves(study: Study, varied: Mapping[str, float], vehicle: str | Non
     return _fatigue_curves(study, tuple(varied.items()), names.index(vehicle) if vehicle in names else 0)
 
 
+def _quick_reversals(study: Study, varied: Mapping[str, float]) -> tuple[Reversals | None, Sizes]:
+    """Today's, as a sweep finds them. The exact ones look no different, and take far longer to compile."""
+    preview = previewed(study, varied)
+    if not preview.passages:
+        return None, preview.sizes
+    assert study.fatigue
+    sizes, trains = preview.sizes, passages.axles_of(study.fatigue.today)
+    while True:
+        found = rows(shared_reversals(preview.passages[0], trains, sizes.reversals), 0)
+        if found.count.max() < sizes.reversals or sizes.reversals >= MOST_REVERSALS:
+            return found, sizes
+        sizes = sizes._replace(reversals=4 * sizes.reversals)
+
+
+def _crack_growth(design: Design, cycles: spectrum.Spectrum, columns: Mapping[str, Any]) -> tuple[Any, Any]:
+    """Years and sizes. `columns` are the design's own results."""
+    traffic = None
+    if design.study.trains and "moment_knm" in columns:
+        names = [name for name in ("moment", DETAIL) if f"{name}_knm" in columns]
+        peaks = {name: (1e3 * columns[f"{name}_knm"][0], 0.0) for name in names}
+        traffic = traffic_of(design, loaded_trains(design, cases_of(design)), peaks)
+    daily = spectrum.daily_cycles(design, cycles, heaviest_stress(design, traffic))
+    cracks, days = crack.assessed(design, daily).growth
+    return spectrum.years_of(design, days), cracks
+
+
 @lru_cache(maxsize=1)
 def _fatigue_curves(study: Study, changes: tuple[tuple[str, float], ...], train: int) -> FatigueCurves:
-    varied = dict(changes)
-    found, _, sizes = evaluate_exactly(study, varied)
+    assert study.spec.fatigue
+    varied, has_crack = dict(changes), study.spec.fatigue.crack is not None
+    if has_crack:  # its growth is a result too, so it is exact
+        (found, _, sizes), reversals = evaluate_exactly(study, varied), None
+    else:
+        reversals, sizes = _quick_reversals(study, varied)
 
-    def curves(values: Mapping[str, float]) -> FatigueCurves:
+    def curves(values: Mapping[str, float], reversals: Reversals | None) -> FatigueCurves:
         design = Design(study, values, sizes)
-        counted = passages.counted_passages(design, 0)
+        counted = passages.counted_passages(design, 0, reversals)
         cycles = spectrum.spectrum(design, 0, counted)
         yearly = cycles.per_passage[0] * spectrum.yearly_passages(design)[:, None, None, None]
         ranges, yearly = (array.ravel() for array in jnp.broadcast_arrays(cycles.effective_range[0], yearly))
@@ -169,16 +209,9 @@ def _fatigue_curves(study: Study, changes: tuple[tuple[str, float], ...], train:
             category = detail.categories(design)[0]
             levels = category * np.geomspace(0.02, 8, 2000)
             endured = 1 / detail.curve(design, category).damage(levels)
-        if detail.fatigue_spec(design).crack:
-            traffic = None
-            if study.trains and "moment_knm" in found.columns:
-                names = [name for name in ("moment", DETAIL) if f"{name}_knm" in found.columns]
-                peaks = {name: (1e3 * found.columns[f"{name}_knm"][0], 0.0) for name in names}
-                traffic = traffic_of(design, loaded_trains(design, cases_of(design)), peaks)
-            daily = spectrum.daily_cycles(design, cycles, heaviest_stress(design, traffic))
-            cracks, days = crack.assessed(design, daily).growth
-            years = spectrum.years_of(design, days)
+        if has_crack:
+            years, cracks = _crack_growth(design, cycles, found.columns)
         passage = _passage(design, train, counted.factors[train].mean())
         return FatigueCurves(*passage, ranges, yearly, levels, endured, years, cracks)
 
-    return jax.device_get(compiled(curves)({**study.values, **varied}))
+    return jax.device_get(compiled(curves, light=not has_crack)({**study.values, **varied}, reversals))

@@ -4,10 +4,8 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from explorer.model import curves
-from explorer.model.batch import evaluate_many
+from explorer.model.life_curve import lives_against
 from explorer.model.response import COLUMNS
 from explorer.report import design_figures, fatigue_figures, road_figures, style
 from explorer.report.pictures import Sketch, sketch
@@ -88,8 +86,7 @@ def _fatigue(study: Study, varied: dict[str, float], row: Row) -> list[Sketch]:
 
 def _lives(study: Study, varied: dict[str, float], row: Row, *, key: str) -> list[Sketch]:
     life, chosen = style.life_column(row), (study.values | varied)[key]
-    thicknesses = np.linspace(0, 2 * chosen or 10, 121)
-    lives = evaluate_many(study, {**varied, key: thicknesses}).columns[life]
+    thicknesses, lives = lives_against(study, varied, key, life)
     data = key, thicknesses, life, lives, {**row, key: chosen}, study.values.get(style.required_key(life))
     return [sketch("life-thickness", fatigue_figures.life_figure, *data)]
 
