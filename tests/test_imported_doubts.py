@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from beam_modes import HEADER, beam, imported, read, rows_of, sines, written
 from conftest import passage
+from scipy.interpolate import CubicSpline
 
 import explorer
 from explorer.model.design import Design
 from explorer.model.inputs import Sizes
 from explorer.structure.imported import imported as solved
+from explorer.structure.splines import cubic_spline
 from explorer.study import mode_units
 from explorer.study.study import load_study
 
@@ -209,3 +211,26 @@ def test_stresses_at_some_points_are_doubted_where_that_can_be_told(tmp_path, co
     modes = [(f, y, ["" if cell is None else cell for cell in column(s)]) for f, y, s in with_stress(1)]
     study = study_of(tmp_path, modes, f"{HEADER},stress_mpa", fatigue=FATIGUE | {"position_m": 5})
     assert any("von Mises" in doubt for doubt in mode_units.doubts(study.imported, study.spec)) == is_doubted
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 5, 60])
+def test_splines_are_those_of_scipy(count):
+    random = np.random.default_rng(count)
+    positions, values = np.cumsum(10 ** random.uniform(-2, 1, count)), random.normal(size=(count, 3))
+    shares = np.array([0, 0.3, 0.8, 1])
+    expected = CubicSpline(positions, values)(positions[:-1, None] + np.diff(positions)[:, None] * shares)
+    assert np.vander(shares, increasing=True) @ cubic_spline(positions, values) == pytest.approx(expected, abs=1e-8)
+
+
+def test_two_thousand_modes_are_each_reviewed_and_told_of_in_brief(tmp_path):
+    lateral = [(9 + n / 100, 0 * X) for n in range(1000)]
+    local = [(20 + n / 100, 0.5 * FIRST.max() * np.sin((2 + n % 3) * np.pi * X / 20)) for n in range(999)]
+    modes = [sines(X)[0], *lateral, *local]
+    table = study_of(tmp_path, modes).imported
+    assert len(table.frequencies) == 1000 and list(table.half_waves[:5]) == [1, 2, 3, 4, 2]
+    assert len(table.doubts) == 21 and table.doubts[-1].startswith("980 further modes are left out")
+    with pytest.raises(explorer.StudyError, match=r"has 2,001 modes; the limit is 2,000\. Export only those under"):
+        study_of(tmp_path, [*modes, (31, FIRST)])
+    local[-2][1][13] += 0.4 * FIRST.max()
+    with pytest.raises(explorer.StudyError, match=r"mode 1999 jumps out of line at 6\.5 m"):
+        study_of(tmp_path, modes)

@@ -1,5 +1,6 @@
 """What a result must say about a table of imported modes."""
 
+from functools import lru_cache
 from itertools import pairwise
 
 import jax.numpy as jnp
@@ -37,17 +38,18 @@ def _add_layout(found: Findings, design: Design, table: ModeTable, layout: Layou
         found.skip("deflection and comfort of the spans that bridge.spans_m leaves out")
 
 
-def _missed_stress(table: ModeTable, layout: Layout) -> float:
+@lru_cache(maxsize=8)
+def _missed_stress(table: ModeTable, span: float) -> float:
     """Under an axle, as for the sine series of a simple span: Σ 8/(πn)² over the odd n that the table lacks."""
-    shapes = table.ordinates[:, table.bending].T
-    shortest = min(moving_length(table.positions, shape) / half_waves(shape, 0.08) for shape in shapes)
-    return 4 / np.pi**2 / (1 + layout.spans.mean() / shortest)
+    shapes = table.ordinates[:, table.bending]
+    shortest = np.min(moving_length(table.positions, shapes) / half_waves(shapes, 0.08))
+    return 4 / np.pi**2 / (1 + span / shortest)
 
 
 def _add_truncation(found: Findings, design: Design, table: ModeTable, layout: Layout) -> None:
     spec = design.study.spec
     found.note("Static effects are sums over the table's modes. Deflection converges quickly; stress does not.")
-    missed = _missed_stress(table, layout)
+    missed = _missed_stress(table, layout.spans.mean())
     too_few = f"the table has too few modes for {{}} to converge: under an axle it may be {100 * missed:.0f} % low"
     if missed > _CONVERGED and mode_units.counts_stresses(spec):
         found.warn(too_few.format("stress") + ", so export more, or compare with a fatigue.influence_line")

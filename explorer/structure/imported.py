@@ -15,6 +15,7 @@ from explorer.structure.general import Solved
 from explorer.structure.geometry import on_curves
 from explorer.structure.mode_families import last_of_first_shapes
 from explorer.structure.mode_shapes import half_waves, leading_mode, lightness, moving_length
+from explorer.structure.splines import cubic_spline
 from explorer.structure.supports import Layout, Shapes
 
 _REPEATED, _REPEATED_IN_A_ROW = 1e-4, 0.05  # relative; the track couples simple spans a little
@@ -46,7 +47,7 @@ class ModeTable:
         """The first bending mode."""
         return int(self.bending.argmax())
 
-    @property
+    @cached_property
     def leading(self) -> int:
         """The bending mode that deflects the deck the most."""
         return leading_mode(self.positions, self.frequencies, self.ordinates * self.bending)
@@ -59,10 +60,15 @@ class ModeTable:
     def ratios(self) -> Any:
         return self.frequencies / self.frequency
 
-    @property
+    @cached_property
     def modal_mass(self) -> float:
         """Of the first bending mode, scaled to a largest ordinate of 1."""
         return float(1 / np.abs(self.ordinates[:, self.first]).max() ** 2)
+
+    @cached_property
+    def half_waves(self) -> Any:
+        """Of each mode, as if they went on over any approach, since points are spaced along the whole table."""
+        return np.round(half_waves(self.ordinates) * self.length / moving_length(self.positions, self.ordinates))
 
     @cached_property
     def shapes(self) -> Shapes:
@@ -118,7 +124,7 @@ class ModeTable:
     def known_at(self, effect: str) -> Any:
         return np.isfinite(self.sampled[effect]).all(axis=1)
 
-    @property
+    @cached_property
     def has_moments(self) -> bool:
         return "moment" in self.sampled and bool(self.known_at("moment").all())
 
@@ -147,12 +153,9 @@ class ModeTable:
 
     def splines(self, ordinates: Any) -> Any:
         """Cubic splines [interval, power, mode]. Straight lines would jolt a load at every point of the table."""
-        from scipy.interpolate import CubicSpline
-
         scaled = ordinates * np.sqrt(self.modal_mass)
         pieces = [slice(start, end + 1) for start, end in pairwise(self._corners)]
-        terms = np.concatenate([CubicSpline(self.positions[piece], scaled[piece]).c for piece in pieces], axis=1)
-        return terms[::-1].swapaxes(0, 1) * (np.diff(self.positions)[:, None] ** np.arange(4))[..., None]
+        return np.concatenate([cubic_spline(self.positions[piece], scaled[piece]) for piece in pieces])
 
 
 @jax.tree_util.register_static
@@ -178,10 +181,7 @@ class ImportedBody:
 
     @property
     def half_waves(self) -> int:
-        """As if the waves went on over any approach, since points are spaced along the whole table."""
-        table = self.table
-        shapes = table.ordinates.T[: max(self.count, table.first + 1)]
-        return max(round(half_waves(shape) * table.length / moving_length(table.positions, shape)) for shape in shapes)
+        return int(self.table.half_waves[: max(self.count, self.table.first + 1)].max())
 
     @property
     def steps_on(self) -> bool:

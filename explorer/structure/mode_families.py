@@ -12,6 +12,7 @@ from explorer.structure.mode_shapes import lie_apart, lightness
 _ALIKE, _PARTLY = 0.9, 0.4  # the share of a shape's ∫φ² that other shapes can make up
 # Of ∫φ². Torsion gives the very edge of a slab three times that of bending, which is thus never under a third of it.
 _FAINT_BESIDE_LEADING, _FAINT_BESIDE_FIRST = 0.3, 0.4
+_BLOCK = 32  # shapes that one matrix product holds against the basis
 
 
 def _unit_shapes(positions: Any, ordinates: Any) -> Any:
@@ -24,11 +25,16 @@ def _unit_shapes(positions: Any, ordinates: Any) -> Any:
 def _distinct(shapes: Any, most: int | None = None) -> Any:
     """An orthonormal basis from the first unit shapes that do not mainly repeat earlier ones."""
     basis = shapes[:, :0]
-    for shape in shapes.T:
-        new = shape - basis @ (shape @ basis)
-        if new @ new > _PARTLY and basis.shape[1] != most:
-            basis = np.column_stack([basis, new / np.linalg.norm(new)])
-    return basis
+    for start in range(0, shapes.shape[1], _BLOCK):
+        block = shapes[:, start : start + _BLOCK]
+        rest, found = block - basis @ (basis.T @ block), []
+        while len(new := np.flatnonzero(np.sum(rest**2, axis=0) > _PARTLY)):
+            found.append(unit := rest[:, new[0]] / np.linalg.norm(rest[:, new[0]]))
+            rest = rest[:, new[1:]] - np.outer(unit, unit @ rest[:, new[1:]])
+        basis = np.column_stack([basis, *found])
+        if most is not None and basis.shape[1] >= most:
+            break
+    return basis[:, :most]
 
 
 def _within(shapes: Any, basis: Any) -> Any:
@@ -42,6 +48,8 @@ def alike(positions: Any, ordinates: Any, mode: int) -> Any:
 
 
 def _without_faint(positions: Any, ordinates: Any, bending: Any, faint: Any) -> Any:
+    if not np.any(bending & faint):
+        return bending
     shapes, strong = _unit_shapes(positions, ordinates), bending & ~faint
     repeats = bending & faint & (_within(shapes, _distinct(shapes[:, strong])) > _ALIKE)
     if np.count_nonzero(repeats) > 1:  # a family, whose higher modes may outrun the bending modes of the table

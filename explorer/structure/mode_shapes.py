@@ -9,20 +9,23 @@ LEAST_SHARE = 0.1 * np.pi**2 / 8
 _LEAST_SHARE_APART = 0.02  # for a mode of another span, which may simply be heavier
 
 
-def half_waves(ordinates: Any, floor: float = 0.01) -> int:
-    """Those that rise above `floor` of the peak.
+def half_waves(ordinates: Any, floor: float = 0.01) -> Any:
+    """Of one shape or of each: those that rise above `floor` of the peak.
 
-    >>> half_waves(np.sin(np.linspace(0, 3 * np.pi, 30)))
-    3
+    >>> half_waves(np.sin(np.outer(np.linspace(0, np.pi, 30), [1, 3])))
+    array([1, 3])
     """
-    moving = ordinates[np.abs(ordinates) > floor * np.abs(ordinates).max()]
-    return 1 + int(np.count_nonzero(np.diff(np.sign(moving))))
+    signs = np.sign(ordinates) * (np.abs(ordinates) > floor * np.abs(ordinates).max(axis=0))
+    last_moving = np.maximum.accumulate((signs != 0) * np.indices(signs.shape, sparse=True)[0], axis=0)
+    signs = np.take_along_axis(signs, last_moving, axis=0)
+    return 1 + np.count_nonzero(signs[1:] * signs[:-1] < 0, axis=0)
 
 
-def moving_length(positions: Any, ordinates: Any) -> float:
-    """Of one shape: the length without the stretches on which it is at rest."""
-    moves = np.abs(ordinates) > 1e-3 * np.abs(ordinates).max()
-    return float(np.diff(positions)[moves[:-1] | moves[1:]].sum() or np.ptp(positions))
+def moving_length(positions: Any, ordinates: Any) -> Any:
+    """Of each shape: the length without the stretches on which it is at rest."""
+    moves = np.abs(ordinates) > 1e-3 * np.abs(ordinates).max(axis=0)
+    lengths = np.diff(positions) @ (moves[:-1] | moves[1:])
+    return np.where(lengths > 0, lengths, np.ptp(positions))
 
 
 def crest_length(positions: Any, ordinates: Any) -> float:

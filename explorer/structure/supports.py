@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from explorer.structure.splines import interpolated
+
 _STILL, _AT_REST = 0.03, 1e-4  # of the greatest mobility: with room for measurement noise, and without
 _VALLEY = 0.4  # of the lower of the crests beside it
 _FIRM = 0.15  # the mobility under which a valley is surely a support, and not the crown of an arch
@@ -36,7 +38,7 @@ class Shapes:
         self.supports, self.edges = self._supports_and_edges()
 
     def at(self, places: Any) -> Any:
-        return np.stack([np.interp(places, self.positions, shape) for shape in self.weighted.T], axis=-1)
+        return interpolated(places, self.positions, self.weighted)
 
     def mobility(self, places: Any) -> Any:
         """The root of the deflection under a load at each place, from 0 at a rigid support to 1."""

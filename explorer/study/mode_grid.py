@@ -8,7 +8,7 @@ from explorer.files.tables import Table
 from explorer.study.mode_ends import STEP, either_side, is_a_step
 from explorer.study.mode_points import Points
 
-MOST_MODES, MOST_POSITIONS = 500, 20_000
+MOST_MODES, MOST_POSITIONS = 2_000, 20_000
 _ROUNDING = 1e-3  # of a mode's largest value
 _VERTICAL = {"vertical": 1.0, "vertical_m": 1.0, "vertical_mm": 1e-3}
 
@@ -75,8 +75,12 @@ def _with_steps_opened(table: Table, places: Any, mode: Any) -> Any:
 def grid(table: Table) -> Points:
     numbers, mode = np.unique(table.numbers("mode"), return_inverse=True)
     places, names = table.numbers("position_m").round(6), [f"{number:g}" for number in numbers]
-    if len(names) > MOST_MODES or len(np.unique(places)) > MOST_POSITIONS:
-        raise table.error(None, f"the limits are {MOST_MODES} modes and {MOST_POSITIONS:,} positions. Export fewer.")
+    for count, most, what, remedy in (
+        (len(names), MOST_MODES, "modes", "Export only those under the cut-off that move the track vertically."),
+        (len(np.unique(places)), MOST_POSITIONS, "positions", "Export fewer nodes, along the line of the track alone."),
+    ):
+        if count > most:
+            raise table.error(None, f"the table has {count:,} {what}; the limit is {most:,}. {remedy}")
     positions, position, rows = _first_rows(_with_steps_opened(table, places, mode), mode)
     first = rows[position, mode]
     for row in _differing(table, first, mode):

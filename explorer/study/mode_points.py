@@ -13,7 +13,9 @@ _WIDEST_GAP, _WIDE_GAP = 0.51, 0.26  # of a half wave
 # Each of these is a share of a shape's peak.
 _NOISE = 0.08  # under which a change of sign makes no half wave
 _STRAY, _FAR_ASTRAY = 0.05, 0.2  # in a clean shape, and in one with scatter
+_ASTRAY_AT_AN_END = 1.5 * _FAR_ASTRAY
 _FAINT = 0.15  # of the leading mode's peak
+MOST_NAMED = 20  # modes, in the doubts of one kind or in a note
 _END_NOISE, _MOST_END_NOISE, _END_ROUNDING = 0.05, 0.1, 0.005
 
 
@@ -29,8 +31,8 @@ def _misses(positions: Any, shape: Any, at: Any, offsets: tuple[int, ...]) -> An
     expected = 0.0
     for own in offsets:
         others = np.array([positions[at + other] for other in offsets if other != own])
-        expected += shape[at + own] * np.prod((positions[at] - others) / (positions[at + own] - others), axis=0)
-    return shape[at] - expected
+        expected += shape[..., at + own] * np.prod((positions[at] - others) / (positions[at + own] - others), axis=0)
+    return shape[..., at] - expected
 
 
 def _residuals(positions: Any, shape: Any) -> Any:
@@ -46,13 +48,19 @@ def _scatter(positions: Any, shape: Any) -> float:
     return float(np.median(residuals) / (1.39 * 0.674)) if len(residuals) >= 5 else 0.0
 
 
+def _are_sharp(positions: Any, shape: Any) -> Any:
+    """Whether a shape, or each row of them, bends against both neighbours, from the third point to the third last."""
+    gaps = np.diff(positions)
+    bends = np.diff(np.diff(shape) / gaps) * np.minimum(gaps[:-1], gaps[1:])
+    before, here, after = bends[..., :-2], bends[..., 1:-1], bends[..., 2:]
+    return np.minimum(-here * before, -here * after) > 0.01 * here**2 + 1e-3
+
+
 def _spikes(positions: Any, shape: Any) -> Any:
     """The points that both sides of the shape miss in the same direction. At a kink, both sides meet the point."""
-    gaps, residuals = np.diff(positions), _residuals(positions, shape)
-    bends = np.diff(np.diff(shape) / gaps) * np.minimum(gaps[:-1], gaps[1:])
-    sharp = np.minimum(-bends[1:-1] * bends[:-2], -bends[1:-1] * bends[2:]) > 0.01 * bends[1:-1] ** 2 + 1e-3
+    residuals = _residuals(positions, shape)
     found = []
-    for at in 2 + np.flatnonzero(sharp):
+    for at in 2 + np.flatnonzero(_are_sharp(positions, shape)):
         sides = [tuple(way * step for step in (1, 2, 3) if 0 <= at + way * step < len(shape)) for way in (-1, 1)]
         if all(_misses(positions, shape, at, side) * residuals[at] > 0.3 * residuals[at] ** 2 for side in sides):
             found.append(at)
@@ -65,15 +73,21 @@ def _out_of_line(points: Points, mode: Any, at: Any) -> StudyError:
     return points.table.error(points.rows[at, mode], f"{problem} {remedy}")
 
 
+def _misses_beside_the_ends(positions: Any, shape: Any) -> list[tuple[int, int, Any]]:
+    """The second point from each end, the way inwards, and how far out of line it is."""
+    ends = ((1, 1), (len(positions) - 2, -1)) if len(positions) >= 9 else ()
+    return [(at, way, _misses(positions, shape, at, (-way, way, 2 * way, 3 * way))) for at, way in ends]
+
+
 def _check_beside_the_ends(points: Points, mode: int, shape: Any, held: Any) -> None:
     """The point next to a bearing has neighbours on one side only, so it must be further out to be refused."""
     positions = points.positions
-    for at, way in ((1, 1), (len(shape) - 2, -1)) if len(shape) >= 9 else ():
-        miss, mended = _misses(positions, shape, at, (-way, way, 2 * way, 3 * way)), shape.copy()
+    for at, way, miss in _misses_beside_the_ends(positions, shape):
+        mended = shape.copy()
         mended[at] -= miss
         is_fine = np.diff(positions).max() < _WIDE_GAP * np.ptp(positions) / half_waves(mended, _NOISE)
         is_cured = abs(_residuals(positions, mended)[at + 2 * way]) < 0.2 * abs(miss)
-        far = abs(miss) > max(1.5 * _FAR_ASTRAY, 8 * _scatter(positions, mended))
+        far = abs(miss) > max(_ASTRAY_AT_AN_END, 8 * _scatter(positions, mended))
         if far and is_fine and is_cured and not held[at] and abs(shape[at - way]) < _END_NOISE:
             raise _out_of_line(points, mode, at)
 
@@ -106,6 +120,20 @@ def _check_gaps(points: Points, mode: int, shape: Any, on_deck: Any) -> list[str
     return [f"mode {name} has {where}, which is coarse for its shape"] if coarse else []
 
 
+def _are_suspect(positions: Any, shapes: Any, on_deck: Any) -> Any:
+    """Which shapes any of those checks could fault. The rest need not be gone through one by one."""
+    gaps = np.diff(positions) * on_deck
+    suspect = gaps.max() > _WIDE_GAP * gaps.sum() / half_waves(shapes, _NOISE)
+    for *_, misses in _misses_beside_the_ends(positions, shapes.T):
+        suspect |= np.abs(misses) > _ASTRAY_AT_AN_END
+    return suspect | _are_sharp(positions, shapes.T).any(axis=1)
+
+
+def in_brief(doubts: list[str], others: str) -> list[str]:
+    """The first of many doubts, and a count of the `others`."""
+    return doubts[:MOST_NAMED] + [f"{len(doubts) - MOST_NAMED:,} {others}"] * (len(doubts) > MOST_NAMED)
+
+
 def _are_felt(modes: ModeTable) -> Any:
     """A shape that barely moves the track may be all noise, and does no harm."""
     sizes = np.abs(modes.ordinates).max(axis=0)
@@ -116,20 +144,24 @@ def shape_doubts(points: Points, modes: ModeTable, ordinates: Any, cuts: list[in
     """Of the `ordinates` at the table's own points. Each side of an interval in `cuts` is judged alone."""
     positions, shapes, doubts = points.positions, ordinates / np.abs(ordinates).max(axis=0).clip(1e-300), []
     mobility, supports = modes.shapes.mobility(positions), modes.layout.supports
-    held = mobility < 0.03
+    held, felt = mobility < 0.03, _are_felt(modes)
     on_deck = ~(held[:-1] & held[1:] & ((positions[1:] <= supports[0]) | (positions[:-1] >= supports[-1])))
     held[1:-1] &= np.maximum(mobility[:-2], mobility[2:]) < 0.5  # a lone zero in a span is a dead sensor
     for nodes in np.split(np.arange(len(positions)), np.array(cuts, int) + 1):
         piece = points._replace(positions=positions[nodes], rows=points.rows[nodes])
-        for mode in np.flatnonzero(_are_felt(modes) & (np.abs(shapes[nodes]).max(axis=0) > _STRAY)).tolist():
+        judged = felt & (np.abs(shapes[nodes]).max(axis=0) > _STRAY)
+        if not judged.any():
+            continue
+        if len(nodes) < 4:
+            problem = f"the deck at {positions[nodes[0]]:g} m has {len(nodes)} positions beside a step."
+            row = points.rows[nodes[0], judged.argmax()]
+            raise points.table.error(row, f"{problem} Give at least 4, from end to end.")
+        for mode in np.flatnonzero(judged & _are_suspect(piece.positions, shapes[nodes], on_deck[nodes[:-1]])).tolist():
             shape = shapes[nodes, mode]
-            if len(nodes) < 4:
-                problem = f"the deck at {positions[nodes[0]]:g} m has {len(nodes)} positions beside a step."
-                raise points.table.error(points.rows[nodes[0], mode], f"{problem} Give at least 4, from end to end.")
             doubts += _check_in_line(piece, mode, shape, held[nodes])
             _check_beside_the_ends(piece, mode, shape, held[nodes])
             doubts += _check_gaps(piece, mode, shape, on_deck[nodes[:-1]])
-    return doubts
+    return in_brief(doubts, "further shapes scatter or have coarse points")
 
 
 def _really_moves(positions: Any, shapes: Any, leading: int) -> bool:

@@ -1,5 +1,6 @@
 """Reads the modes that a finite-element program has exported, and refuses a table that is not whole."""
 
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from explorer.structure.mode_shapes import are_bending, leading_mode, lightness
 from explorer.study import mode_layout, mode_units
 from explorer.study.mode_ends import with_deck_ends
 from explorer.study.mode_grid import grid, vertical
-from explorer.study.mode_points import Points, shape_doubts, with_still_ends
+from explorer.study.mode_points import MOST_NAMED, Points, in_brief, shape_doubts, with_still_ends
 from explorer.study.schema import Spec
 from explorer.study.schema.bridge import ImportedModes
 from explorer.study.schema.road import HotSpot
@@ -100,7 +101,11 @@ def _sorted_out(points: Points, frequencies: Any, ordinates: Any, slopes: Any) -
         for mode in np.flatnonzero(rigid | ~moving)
     ]
     order = np.array([mode for mode in np.argsort(frequencies, kind="stable") if moving[mode] and not rigid[mode]])
-    return order, bending[order], doubts
+    return (
+        order,
+        bending[order],
+        in_brief(doubts, "further modes are left out for such reasons"),
+    )
 
 
 def _in_bending(points: Points, frequencies: Any, ordinates: Any, upright: Any) -> tuple[Any, list[str]]:
@@ -133,9 +138,11 @@ def _hot_spot_stresses(spec: HotSpot, names: Any) -> dict[str, Any]:
         raise table.error(
             row, f"the rule {spec.rule} has the points 1 to {len(weights)}, counted from the toe. Check it."
         )
-    rows = np.zeros((len(names), len(weights)), int)
+    rows, given = np.zeros((len(names), len(weights)), int), defaultdict(list)
+    for index, place in enumerate(zip(modes, points, strict=True)):
+        given[place].append(index)
     for mode, point in np.ndindex(rows.shape):
-        found = np.flatnonzero((modes == names[mode]) & (points == point + 1))
+        found = given[names[mode], point + 1]
         if len(found) != 1:
             raise table.error(
                 found[-1] if len(found) else None,
@@ -196,9 +203,10 @@ def read_modes(spec: ImportedModes, hot_spot: HotSpot | None = None) -> ModeTabl
     modes, cuts = with_deck_ends(modes)
     doubts += of_the_first + shape_doubts(points, modes, ordinates[:, order], cuts)
     ordinates, end_notes = with_still_ends(modes)
-    if not bending.all():
+    if len(names := points.names[~bending]):
+        named = ", ".join(names[:MOST_NAMED]) + f" and {len(names) - MOST_NAMED:,} more" * (len(names) > MOST_NAMED)
         notes.append(
-            f"Modes with little vertical movement, as in sway or torsion: {', '.join(points.names[~bending])}. They "
+            f"Modes with little vertical movement, as in sway or torsion: {named}. They "
             "respond, but the first frequency, the cut-off and analysis.modes follow the bending modes."
         )
     return replace(modes, ordinates=ordinates, doubts=tuple(doubts), notes=(*notes, *modes.notes, *end_notes))

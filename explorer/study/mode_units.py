@@ -1,6 +1,7 @@
 """Holds imported modes against what a bridge can be, since a table does not say in which units its model was."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -87,6 +88,7 @@ def _stiffness(modes: ModeTable) -> float:
     return modes.frequency / (94.76 * half_wave**-0.748)
 
 
+@lru_cache(maxsize=8)
 def _fibre_distances(modes: ModeTable) -> Any:
     """For each bending mode, how far from the neutral axis steel would have its greatest stress."""
     ordinates, stresses = modes.ordinates[:, modes.bending], modes.sampled["stress"][:, modes.bending]
