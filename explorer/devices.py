@@ -101,9 +101,13 @@ def stacked(trees: Sequence[Any]) -> Any:
     return jax.tree.map(lambda *parts: np.concatenate(parts), *trees)
 
 
-def compiled(function: Callable[..., Any], *, light: bool = False) -> Program:
-    """`jax.jit` for an outermost function. `light` is for one that takes longer to optimise than to run."""
-    return Program(function, light=light)
+def compiled(function: Callable[..., Any], *, light: bool = False, key: Any = None) -> Program:
+    """`jax.jit` for an outermost function. `light` is for one that takes longer to optimise than to run.
+
+    With a `key`, the command line keeps the executable for later runs. All that the function closes over joins the key
+    by itself, so a name is enough, unless the function reads a file or a global that changes.
+    """
+    return Program(function, light=light, key=None if key is None else (key, tuning()))
 
 
 def memory_for_a_batch() -> int:
@@ -148,12 +152,18 @@ class Batched:
     """`function(shared, item)` over any number of items, in batches of at most `size` that fit the device."""
 
     def __init__(
-        self, function: Callable[[Any, Any], Any], *, size: int, side_by_side: bool, light: bool = False
+        self,
+        function: Callable[[Any, Any], Any],
+        *,
+        size: int,
+        side_by_side: bool,
+        light: bool = False,
+        key: Any = None,
     ) -> None:
         self.size, self._side_by_side = size, side_by_side
         self._fitting: dict[Any, int] = {}  # for items of some shapes, the most that memory allows
         layout = _alone if size == 1 else _vectorised if side_by_side else _looped
-        self.compiled = compiled(partial(layout, function), light=light)
+        self.compiled = compiled(partial(layout, function), light=light, key=key)
 
     def prepare(self, shared: Any, items: Any) -> Thread:
         """Start compiling in the background for a call like this. Any array may be a `jax.ShapeDtypeStruct`."""

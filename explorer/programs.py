@@ -3,12 +3,13 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 
-from explorer import runtime
+from explorer import executables, runtime
 from explorer.numerics import in_full_precision
 
 runtime.mend_compiled_code()
@@ -68,11 +69,11 @@ def _bytes_of(compiled: Any) -> int:
 
 
 class Program:
-    """`jax.jit` for an outermost function. `light` is for one that takes longer to optimise than to run."""
+    """See `devices.compiled`."""
 
-    def __init__(self, function: Callable[..., Any], *, light: bool = False) -> None:
+    def __init__(self, function: Callable[..., Any], *, light: bool = False, key: Any = None) -> None:
         self.function, self.jitted = function, jax.jit(in_full_precision(function))
-        self._options = _LIGHT if light else _OPTIMISED
+        self._options, self._key = _LIGHT if light else _OPTIMISED, key
         self._locks: dict[Any, threading.Lock] = {}
         self._executables: dict[Any, Executable] = {}
 
@@ -94,5 +95,10 @@ class Program:
 
     def _compiled(self, shapes: tuple[Any, ...], device: Any) -> Executable:
         options = self._options if device.platform == "cpu" else {}
-        compiled = _with_known_options(self.jitted.lower(*shapes), options)
+        made_from = self._key, self.function, options, jax.tree.flatten(shapes)
+        entry = None if self._key is None else executables.entry_for(made_from, device)
+        compiled = entry and executables.load(entry, device)
+        if compiled is None:
+            compile_ = partial(_with_known_options, self.jitted.lower(*shapes), options)
+            compiled = executables.compile_into(entry, compile_) if entry else compile_()
         return Executable(compiled, _bytes_of(compiled))

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import sys
+import time
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,9 @@ _ONE_KERNEL_LOOPS = "xla_cpu_small_while_loop_byte_threshold"
 _VECTOR_WIDTH = "--xla_cpu_prefer_vector_width"
 _BATCH_MEMORY = "BRIDGE_EXPLORER_BATCH_MIB"
 _FLAG = re.compile(r"""[^\s=]+=(?:"(?:\\.|[^"\\])*"|'[^']*')|\S+""")  # a value in quotes may hold blanks
+_JAX_CACHE = "JAX_COMPILATION_CACHE_DIR"
+_IMPORTED = time.time()
+_executables: Path | None = None
 
 
 def _names_a_file(flags: str) -> bool:
@@ -71,19 +75,47 @@ def configure() -> None:
         os.environ["JAX_ENABLE_X64"] = "1"
 
 
-def keep_compiled_code() -> None:
-    """Let later runs reuse compiled kernels from the user's cache folder. Call before importing JAX."""
-    if "JAX_COMPILATION_CACHE_DIR" in os.environ:
-        return
+def is_private(status: os.stat_result) -> bool:
+    """Whether only this user can write there. Loading compiled code runs it. On Windows the profile sees to that."""
+    return not hasattr(os, "geteuid") or (status.st_uid == os.geteuid() and not status.st_mode & 0o022)
+
+
+def _private_folder(folder: Path) -> Path | None:
+    """None without a writable home, say; every run then compiles afresh."""
     try:
-        root = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
-        folder = Path(root) / "bridge-explorer"
         folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-    except (OSError, RuntimeError):
-        return  # without a writable home, every run compiles afresh
-    if os.access(folder, os.W_OK):
-        os.environ["JAX_COMPILATION_CACHE_DIR"] = str(folder)
-        os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
+        return folder if is_private(folder.stat()) and os.access(folder, os.W_OK) else None
+    except OSError:
+        return None
+
+
+def _cache_folder() -> Path | None:
+    """Also points JAX to it. A folder or a URL that the user has given JAX stands."""
+    if (given := os.environ.get(_JAX_CACHE)) is None:
+        root = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+        folder = None if root.startswith("~") else _private_folder(Path(root, "bridge-explorer"))
+        if folder:
+            os.environ[_JAX_CACHE] = str(folder)
+            os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
+        return folder
+    if not given or "://" in given:
+        return None
+    folder = _private_folder(Path(given))
+    if not os.path.isdir(given):
+        print(f"WARNING: {_JAX_CACHE} is {given!r}, which is no folder, so compiled code is not kept.", file=sys.stderr)
+        os.environ[_JAX_CACHE] = ""
+    return folder
+
+
+def keep_compiled_code() -> None:
+    """Let later runs reuse compiled code from the user's cache folder. Call before importing JAX."""
+    global _executables
+    if (folder := _cache_folder()) and "jax" not in sys.modules:
+        _executables = _private_folder(folder.absolute() / "executables")
+
+
+def folder_of_executables() -> Path | None:
+    return _executables
 
 
 @cache
@@ -110,9 +142,23 @@ def mend_compiled_code() -> None:
 
 
 @cache
+def _source_files() -> list[Path]:
+    files = [path for path in Path(__file__).parent.rglob("*") if path.suffix in (".py", ".csv", ".toml")]
+    return sorted(files, key=Path.as_posix)
+
+
+@cache
 def source_digest() -> str:
     """Tells one build from another of the same version, so that results of two are never mixed."""
-    package, digest = Path(__file__).parent, hashlib.sha256()
-    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
-        digest.update((package / name).read_bytes().replace(b"\r\n", b"\n"))
+    digest = hashlib.sha256()
+    for path in _source_files():
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
+
+
+def source_is_as_imported() -> bool:
+    """False after an edit or an upgrade during the run, when the digest may not be of the code that is running."""
+    try:
+        return all(path.stat().st_mtime < _IMPORTED for path in _source_files())
+    except OSError:
+        return False

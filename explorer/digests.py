@@ -1,0 +1,75 @@
+"""A digest of everything that a function holds, by value: what it closes over, down to the last array."""
+
+import dataclasses
+import hashlib
+import sys
+from collections.abc import Mapping
+from enum import Enum
+from functools import partial
+from pathlib import PurePath
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import jax
+import numpy as np
+
+_PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range, slice, PurePath, Enum, np.dtype)
+
+
+class OpaqueError(TypeError):
+    """Two such objects might differ in a way that cannot be seen."""
+
+
+def digest(thing: Any) -> bytes:
+    """Equal only for equal things, in any process. A module's globals are left to the digest of the source.
+
+    >>> digest(partial(round, ndigits=2)) == digest(partial(round, ndigits=2)) != digest(partial(round, ndigits=3))
+    True
+    """
+    found = hashlib.sha256(f"{type(thing).__module__}.{type(thing).__qualname__}:".encode())
+    if isinstance(thing, _PLAIN):
+        found.update(repr(thing).encode())
+    elif isinstance(thing, np.ndarray | np.generic | jax.Array):
+        array = np.asarray(thing)
+        found.update(repr((array.dtype, array.shape, getattr(thing, "weak_type", None))).encode())
+        found.update(digest(array.tolist()) if array.dtype.hasobject else array.tobytes())
+    elif isinstance(thing, set | frozenset):
+        found.update(b"".join(sorted(map(digest, thing))))
+    else:
+        found.update(b"".join(map(digest, _parts(thing))))
+    return found.digest()
+
+
+def _is_global(thing: Any) -> bool:
+    module = sys.modules.get(getattr(thing, "__module__", ""))
+    return getattr(module, getattr(thing, "__qualname__", ""), None) is thing
+
+
+def _parts(thing: Any) -> Any:
+    match thing:
+        case tuple() | list():
+            return thing
+        case Mapping():
+            return thing.items()
+        case jax.tree_util.PyTreeDef():
+            return thing.node_data(), thing.children()
+        case jax.ShapeDtypeStruct():
+            return thing.shape, thing.dtype, thing.weak_type
+        case partial():
+            return thing.func, thing.args, thing.keywords
+        case MethodType():
+            return thing.__func__, thing.__self__
+        case ModuleType():
+            return [thing.__name__]
+        case CodeType():
+            return thing.co_qualname, thing.co_code, thing.co_consts, thing.co_names
+        case _ if _is_global(thing):
+            return thing.__module__, thing.__qualname__
+        case FunctionType():
+            held = [cell.cell_contents for cell in thing.__closure__ or ()]
+            return thing.__module__, thing.__code__, thing.__defaults__, thing.__kwdefaults__, held
+        case _ if dataclasses.is_dataclass(thing) and not isinstance(thing, type):
+            return [getattr(thing, field.name) for field in dataclasses.fields(thing)]
+        case _ if hasattr(thing, "model_fields_set"):  # pydantic's, which the physics does not import
+            return list(thing), thing.model_fields_set
+    raise OpaqueError(type(thing))
