@@ -8,7 +8,7 @@ from harness import cold_and_warm, report, spread, timed
 from peers import opensees_acceleration, scipy_acceleration
 
 from explorer.devices import rows
-from explorer.dynamics import envelope, kernel
+from explorer.dynamics import resolution, scanning
 from explorer.model.preview import previewed
 from explorer.study.study import load_study
 from explorer.traffic.trains import built_in, side_by_side
@@ -47,12 +47,11 @@ def one_crossing():
     preview = previewed(
         load_study({"defaults": [{"bridge": "erri-20m"}, {"traffic": "hslm-a-250"}]}, overrides), {}
     ).traffic
-    cases, spacing = rows(preview, (slice(None), 0))
-    wavelengths, zeros = np.linspace(144, 300, 1280) / 3.6 / 4, np.zeros(1280, int)
-    samples, trains = envelope.Samples(zeros, zeros, wavelengths), side_by_side(HSLM_A[:1])
-    for name, level in (("coarse", kernel.COARSE), ("fine", kernel.FINE)):
-        tile, seconds = timed(lambda level=level: envelope.scan(cases.crossing, trains, samples, spacing, level))
-        peak = tile.value[:, 0].max() * cases.scales[0, 0]
+    cases = rows(preview.cases, (0, 0))
+    given = cases.crossing, side_by_side(HSLM_A[:1]), [0], np.linspace(144, 300, 1280) / 3.6 / 4
+    for name, level in (("coarse", resolution.COARSE), ("fine", resolution.FINE)):
+        peaks, seconds = timed(lambda level=level: scanning.accelerations(*given, level))
+        peak = peaks.max() * cases.scales[0]
         print(f"kernel, {name} pass: {1e6 * seconds / 1280:.1f} µs a crossing, peak {peak:.2f} m/s²")
     peak, seconds = timed(lambda: scipy_acceleration(*bridge, axles, SPEEDS))
     print(f"SciPy: {1e6 * seconds / len(SPEEDS):.0f} µs a crossing, peak {peak:.2f} m/s²")

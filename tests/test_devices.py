@@ -10,7 +10,7 @@ from conftest import PEAKS, passage
 
 import explorer
 from explorer import devices, runtime
-from explorer.dynamics import envelope, kernel
+from explorer.dynamics import kernel, scanning
 from explorer.model.preview import previewed
 from explorer.study.study import load_study
 from explorer.traffic.trains import side_by_side
@@ -52,10 +52,11 @@ def test_the_accelerator_layout_gives_the_same_answer(monkeypatch):
 
 def test_the_kernel_lowers_for_cuda():
     study, size = load_study(STUDY), devices.ACCELERATOR.batch
-    crossing = devices.rows(previewed(study, {}).traffic.cases.crossing, (np.zeros(size, int), 0))
-    items = crossing, np.zeros(size, int), np.ones((size, kernel.LANES)), np.ones(size), None
-    runner = envelope.tile_runner(1, size, devices.ACCELERATOR).compiled.jitted
-    exported = jax.export.export(runner, platforms=["cuda"])((side_by_side(study.trains), 24.0), items, size)
+    curves = devices.rows(previewed(study, {}).traffic.cases.crossing, (slice(None), 0))
+    layout = kernel.layout_of(curves, focused=False, side_by_side=True)
+    items = np.zeros(size, int), np.zeros(size, int), np.ones((size, layout.lanes)), np.ones(size), None
+    runner = scanning.tile_runner(1, layout, devices.ACCELERATOR).compiled.jitted
+    exported = jax.export.export(runner, platforms=["cuda"])((curves, side_by_side(study.trains), 24.0), items, size)
     assert exported.platforms == ("cuda",)
     assert "stablehlo.while" in exported.mlir_module()
 

@@ -10,9 +10,10 @@ from conftest import cases
 import explorer
 from explorer.codes import en1991_2, impact
 from explorer.devices import compiled, rows
-from explorer.dynamics import envelope, exact, spectral
+from explorer.dynamics import exact, scanning, spectral
 from explorer.dynamics.crossing import Allowance, Crossing
 from explorer.dynamics.influence import LM71_AXLE_LOAD, LM71_AXLES, LM71_CLEAR, LM71_LINE_LOAD
+from explorer.dynamics.resolution import FINE
 from explorer.model.design import Design
 from explorer.model.inputs import Sizes
 from explorer.model.load_models import envelopes
@@ -63,11 +64,10 @@ def _box_girder_accelerations():
     ]
     changes = {"bridge.section.stations": stations, "bridge.superimposed_kg_m": 0, "analysis.track": "perfect"}
     study = load_study(_BOX, [changes, "traffic.vehicles=HSLM-A", "traffic.speed_kmh=150", "analysis.location=17.5"])
-    found, spacing = rows(previewed(study, {"analysis.location": np.array([17.5, 135])}).traffic, (slice(None), 0))
-    place, vehicle, speed = np.indices((2, 10, 37)).reshape(3, -1)
-    samples = envelope.Samples(place, vehicle, (150 + 7.5 * speed) / 3.6 / found.frequency[0])
-    peaks = envelope.scan(found.crossing, side_by_side(study.trains), samples, spacing).value[:, 0]
-    return found.scales[0, 0] * peaks.reshape(2, 10, -1).max(axis=(0, 2))
+    found = rows(previewed(study, {"analysis.location": np.array([17.5, 135])}).traffic.cases, (slice(None), 0))
+    wavelengths, trains = (150 + 7.5 * np.arange(37)) / 3.6 / found.frequency[0], side_by_side(study.trains)
+    peaks = [scanning.accelerations(rows(found.crossing, at), trains, range(10), wavelengths, FINE) for at in (0, 1)]
+    return found.scales[0, 0] * np.max(peaks, axis=(0, 2))
 
 
 def _box_girder_deflection():

@@ -6,14 +6,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.structure.geometry import faces
+from explorer.dynamics.stepping import FEW_MODES
 from explorer.structure.modes import AT_SUPPORTS, Form
 from explorer.traffic.spreading import Spreading, spread
 from explorer.traffic.trains import Axles
 
 RING_PERIODS = 3  # of the first mode, followed after the last axle has left
-
-Reading = tuple[slice | Array, Array]  # some of a form's effects, and the places at which they are read
 
 
 class Allowance(NamedTuple):
@@ -64,9 +62,13 @@ class Crossing(NamedTuple):
         return axles if self.spreading is None else spread(axles, self.spreading)
 
     @property
-    def is_wide(self) -> bool:
-        """Whether so many places are read that it pays to refine one effect at a time."""
-        return self.place is None and not self.form.is_closed_form
+    def needs_tables(self) -> bool:
+        """Only a span with few modes is quicker in closed form."""
+        return not self.form.is_closed_form or self.form.damping.shape[-1] > FEW_MODES
+
+    @property
+    def effects_on_deck(self) -> int:
+        return sum(effect not in AT_SUPPORTS for effect in self.form.effects)
 
     def intervals(self, per_half_wave: int) -> int:
         # The static moment needs several places, however few modes are kept.
@@ -76,13 +78,9 @@ class Crossing(NamedTuple):
         # Over several spans, `half_waves` allows for the worst layout, and shapes are seldom that wavy.
         return per_half_wave * max(self.form.half_waves - (spans - 1) // 2, 2 * spans + 1)
 
-    def readings(self, per_half_wave: int) -> list[Reading]:
-        """Groups of effects, each with the positions at which to read it. The first is the acceleration."""
-        form, count = self.form, len(self.form.effects)
-        at = form.places(self.intervals(per_half_wave)) if self.place is None else (self.place * form.length)[None]
-        on_deck = sum(effect not in AT_SUPPORTS for effect in form.effects)
-        at_supports = [(slice(on_deck, count), faces(form.supports))] if on_deck < count else []
-        return [(slice(0, 1), at), (slice(1, on_deck), at), *at_supports]
+    def places(self, per_half_wave: int) -> Array:
+        form = self.form
+        return form.places(self.intervals(per_half_wave)) if self.place is None else (self.place * form.length)[None]
 
 
 class Peaks(NamedTuple):

@@ -1,60 +1,44 @@
 """Worst cases over speed for many designs at once: the fast path of a sweep.
 
-Designs with equal forms share one curve of response against wavelength. Each curve is scanned coarsely, and only
-the stretches that could hold some design's peak are scanned again finely, with the exact ends of its range.
+Designs with equal forms share one curve of response against wavelength. Each curve is scanned coarsely. Then only
+the cells between two samples that could hold some design's peak are divided and scanned again, more closely each
+time, and at last with the exact ends of each design's range.
 """
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any, NamedTuple
 
-import jax
 import numpy as np
 
 from explorer import devices
-from explorer.devices import Batched, Tuning, rows, stacked
+from explorer.devices import rows, stacked
 from explorer.dynamics.crossing import Allowance, Crossing, Peaks
-from explorer.dynamics.kernel import COARSE, FINE, LANES, Level, Tile, scan_tile
-from explorer.dynamics.tiling import distinct_rows, tiled
+from explorer.dynamics.kernel import Focus, Tile, is_wide, layout_of
+from explorer.dynamics.resolution import COARSE, FINE, MIDDLE, Level
+from explorer.dynamics.scanning import Samples, Values, curves_in_a_job, on_the_device, scan
+from explorer.dynamics.tiling import distinct_rows
 from explorer.traffic.trains import Axles
 
-Values = Any  # a NumPy array
-SUBDIVISION = 12  # fine wavelengths to a coarse one
+_FEW_JOBS = 8  # for which optimising the code of the tables takes longer than making them
 
 
-class Samples(NamedTuple):
-    """Points at which to run the kernel."""
+class Ranges(NamedTuple):
+    """Of each design."""
+
+    curve: Values
+    ends: Values  # [design, 2], as wavelengths
+    start: Values = None  # the slice of the coarse cells that it meets
+    stop: Values = None
+
+
+class Cells(NamedTuple):
+    """Intervals of wavelength that may hold a peak."""
 
     curve: Values
     train: Values
-    wavelength: Values
-    effect: Values = None  # the one effect that each sample is for, if not all
-
-
-@cache
-def tile_runner(places_per_half_wave: int, size: int, tuning: Tuning) -> Batched:
-    def one_tile(shared: tuple[Axles, Any], item: Any) -> Tile:
-        trains, steps_per_wave = shared
-        crossing, train, wavelengths, spacing, only = item
-        level = Level(steps_per_wave, places_per_half_wave)
-        return scan_tile(
-            crossing, crossing.axles(trains, train), wavelengths, spacing, level, only=only, unroll=tuning.unroll
-        )
-
-    return Batched(one_tile, size=size, side_by_side=tuning.side_by_side)
-
-
-def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: Values, level: Level = FINE) -> Tile:
-    """The kernel's answer at each sample, as arrays [sample, effect]."""
-    group = samples.curve * len(trains.loads) + samples.train
-    if samples.effect is not None:
-        group = group * len(curves.form.effects) + samples.effect
-    tiles = tiled(group, samples.wavelength, LANES)
-    curve, train, _, effect = rows(samples, tiles.samples[:, 0])
-    items = rows(curves, curve), train, samples.wavelength[tiles.samples], spacing[curve], effect
-    size = devices.at_once(curves, devices.tuning().batch)
-    runner = tile_runner(level.places_per_half_wave if curves.place is None else 1, size, devices.tuning())
-    return rows(runner((trains, level.steps_per_wave), items), (tiles.tile, slice(None), tiles.lane))
+    ends: Values
+    origin: Values  # the coarse cell that it lies in
+    focus: Any = None
 
 
 def _largest_in(values: Values, start: Values, stop: Values) -> Values:
@@ -77,82 +61,128 @@ def _lowest_cover(count: int, start: Values, stop: Values, values: Values) -> Va
     return lowest
 
 
-def _running(curves: Crossing, trains: Axles, curve: Values) -> Values:
-    return np.ones(len(trains.loads), bool) if curves.running is None else curves.running[curve]
+def _keys(curve: Values, wavelength: Values) -> Values:
+    """Complex numbers sort by their real part first: here by curve, then by wavelength."""
+    return curve + 1j * wavelength
 
 
-def _worth_refining(
-    curves: Crossing, trains: Axles, curve: Values, ends: Values, spacing: Values, by_effect: bool
-) -> Samples:
-    """The fine samples that could hold the peak of a design, given each design's curve and range."""
-    count, fleet = len(spacing), len(trains.loads)
-    low, high = np.full(count, np.inf), np.full(count, -np.inf)
-    np.minimum.at(low, curve, np.log(ends[:, 0]))
-    np.maximum.at(high, curve, np.log(ends[:, 1]))
-    width = np.maximum(high - low, 0)
-    points = LANES * np.ceil((width / spacing + 1) / LANES).astype(int) * (width > 0)
-    spacing = width / np.maximum(points - 1, 1)
-    first, owner = np.cumsum(points) - points, np.repeat(np.arange(count), points)
-
-    def wavelength(point: Values, part: Any = 0) -> Values:
-        return np.exp(low[owner[point]] + spacing[owner[point]] * (point - first[owner[point]] + part))
-
-    # Cell i lies between points i and i + 1.
-    along = (np.log(ends) - low[curve, None]) / spacing[curve, None]
-    end_cells = first[curve, None] + np.clip(np.floor(along), 0, points[curve, None] - 2).astype(int)
-    start, stop = end_cells[:, 0], end_cells[:, 1] + 1
-    covered = _lowest_cover(len(owner), start, stop + 1, np.zeros((len(curve), 1))) == 0
-    point, train = np.nonzero(covered & _running(curves, trains, owner))
-    coarse = scan(curves, trains, Samples(owner[point], train, wavelength(point)), spacing, COARSE)
-    lowest, highest = np.zeros((2, len(owner), fleet, len(curves.form.effects)))
-    lowest[point, train], highest[point, train] = coarse.lowest, coarse.highest
-
-    inside = first[curve] + np.ceil(along[:, 0] - 1e-6), first[curve] + np.floor(along[:, 1] + 1e-6) + 1
-    certain = _largest_in(lowest.max(axis=1), inside[0].astype(int), inside[1].astype(int))
-    to_beat = _lowest_cover(len(owner) - 1, start, stop, certain)
-    # An effect that is zero throughout, such as the twist under a central track, has nothing to refine.
-    possible = np.maximum(highest[:-1], highest[1:])
-    live = (possible >= to_beat[:, None]) & ((possible > 0) | (np.arange(possible.shape[2]) == 0))
-    live = (live if by_effect else live.any(axis=2, keepdims=True)) & _running(curves, trains, owner[:-1])[..., None]
-
-    cell, train, effect = (np.repeat(index, SUBDIVISION) for index in np.nonzero(live))
-    part = np.arange(len(cell)) % SUBDIVISION / SUBDIVISION
-    design, end, end_train, end_effect = np.nonzero(live[end_cells])
-    within = Samples(owner[cell], train, wavelength(cell, part), effect)
-    samples = stacked([within, Samples(curve[design], end_train, ends[design, end], end_effect)])
-    return samples if by_effect else samples._replace(effect=None)
+def _counted(counts: Values) -> tuple[Values, Values]:
+    """For groups of these sizes in a row: the group of each member, and its place in it."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
 
 
-def _peaks_on_curves(curves: Crossing, trains: Axles, curve: Values, ends: Values, spacing: Values) -> Peaks:
-    ranged = ends[:, 1] > ends[:, 0] * (1 + 1e-9)
-    design, train = np.nonzero(~ranged[:, None] & _running(curves, trains, curve))
-    wanted = [Samples(curve[design], train, ends[design, 0])]
-    if ranged.any():
-        by_effect = bool(curves.is_wide and ranged.all())
-        refined = _worth_refining(curves, trains, curve[ranged], ends[ranged], spacing, by_effect)
-        wanted = [refined] if by_effect else [*wanted, refined]
-    samples = stacked(wanted)
-    samples = rows(
-        samples, np.lexsort([*jax.tree.leaves(samples.effect), samples.train, samples.wavelength, samples.curve])
+def _between(ends: Values, share: Values) -> Values:
+    """Evenly in the logarithm, and exact at both ends."""
+    return np.where(share == 1, ends[:, 1], ends[:, 0] * (ends[:, 1] / ends[:, 0]) ** share)
+
+
+def _coarse_cells(ranges: Ranges, spacing: Values, lanes: int) -> tuple[Values, Values, Ranges]:
+    """The curve and ends of each cell. A curve's ranges share cells that fill whole tiles; one speed is its own."""
+    curve, ends = ranges.curve, ranges.ends
+    ranged = ends[:, 1] > ends[:, 0]
+    whole = np.tile([np.inf, 0.0], (len(spacing), 1))
+    np.minimum.at(whole[:, 0], curve[ranged], ends[ranged, 0])
+    np.maximum.at(whole[:, 1], curve[ranged], ends[ranged, 1])
+    width = np.log(np.maximum(whole[:, 1] / whole[:, 0], 1.0))
+    counts = (lanes * np.ceil((width / spacing + 1) / lanes).astype(int) - 1) * (width > 0)
+    owner, index = _counted(counts)
+    cells = np.column_stack([_between(whole[owner], (index + side) / counts[owner]) for side in (0, 1)])
+    start: Values = np.searchsorted(_keys(owner, cells[:, 1]), _keys(curve, ends[:, 0]), "right")
+    stop: Values = np.searchsorted(_keys(owner, cells[:, 0]), _keys(curve, ends[:, 1]), "left")
+
+    points, which = np.unique(_keys(curve, ends[:, 0])[~ranged], return_inverse=True)
+    start[~ranged], stop[~ranged] = len(owner) + which, len(owner) + which + 1
+    cells = np.concatenate([cells, np.tile(points.imag[:, None], 2)])
+    return np.r_[owner, points.real.astype(int)], cells, Ranges(curve, ends, start, stop)
+
+
+def _divided(cells: Cells, spacing: Values) -> Cells:
+    """Into parts no wider than the spacing of their curve."""
+    counts = np.ceil(np.log(cells.ends[:, 1] / cells.ends[:, 0]) / spacing[cells.curve]).astype(int).clip(1)
+    parent, index = _counted(counts)
+    parts = rows(cells, parent)
+    return parts._replace(
+        ends=np.column_stack([_between(parts.ends, (index + side) / counts[parent]) for side in (0, 1)])
     )
-    samples = rows(samples, np.r_[True, np.any([np.diff(column) != 0 for column in jax.tree.leaves(samples)], axis=0)])
-    fine = scan(curves, trains, samples, spacing)
 
-    # Complex numbers sort by their real part first: here by curve, then by wavelength.
-    keys = samples.curve + 1j * samples.wavelength
-    start = np.searchsorted(keys, curve + 1j * ends[:, 0], "left")
-    stop = np.searchsorted(keys, curve + 1j * ends[:, 1], "right")
-    ranks = np.asarray(fine.value, np.float32).view(np.int32).astype(np.int64) << 32 | np.arange(len(keys))[:, None]
-    best = _largest_in(ranks, start, stop) & 0xFFFFFFFF
-    effect = np.arange(best.shape[1])
-    value, position, instant = rows((fine.value, fine.position, fine.instant), (best, effect))
-    return Peaks(value, samples.train[best], samples.wavelength[best], position, instant)
+
+def _at_the_ends(cells: Cells, ranges: Ranges) -> Cells:
+    """Cells of no width, where a design's range ends within one of these."""
+    ends = np.unique(_keys(ranges.curve[:, None], ranges.ends))
+    first: Values = np.searchsorted(ends, _keys(cells.curve, cells.ends[:, 0]), "right")
+    parent, index = _counted((np.searchsorted(ends, _keys(cells.curve, cells.ends[:, 1]), "left") - first).clip(0))
+    return rows(cells, parent)._replace(ends=np.tile(ends[first[parent] + index].imag[:, None], 2))
+
+
+def _scanned(curves: Crossing, trains: Axles, cells: Cells, level: Level) -> tuple[Samples, Tile, Values]:
+    """At both ends of every cell, in order of curve and wavelength. Also gives each cell's samples [cell, 2]."""
+    effect = 0 if cells.focus is None else cells.focus.effect
+    kind, wavelength = np.repeat(cells.train * len(curves.form.effects) + effect, 2), cells.ends.ravel()
+    order = np.lexsort((kind, wavelength, np.repeat(cells.curve, 2)))
+    cell = order // 2
+    is_new = np.r_[True, (np.diff(kind[order]) != 0) | (np.diff(_keys(cells.curve[cell], wavelength[order])) != 0)]
+    first, sample = np.flatnonzero(is_new), np.empty_like(order)
+    sample[order] = np.cumsum(is_new) - 1
+    samples = Samples(cells.curve[cell[first]], cells.train[cell[first]], wavelength[order[first]])
+    if cells.focus is not None:
+        stretches = np.logical_or.reduceat(cells.focus.stretches[cell], first)
+        samples = samples._replace(focus=Focus(cells.focus.effect[cell[first]], stretches))
+    spacing = np.maximum.reduceat(np.log(cells.ends[:, 1] / cells.ends[:, 0])[cell], first)
+    return samples, scan(curves, trains, samples, spacing, level), sample.reshape(-1, 2)
+
+
+def _in_each_range(values: Values, samples: Samples, ranges: Ranges, effects: int) -> Values:
+    """The largest [design, effect] of values [sample, effect], or [sample, 1] for the effect in focus."""
+    if samples.focus is not None:
+        values = np.where(samples.focus.effect[:, None] == np.arange(effects), values, 0)
+    keys = _keys(samples.curve, samples.wavelength)
+    start = np.searchsorted(keys, _keys(ranges.curve, ranges.ends[:, 0]), "left")
+    return _largest_in(values, start, np.searchsorted(keys, _keys(ranges.curve, ranges.ends[:, 1]), "right"))
+
+
+def _still_open(curves: Crossing, trains: Axles, cells: Cells, ranges: Ranges, level: Level) -> Cells:
+    """Those that could hold the peak of some design, after a scan at their ends."""
+    samples, found, at_ends = _scanned(curves, trains, cells, level)
+    certain = _in_each_range(found.lowest, samples, ranges, len(curves.form.effects))
+    to_beat = _lowest_cover(int(ranges.stop.max()), ranges.start, ranges.stop, certain)[cells.origin]
+    possible = np.maximum(found.highest[at_ends[:, 0]], found.highest[at_ends[:, 1]])
+    if cells.focus is not None:
+        to_beat = np.take_along_axis(to_beat, cells.focus.effect[:, None], axis=1)
+        stretches = cells.focus.stretches & (possible[:, 0] >= to_beat)
+        return rows(cells._replace(focus=cells.focus._replace(stretches=stretches)), stretches.any(axis=1))
+    # An effect that is zero throughout, such as the twist under a central track, has nothing to refine.
+    is_open = (possible >= to_beat[..., None]) & ((possible > 0) | (np.arange(possible.shape[1]) == 0)[:, None])
+    if not is_wide(curves):
+        return rows(cells, is_open.any(axis=(1, 2)))
+    cell, effect = np.nonzero(is_open.any(axis=2))
+    return rows(cells, cell)._replace(focus=Focus(effect, is_open[cell, effect]))
+
+
+def _peaks_on_curves(curves: Crossing, trains: Axles, ranges: Ranges, spacing: Values, running: Values) -> Peaks:
+    lanes = layout_of(curves, focused=False, side_by_side=devices.tuning().side_by_side).lanes
+    curve, ends, ranges = _coarse_cells(ranges, spacing, lanes)
+    is_met = _lowest_cover(len(curve), ranges.start, ranges.stop, np.zeros((len(ranges.curve), 1))) == 0
+    origin, train = np.nonzero(is_met & running[curve])
+    cells = _still_open(curves, trains, Cells(curve[origin], train, ends[origin], origin), ranges, COARSE)
+    if is_wide(curves):
+        cells = _still_open(curves, trains, _divided(cells, spacing / MIDDLE.subdivision), ranges, MIDDLE)
+    cells = stacked([_divided(cells, spacing / FINE.subdivision), _at_the_ends(cells, ranges)])
+    samples, fine, _ = _scanned(curves, trains, cells, FINE)
+
+    ranks = fine.value.astype(np.float32).view(np.int32).astype(np.int64) << 32 | np.arange(len(fine.value))[:, None]
+    best = _in_each_range(ranks, samples, ranges, len(curves.form.effects))
+    # What is zero throughout takes its cause from the acceleration.
+    is_found = best >> 32 > 0
+    best = np.where(is_found, best, best[:, :1]) & 0xFFFFFFFF
+    value, position, instant = rows(fine[:3], (best, np.arange(fine.value.shape[1])))
+    return Peaks(value * is_found, samples.train[best], samples.wavelength[best], position, instant)
 
 
 def worst_cases(
     crossings: Crossing, trains: Axles, spacing: Values, progress: Callable[[int], None] = lambda done: None
 ) -> Peaks:
-    """The peaks of each crossing in a batch, given as NumPy arrays with `kernel.coarse_spacing` of each."""
+    """The peaks of each crossing in a batch, given as NumPy arrays with `coarse_spacing` of each."""
     share, full_at = crossings.allowance
     # An allowance that is the same over a design's whole range need not keep it from sharing a curve.
     constant = (crossings.shortest >= full_at) | (crossings.shortest == crossings.longest)
@@ -164,14 +194,18 @@ def worst_cases(
     finest = np.full(len(example), np.inf)
     np.minimum.at(finest, curve, spacing)
     ends = np.column_stack([crossings.shortest, crossings.longest])
+    ends[:, 1] = np.where(ends[:, 1] > ends[:, 0] * (1 + 1e-9), ends[:, 1], ends[:, 0])
+    running = np.ones((len(example), len(trains.loads)), bool) if shared.running is None else shared.running[example]
 
-    size = min(devices.tuning().curves, -(-len(example) // (4 * len(devices.workers()))))
+    workers = len(devices.workers())
+    size = min(curves_in_a_job(shared), -(-len(example) // (1 if workers == 1 else 4 * workers)))
     jobs = [slice(start, start + size) for start in range(0, len(example), size)]
 
     def search(job: slice) -> tuple[Values, Peaks]:
         designs = np.flatnonzero((curve >= job.start) & (curve < job.stop))
-        own = curve[designs] - job.start
-        return designs, _peaks_on_curves(rows(shared, example[job]), trains, own, ends[designs], finest[job])
+        curves = on_the_device(rows(shared, example[job]), light=len(jobs) <= _FEW_JOBS)
+        ranges = Ranges(curve[designs] - job.start, ends[designs])
+        return designs, _peaks_on_curves(curves, trains, ranges, finest[job], running[job])
 
     found = []
     for designs, peaks in devices.in_parallel(search, jobs):

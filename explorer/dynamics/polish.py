@@ -12,7 +12,7 @@ from jax import Array
 
 from explorer.dynamics.crossing import Crossing
 from explorer.dynamics.exact import UnitResponse, effects_at, modal_response, unit_response
-from explorer.dynamics.kernel import FINE, coarse_spacing, step_length
+from explorer.dynamics.resolution import FINE, coarse_spacing, step_length
 from explorer.numerics import climb, moving_with
 from explorer.structure.geometry import faces, nearest_face, riding_on
 from explorer.structure.modes import AT_SUPPORTS

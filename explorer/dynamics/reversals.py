@@ -15,14 +15,14 @@ from jaxtyping import Array, Float
 
 from explorer import devices
 from explorer.devices import Batched, Tuning, rows
-from explorer.dynamics.kernel import LANES, combined
 from explorer.dynamics.loading import loading
-from explorer.dynamics.stepping import oscillator, rises_and_kicks
+from explorer.dynamics.stepping import combined, oscillator, rises_and_kicks
 from explorer.dynamics.tiling import distinct_rows, tiled
 from explorer.numerics import element, greatest, with_element
 from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
 
+LANES = 64
 _BLOCK = 64  # steps: one for each bit of a lane's mask
 _GRID = 0.1  # m. Steps divide it and start from the section, so axles at round distances land on the moment's kink.
 STEPS_PER_WAVE = {np.float32: 8, np.float64: 24}
@@ -100,9 +100,9 @@ def moment_reversals(
         def one_step(motion: tuple[Array, Array], now: Any) -> tuple[tuple[Array, Array], Array]:
             rise, kick, static_moment = now
             motion = modes.advance(*motion, kick[:, None])
-            moment = static_moment + combined(per_force, modes.dynamic_force(*motion, rise[:, None]))
+            moment = static_moment + combined(per_force[None], modes.dynamic_force(*motion, rise[:, None]))[0]
             if out_of_phase is not None:
-                moment += combined(per_velocity, modes.velocity(*motion, rise[:, None]))
+                moment += combined(per_velocity[None], modes.velocity(*motion, rise[:, None]))[0]
             return motion, moment
 
         motion, moments = lax.scan(one_step, motion, (rises.T, kicks.T, static[1, 0]))
@@ -113,7 +113,7 @@ def moment_reversals(
     def still_moving(state: Any) -> Array:
         start, _, (acceleration, change), _, (_, counts), _ = state
         ringing = combined(
-            jnp.abs(per_force) + jnp.abs(per_velocity), jnp.sqrt(acceleration**2 + (change / turns) ** 2)
+            (jnp.abs(per_force) + jnp.abs(per_velocity))[None], jnp.sqrt(acceleration**2 + (change / turns) ** 2)
         )
         loaded = start < axles.positions[-1] + form.length + form.lead + 3 * step
         return loaded | jnp.any((2 * ringing > gates) & (counts < capacity))

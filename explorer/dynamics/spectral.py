@@ -12,13 +12,14 @@ from jax import lax
 from jaxtyping import Array, Float
 
 from explorer.dynamics.crossing import Crossing, Peaks
-from explorer.dynamics.kernel import LANES, coarse_spacing
+from explorer.dynamics.resolution import coarse_spacing
 from explorer.dynamics.single_load import single_load_increment
 from explorer.numerics import climb, greatest, moving_with, power, ratio_or, sin_pi
 from explorer.traffic.trains import Axles
 
 _MOST_FREE_VIBRATION = 1.72  # of one undamped load. LIR's damped formula has a false pole at K = 1
 _LEADERS, _AROUND = 4, 16
+_BAND = 64  # wavelengths that are tried together
 
 
 def _sub_trains(axles: Axles, wavelengths: Array, damping: Any) -> Float[Array, "axle lane"]:
@@ -82,8 +83,8 @@ def _worst_wavelengths(method: str, crossing: Crossing, trains: Axles, train: Ar
     """For one train: the wavelength and the peak of each of the two effects."""
     axles, width = crossing.axles(trains, train), jnp.log(crossing.longest / crossing.shortest)
     static, effect = _static_deflection(crossing.form.length, axles), np.arange(2)
-    bands = jnp.ceil((2 * width / coarse_spacing(crossing, trains) + 1) / LANES).astype(int)
-    spacing = width / (bands * LANES - 1)
+    bands = jnp.ceil((2 * width / coarse_spacing(crossing, trains) + 1) / _BAND).astype(int)
+    spacing = width / (bands * _BAND - 1)
 
     def better(best: tuple[Array, Array], wavelengths: Array) -> tuple[tuple[Array, Array], Array]:
         wavelengths = jnp.clip(wavelengths, crossing.shortest, crossing.longest)
@@ -92,7 +93,7 @@ def _worst_wavelengths(method: str, crossing: Crossing, trains: Axles, train: Ar
         return (jnp.where(top > best[1], wavelengths[lane], best[0]), jnp.maximum(top, best[1])), values
 
     def next_band(band: Array, best: tuple[Array, Array]) -> tuple[Array, Array]:
-        wavelengths = crossing.shortest * jnp.exp(spacing * (band * LANES + np.arange(LANES)))
+        wavelengths = crossing.shortest * jnp.exp(spacing * (band * _BAND + np.arange(_BAND)))
         best, (values, _) = better(best, wavelengths)
         crests = (values >= jnp.pad(values[1:], (0, 1))) & (values >= jnp.pad(values[:-1], (1, 0)))
         leaders = wavelengths[lax.top_k(values * crests, _LEADERS)[1], None]

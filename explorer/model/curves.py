@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.devices import compiled, rows
-from explorer.dynamics import envelope, exact, influence, spectral
+from explorer.dynamics import exact, influence, scanning, spectral
 from explorer.dynamics.crossing import RING_PERIODS, Crossing
+from explorer.dynamics.resolution import FINE, MIDDLE
 from explorer.dynamics.reversals import Reversals, facing, shared_reversals
 from explorer.model import crack, detail, lambda_method, passages, spectrum
 from explorer.model.batch import MOST_REVERSALS, evaluate_exactly
@@ -25,7 +26,7 @@ from explorer.structure.modes import EFFECTS
 from explorer.study.study import Study
 from explorer.traffic.trains import Axles, side_by_side
 
-_SPEEDS = 512
+_SPEEDS, _SPEEDS_OVER_A_DECK = 512, 160
 _FEW_TERMS = 3e6  # of a history, which then takes longer to optimise than to run
 
 
@@ -53,10 +54,12 @@ def accelerations_against_speed(
     study: Study, varied: Mapping[str, float], through_kmh: float, case: str | None, methods: Sequence[str]
 ) -> SpeedCurves:
     """Over the design's range of speeds, one of which is `through_kmh`."""
-    cases, spacing = _case(study, varied, case)
+    cases, _ = _case(study, varied, case)
     crossing, trains = cases.crossing, side_by_side(study.trains)
     spread = 1.0 if crossing.longest > crossing.shortest else 1.2  # show a lone speed's surroundings
-    wavelengths = np.geomspace(crossing.shortest / spread, crossing.longest * spread, _SPEEDS - 1)
+    is_dear = crossing.needs_tables and crossing.place is None
+    count = _SPEEDS_OVER_A_DECK if is_dear else _SPEEDS
+    wavelengths = np.geomspace(crossing.shortest / spread, crossing.longest * spread, count - 1)
     wavelengths = np.sort(np.append(wavelengths, through_kmh / 3.6 / cases.frequency))
     running = np.arange(len(study.trains)) if crossing.running is None else np.flatnonzero(crossing.running)
 
@@ -64,10 +67,8 @@ def accelerations_against_speed(
     if spectral_methods := tuple(method for method in methods if method != "time_history"):
         found = _estimator(spectral_methods)(crossing, trains, running, wavelengths)
     if "time_history" in methods:
-        train, point = np.indices((len(running), _SPEEDS)).reshape(2, -1)
-        samples = envelope.Samples(np.zeros_like(train), running[train], wavelengths[point])
-        curves = jax.tree.map(lambda leaf: np.asarray(leaf)[None], crossing)
-        found["time_history"] = envelope.scan(curves, trains, samples, spacing[None]).value[:, 0].reshape(-1, _SPEEDS)
+        level = MIDDLE if is_dear else FINE
+        found["time_history"] = scanning.accelerations(crossing, trains, running, wavelengths, level)
     accelerations = {method: np.asarray(found[method]) * cases.scales[0] for method in methods}
     return SpeedCurves(wavelengths * cases.frequency * 3.6, accelerations, running)
 

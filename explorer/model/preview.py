@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from explorer.devices import Batched, in_parallel, rows, stacked, tuning
-from explorer.dynamics import kernel, reversals
+from explorer.dynamics import resolution, reversals
 from explorer.dynamics.reversals import Passages
 from explorer.errors import refuse
 from explorer.files import Columns
@@ -64,9 +64,9 @@ def _previewer(study: Study, sizes: Sizes) -> Batched:
         modes_wanted, steps, speeds = design.modes_wanted, jnp.zeros(()), jnp.ones(())
         if study.trains:
             trains, cases = side_by_side(study.trains), cases_of(design)
-            spacing = jax.vmap(kernel.coarse_spacing, (0, None))(cases.crossing, trains)
+            spacing = jax.vmap(resolution.coarse_spacing, (0, None))(cases.crossing, trains)
             found, modes_wanted = found._replace(traffic=TrafficPreview(cases, spacing)), cases.modes_wanted.max()
-            steps = jax.vmap(kernel.most_steps, (0, None))(cases.crossing, trains).max()
+            steps = jax.vmap(resolution.most_steps, (0, None))(cases.crossing, trains).max()
             speeds = 1 + (jnp.log(cases.crossing.longest / cases.crossing.shortest) / spacing).max()
         if study.is_coupled:
             from explorer.model.runs import demands

@@ -21,7 +21,7 @@ from explorer.study.schema.fields import (
 from explorer.study.schema.road import SprungVehicle
 from explorer.study.schema.section import Section
 
-MOST_MODES = 50
+MOST_MODES = 2000
 MOST_AXLES = 5000
 MOST_SPANS = 20
 
