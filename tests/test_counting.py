@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from reference import closed_ranges
 
+from explorer import devices
 from explorer.codes import en1993_1_9, en1993_2
 from explorer.fatigue.counting import rainflow
 from explorer.fatigue.curves import RIVETED_MEAN_STRESS, Curve, riveted_range
@@ -45,6 +46,22 @@ def test_half_cycles_agree_with_another_counter(history):
 def test_plateaus_change_nothing(history, residue, seed):
     repeats = np.random.default_rng(seed).integers(1, 4, len(history))
     assert counted(np.repeat(history, repeats), residue) == counted(history, residue)
+
+
+@pytest.mark.parametrize("residue", RESIDUES)
+def test_loops_of_fixed_length_count_the_same(residue, monkeypatch):
+    def count():
+        return jax.device_get(jax.vmap(lambda one, length: rainflow(one, residue, length))(batch, lengths))
+
+    random, swings = np.random.default_rng(5), (-1.0) ** np.arange(24)
+    batch = np.vstack(
+        [swings, swings * np.arange(24), swings * np.arange(24, 0, -1), random.integers(-4, 5, (200, 24))]
+    )
+    lengths = np.r_[[24] * 3, random.integers(1, 25, 200)]
+    expected = count()
+    monkeypatch.setattr(devices, "tuning", lambda: devices.ACCELERATOR)
+    assert np.array_equal(count(), expected)
+    assert "while" not in str(jax.make_jaxpr(lambda one, length: rainflow(one, residue, length))(swings, 9))
 
 
 @pytest.mark.parametrize(("residue", "count"), [("repeating", 1), ("half_cycles", 0.5)])
