@@ -82,7 +82,7 @@ def _pairs(values: Array, count: Array, *, halves: bool, fixed: bool) -> tuple[A
             point = jnp.where((depth >= bottom) & (depth < top), element(stack, depth), size)
             return with_element(partners, point, 4 * element(stack, depth + 1) + 1)
 
-        partners = lax.fori_loop(*((0, size - 1) if fixed else (bottom, top)), leave_half, partners)
+        partners = lax.fori_loop(0 if fixed else bottom, size - 1 if fixed else top, leave_half, partners)
     return partners[: size - 1] >> 2, partners[: size - 1] & 3
 
 
