@@ -63,7 +63,7 @@ def _parts(thing: Any) -> Any:
             return [thing.__name__]
         case CodeType():
             return thing.co_qualname, thing.co_code, thing.co_consts, thing.co_names
-        case _ if _is_global(thing):
+        case _ if _is_global(thing) or thing is type(None):
             return thing.__module__, thing.__qualname__
         case FunctionType():
             held = [cell.cell_contents for cell in thing.__closure__ or ()]

@@ -41,12 +41,12 @@ def folder(tmp_path, monkeypatch):
 def run(factor, value=2.0, key="scaled"):
     """The product, and whether it had to be traced."""
 
-    def scaled(value):
+    def scaled(shared, value):
         TRACED.append(value)
         return {"product": factor * value}
 
     TRACED.clear()
-    return np.asarray(devices.compiled(scaled, key=key)(value)["product"]).tolist(), bool(TRACED)
+    return np.asarray(devices.compiled(scaled, key=key)(None, value)["product"]).tolist(), bool(TRACED)
 
 
 def in_a_process(key, **environment):
