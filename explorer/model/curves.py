@@ -27,6 +27,7 @@ from explorer.study.study import Study
 from explorer.traffic.trains import Axles, side_by_side
 
 _SPEEDS, _SPEEDS_OVER_A_DECK = 512, 160
+_INSTANTS = 2000  # a history has a multiple of these, so that similar designs share its program
 _FEW_TERMS = 3e6  # of a history, which then takes longer to optimise than to run
 
 
@@ -84,12 +85,17 @@ def _estimator(methods: tuple[str, ...]) -> Any:
 
         return jax.lax.map(of_a_train, running)
 
-    return compiled(estimates, light=True)
+    return compiled(estimates, light=True, key="estimates")
 
 
 def _history(crossing: Crossing, trains: Axles, train: Any, wavelength: Any, heads: Any, at: Any) -> Any:
     effects = exact.history(crossing.form, crossing.axles(trains, train), wavelength, heads, at)
     return effects * crossing.allowance.factor(wavelength)
+
+
+@cache
+def _historian(light: bool) -> Any:
+    return compiled(_history, light=light, key="history")
 
 
 def time_history(
@@ -100,10 +106,11 @@ def time_history(
     form, wavelength = cases.crossing.form, speed_kmh / 3.6 / cases.frequency
     train = [train.name for train in study.trains].index(vehicle)
     run = study.trains[train].axles.positions[-1] + form.length + RING_PERIODS * wavelength
-    heads = np.linspace(-form.lead, run, int(np.clip(20 * run * np.max(form.ratios) / wavelength, 2000, 100_000)))
+    wanted = min(20 * run * cases.highest_mode / (speed_kmh / 3.6), 100_000)
+    heads = np.linspace(-form.lead, run, _INSTANTS * int(np.ceil(wanted / _INSTANTS)))
     at = np.float64(position - (study.imported.positions[0] if study.imported else 0))
     trains = side_by_side(study.trains)
-    history = compiled(_history, light=len(heads) * trains.loads.shape[1] * len(form.ratios) < _FEW_TERMS)
+    history = _historian(len(heads) * trains.loads.shape[1] * int(cases.modes_kept) < _FEW_TERMS)
     effects = np.asarray(history(cases.crossing, trains, train, wavelength, heads, at))
     lag = cases.crossing.spreading.lag if cases.crossing.spreading else 0.0
     in_si = zip(form.effects, (effects * cases.scales).T, strict=True)
@@ -119,7 +126,7 @@ def mode_shapes(study: Study, varied: Mapping[str, float], most: int) -> tuple[A
         body, at = design.solved.body, design.length * np.linspace(0, 1, 400)
         return at + design.origin, (design.solved.frequency * body.ratios)[:most], body.shapes(at)[:most]
 
-    return jax.device_get(compiled(shapes, light=True)({**study.values, **varied}))
+    return jax.device_get(compiled(shapes, light=True, key="shapes")({**study.values, **varied}))
 
 
 class FatigueCurves(NamedTuple):
@@ -178,12 +185,11 @@ def _quick_reversals(study: Study, varied: Mapping[str, float]) -> tuple[Reversa
         sizes = sizes._replace(reversals=4 * sizes.reversals)
 
 
-def _crack_growth(design: Design, cycles: spectrum.Spectrum, columns: Mapping[str, Any]) -> tuple[Any, Any]:
-    """Years and sizes. `columns` are the design's own results."""
+def _crack_growth(design: Design, cycles: spectrum.Spectrum, moments: Mapping[str, Any]) -> tuple[Any, Any]:
+    """Years and sizes. `moments` are the peaks under the `traffic` block, in kNm."""
     traffic = None
-    if design.study.trains and "moment_knm" in columns:
-        names = [name for name in ("moment", DETAIL) if f"{name}_knm" in columns]
-        peaks = {name: (1e3 * columns[f"{name}_knm"][0], 0.0) for name in names}
+    if design.study.trains and "moment" in moments:
+        peaks = {name: (1e3 * moment, 0.0) for name, moment in moments.items()}
         traffic = traffic_of(design, loaded_trains(design, cases_of(design)), peaks)
     daily = spectrum.daily_cycles(design, cycles, heaviest_stress(design, traffic))
     cracks, days = crack.assessed(design, daily).growth
@@ -196,10 +202,13 @@ def _fatigue_curves(study: Study, changes: tuple[tuple[str, float], ...], train:
     varied, has_crack = dict(changes), study.spec.fatigue.crack is not None
     if has_crack:  # its growth is a result too, so it is exact
         (found, _, sizes), reversals = evaluate_exactly(study, varied), None
+        moments = {
+            name: found.columns[key][0] for name in ("moment", DETAIL) if (key := f"{name}_knm") in found.columns
+        }
     else:
-        reversals, sizes = _quick_reversals(study, varied)
+        (reversals, sizes), moments = _quick_reversals(study, varied), {}
 
-    def curves(values: Mapping[str, float], reversals: Reversals | None) -> FatigueCurves:
+    def curves(values: Mapping[str, float], reversals: Reversals | None, moments: Mapping[str, Any]) -> FatigueCurves:
         design = Design(study, values, sizes)
         counted = passages.counted_passages(design, 0, reversals)
         cycles = spectrum.spectrum(design, 0, counted)
@@ -211,8 +220,10 @@ def _fatigue_curves(study: Study, changes: tuple[tuple[str, float], ...], train:
             levels = category * np.geomspace(0.02, 8, 2000)
             endured = 1 / detail.curve(design, category).damage(levels)
         if has_crack:
-            years, cracks = _crack_growth(design, cycles, found.columns)
+            years, cracks = _crack_growth(design, cycles, moments)
         passage = _passage(design, train, counted.factors[train].mean())
         return FatigueCurves(*passage, ranges, yearly, levels, endured, years, cracks)
 
-    return jax.device_get(compiled(curves, light=not has_crack)({**study.values, **varied}, reversals))
+    return jax.device_get(
+        compiled(curves, light=not has_crack, key="fatigue")({**study.values, **varied}, reversals, moments)
+    )

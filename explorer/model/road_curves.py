@@ -18,7 +18,8 @@ from explorer.study.study import Study
 
 def _computed(study: Study, varied: dict[str, float], function: Any) -> Any:
     sizes = previewed(study, varied).sizes
-    return jax.device_get(compiled(lambda values: function(Design(study, values, sizes)))(study.values | varied))
+    program = compiled(lambda values: function(Design(study, values, sizes)), key="road curves")
+    return jax.device_get(program(study.values | varied))
 
 
 def one_crossing(study: Study, varied: dict[str, float], row: Mapping[str, Any]) -> tuple[Any, Any, Any, Any]:
