@@ -107,6 +107,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 def main() -> NoReturn:
     gc.disable()  # until the imports are done: collecting during them takes a tenth of a short run
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our threads fill the cores, and its idle ones would spin
     runtime.keep_compiled_code()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]  # a legacy console has no λ or ²

@@ -4,19 +4,33 @@ At a maximum over speed, instant and position, moving those three changes nothin
 therefore held still, unless they sit on a limit or a kink, with which they must move.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
 from explorer.dynamics.crossing import Crossing
-from explorer.dynamics.exact import UnitResponse, effects_at, modal_response, unit_response
+from explorer.dynamics.exact import effects_at, modal_response, unit_response
 from explorer.dynamics.resolution import FINE, coarse_spacing, step_length
-from explorer.numerics import climb, moving_with
+from explorer.numerics import Top, climb, moving_with
 from explorer.structure.geometry import faces, nearest_face, riding_on
 from explorer.structure.modes import AT_SUPPORTS
 from explorer.traffic.trains import Axles
+
+# Each level finds the top to 2⁻⁷ of its reach, well within the reach of the next. An instant may lie on a jump or a
+# kink, where the error is of first order, so it needs them all.
+_LEVELS, _ZOOM, _HALVINGS = 7, 8.0, 7
+_WAVELENGTHS_SOLVED, _WAVELENGTHS_TRIED = 7, 257
+_NARROWEST = _ZOOM**-3  # share of the first range of wavelengths. Any less, and rounding could lead a peak off a limit
+
+
+class _Reach(NamedTuple):
+    wavelength: Array
+    instant: Array
+    position: Array
 
 
 class Located(NamedTuple):
@@ -29,47 +43,68 @@ class Located(NamedTuple):
     instant: Array
 
 
+def _interpolation(count: int) -> tuple[Any, Any, Any]:
+    """Chebyshev's points from 0 to 1, even points, and the weights [even point, point] from one to the other."""
+    known, even = -np.cos(np.linspace(0, np.pi, count)), np.linspace(-1, 1, _WAVELENGTHS_TRIED if count > 1 else 1)
+    weights = np.vander(even, count) @ np.linalg.inv(np.vander(known, count))
+    return (known + 1) / 2, (even + 1) / 2, weights
+
+
+def _best_position(
+    crossing: Crossing, axles: Axles, head: Array, size: Callable[[Array, Any], Any], start: Top, reach: Array
+) -> Top:
+    if crossing.place is not None:
+        return Top(start.place, *size(start.place, None))
+    form, load_at = crossing.form, head - axles.positions
+
+    def under_the_nearest_axle(position: Array) -> Array:
+        return form.kinks(load_at[jnp.argmin(jnp.abs(load_at - form.kinks(position)[0]))])[0]  # mirrored and back
+
+    limits = {"detail": start.detail, "halvings": _HALVINGS, "bounds": (0.0, form.length)}
+    return climb(size, start.place, reach, last=under_the_nearest_axle, **limits)
+
+
+def _best_within(crossing: Crossing, axles: Axles, effect: Array, near: Located, reach: _Reach, count: int) -> Located:
+    """The response is smooth in the wavelength, so it is solved at `count` of them and interpolated between."""
+    form, (known, even, weights) = crossing.form, _interpolation(count)
+    low, high = jnp.clip(near.wavelength + reach.wavelength * np.array([-1, 1]), crossing.shortest, crossing.longest)
+    units = jax.vmap(unit_response, (None, 0))(form, low + (high - low) * known)
+    wavelengths = low + (high - low) * even
+    factors = crossing.factors(wavelengths)[effect]
+
+    def sizes(values: Array) -> Array:
+        return jnp.abs(sum(column * value for column, value in zip(weights.T, values, strict=True))) * factors
+
+    def at_an_instant(head: Array, _: Any) -> tuple[Array, Top]:
+        modal = jax.vmap(modal_response, (0, None, None))(units, axles, head)
+
+        def size(at: Array, _: Any) -> tuple[Array, Array]:
+            values = jax.vmap(lambda modal: effects_at(form, axles, head, modal, at)[effect])(modal)
+            return sizes(values).max(), values
+
+        top = _best_position(crossing, axles, head, size, start, reach.position)
+        return top.height, top
+
+    start, bounds = Top(near.position, near.value, jnp.zeros(count)), (-form.lead, np.inf)
+    top = climb(at_an_instant, near.instant, reach.instant, detail=start, halvings=_HALVINGS, bounds=bounds)
+    return Located(top.height, near.train, wavelengths[sizes(top.detail.detail).argmax()], top.detail.place, top.place)
+
+
 def polished(crossing: Crossing, trains: Axles, effect: Array, near: Located, ranged: bool) -> Located:
     """The exact top of the peak that the search came near."""
-    form, axles = crossing.form, crossing.axles(trains, near.train)
-    between_places = form.length / crossing.intervals(FINE.places_per_half_wave)
+    axles = crossing.axles(trains, near.train)
+    between_places = crossing.form.length / crossing.intervals(FINE.places_per_half_wave)
     # Under an axle, the peak moment slides along the deck with the train.
-    reach = 6 * step_length(crossing, near.wavelength, FINE.steps_per_wave)
-    reach = reach if crossing.place is not None else jnp.maximum(reach, between_places)
+    ahead = 6 * step_length(crossing, near.wavelength, FINE.steps_per_wave)
+    ahead = ahead if crossing.place is not None else jnp.maximum(ahead, between_places)
+    nearby = near.wavelength * coarse_spacing(crossing, trains) / 2 * ranged
 
-    def best_position(unit: UnitResponse, head: Array) -> tuple[Array, Array]:
-        modal = modal_response(unit, axles, head)
+    def closer(level: Array, best: Located) -> Located:
+        share = _ZOOM ** -level.astype(float)
+        reach = _Reach(nearby * jnp.maximum(share, _NARROWEST), ahead * share, 2 * between_places * share)
+        return _best_within(crossing, axles, effect, best, reach, _WAVELENGTHS_SOLVED if ranged else 1)
 
-        def size(at: Array, _: Any = None) -> tuple[Array, None]:
-            return jnp.abs(effects_at(form, axles, head, modal, at)[effect]), None
-
-        def under_the_nearest_axle(position: Array) -> Array:
-            load_at = head - axles.positions
-            return form.kinks(load_at[jnp.argmin(jnp.abs(load_at - form.kinks(position)[0]))])[0]  # mirrored and back
-
-        if crossing.place is not None:
-            return size(near.position)[0], near.position
-        bounds = 0.0, form.length
-        top = climb(size, near.position, 2 * between_places, halvings=12, bounds=bounds, last=under_the_nearest_axle)
-        return top.height, top.place
-
-    def best_instant(wavelength: Array, closely: Any) -> tuple[Array, tuple[Array, Array]]:
-        unit, halvings = unit_response(form, wavelength), jnp.where(closely, 26, 12)
-        top = climb(
-            lambda head, _: best_position(unit, head),
-            *(near.instant, reach),
-            detail=near.position,
-            halvings=halvings,
-            bounds=(-form.lead, np.inf),
-        )
-        return top.height * crossing.factors(wavelength)[effect], (top.detail, top.place)
-
-    if not ranged:
-        value, where = best_instant(near.wavelength, True)
-        return Located(value, near.train, near.wavelength, *where)
-    nearby, bounds = near.wavelength * coarse_spacing(crossing, trains) / 2, (crossing.shortest, crossing.longest)
-    top = climb(best_instant, near.wavelength, nearby, detail=(near.position, near.instant), halvings=10, bounds=bounds)
-    return Located(top.height, near.train, top.place, *top.detail)
+    return lax.fori_loop(jnp.array(0), _LEVELS, closer, near._replace(value=near.value.astype(float)))
 
 
 def differentiable(crossing: Crossing, trains: Axles, effect: Array, peak: Located) -> Array:

@@ -12,19 +12,29 @@ import numpy as np
 from explorer import devices
 from explorer.codes import en1990
 from explorer.devices import Batched, rows, stacked
-from explorer.dynamics import envelope
 from explorer.dynamics.crossing import Peaks
 from explorer.dynamics.reversals import shared_reversals
 from explorer.errors import DesignError, StudyError, refuse
 from explorer.model.beams import element_count
-from explorer.model.crossings import case_count
+from explorer.model.crossings import case_count, is_ranged
 from explorer.model.design import Design
 from explorer.model.evaluate import Searched, evaluate
 from explorer.model.fatigue import TOO_MANY_REVERSALS
 from explorer.model.findings import Findings
 from explorer.model.inputs import Sizes
 from explorer.model.passages import axles_of, eras
-from explorer.model.preview import BEAMS_IN_A_JOB, WIDTH, Preview, as_columns, describe, previewed
+from explorer.model.peaks import blank_peaks, exact_peaks, searched_peaks
+from explorer.model.preview import (
+    BEAMS_IN_A_JOB,
+    FEW_DESIGNS,
+    WIDTH,
+    Preview,
+    TrafficPreview,
+    as_columns,
+    describe,
+    goes_one_by_one,
+    previewed,
+)
 from explorer.structure.simple_span import modes_below
 from explorer.study.study import Study
 from explorer.traffic.trains import side_by_side
@@ -39,7 +49,6 @@ _MAY_BE_ENDLESS = (
     "first_renewal_years",
 )
 _DESIGNS_IN_A_JOB, _COUPLED_IN_A_JOB = 256, 4
-_FEW_DESIGNS = 200  # for which optimising the code takes longer than running it
 _NUMBERS_IN_A_PART = 2**23  # bounds the memory of beams, each of which carries its flexibility
 _STARTS_ON_AN_ACCELERATOR = 32
 
@@ -76,50 +85,62 @@ def _is_light(study: Study) -> bool:
     )
 
 
-@lru_cache(maxsize=32)
-def _finisher(study: Study, sizes: Sizes, size: int, few: bool) -> Batched:
-    def finish(_: None, item: Any) -> Findings:
-        values, searched = item
-        return evaluate(Design(study, values, sizes), searched)
+def _has_loops(study: Study) -> bool:
+    """Whether a design runs loops of its own after the search, which are worth optimising."""
+    return bool(study.fatigue or study.road)
 
-    side_by_side = _is_light(study) or devices.tuning().side_by_side
-    return Batched(finish, size=size, side_by_side=side_by_side, light=_is_light(study) or few)
+
+@lru_cache(maxsize=32)
+def _finisher(study: Study, sizes: Sizes, size: int, light: bool) -> Batched:
+    def finish(_: None, item: Any) -> Findings:
+        values, searched, solution = item
+        return evaluate(Design(study, values, sizes).adopt(solution), searched)
+
+    return Batched(finish, size=size, side_by_side=_is_light(study) or devices.tuning().side_by_side, light=light)
+
+
+def _sweeps_finisher(study: Study, preview: Preview, sizes: Sizes) -> Batched:
+    if _is_light(study):
+        return _finisher(study, sizes, WIDTH, True)
+    points = sum(era.gates[0].size * era.wavelengths.shape[-1] * sizes.reversals for era in preview.passages)
+    size = _DESIGNS_IN_A_JOB if study.structure == "closed_form" else BEAMS_IN_A_JOB
+    size = min(_COUPLED_IN_A_JOB if study.is_coupled else size, max(_POINTS_IN_A_JOB // max(points, 1), 1))
+    few = study.structure != "closed_form" and len(study.designs) <= FEW_DESIGNS and not study.uncertain
+    return _finisher(study, sizes, 1 if goes_one_by_one(study) else size, few and not _has_loops(study))
 
 
 def _finished(
     study: Study, values: Any, peaks: Any, preview: Preview, progress: Callable[[float], None], sizes: Sizes
 ) -> Findings:
     fleets = [axles_of(services) for _, services in eras(Design(study, {}, sizes))] if preview.passages else []
-    points = sum(era.gates[0].size * era.wavelengths.shape[-1] * sizes.reversals for era in preview.passages)
-    size = _DESIGNS_IN_A_JOB if study.structure == "closed_form" else BEAMS_IN_A_JOB
-    size = _COUPLED_IN_A_JOB if study.is_coupled else size
-    size = WIDTH if _is_light(study) else min(size, max(_POINTS_IN_A_JOB // max(points, 1), 1))
-    count, parts = len(next(iter(values.values()))), []
-    few = study.structure != "closed_form" and not (study.fatigue or study.road) and len(study.designs) <= _FEW_DESIGNS
-    finisher = _finisher(study, sizes, size, few and not study.uncertain)
+    count, parts, finisher = len(next(iter(values.values()))), [], _sweeps_finisher(study, preview, sizes)
 
     def finish(job: slice) -> Findings:
         pairs = zip(rows(preview.passages, job), fleets, strict=True)
         reversals = [shared_reversals(passages, trains, sizes.reversals) for passages, trains in pairs]
-        return finisher(None, (rows(values, job), Searched(rows(peaks, job), reversals)))
+        searched = Searched(rows(peaks, job), reversals or None)
+        return finisher(None, (rows(values, job), searched, rows(preview.solution, job)))
 
-    share = min(size, -(-count // len(devices.workers())))
+    share = min(finisher.size, -(-count // len(devices.workers())))
     for part in devices.in_parallel(finish, [slice(start, start + share) for start in range(0, count, share)]):
         parts.append(part)
         progress(len(jax.tree.leaves(part)[0]))
     return stacked(parts)
 
 
-def _searched(study: Study, preview: Preview, progress: Callable[[float], None]) -> Peaks | None:
-    """Peaks [design, case, effect]. A spectral method is quick enough to be left to each design."""
-    if preview.traffic is None or study.spectral_method:
+def _traffic(study: Study, preview: Preview) -> TrafficPreview | None:
+    """What is to be searched. A spectral method is quick enough to be left to each design."""
+    return None if study.spectral_method else preview.traffic
+
+
+def _searched(study: Study, values: Any, preview: Preview, progress: Callable[[float], None]) -> Peaks | None:
+    """The finisher compiles meanwhile."""
+    if (traffic := _traffic(study, preview)) is None:
         return None
-    shape = preview.traffic.spacing.shape
-    crossings = jax.tree.map(lambda array: array.reshape(-1, *array.shape[2:]), preview.traffic.cases.crossing)
-    peaks = envelope.worst_cases(
-        crossings, side_by_side(study.trains), preview.traffic.spacing.ravel(), lambda done: progress(done / shape[1])
-    )
-    return jax.tree.map(lambda array: array.reshape(*shape, -1), peaks)
+    if not preview.passages:
+        items = values, Searched(blank_peaks(traffic)), preview.solution
+        _sweeps_finisher(study, preview, preview.sizes).prepare(None, items)
+    return searched_peaks(traffic, side_by_side(study.trains), progress)
 
 
 def _part_size(study: Study, sizes: Sizes) -> int:
@@ -162,11 +183,12 @@ def evaluate_many(
         part = rows(varied, slice(done, done + size))
         with _rows_are(range(done, count)):
             preview = previewed(study, part, sizes)
-            peaks = _searched(study, preview, lambda designs: progress(searching * designs))
+            values = as_columns(study, part)
+            peaks = _searched(study, values, preview, lambda designs: progress(searching * designs))
             attempt = partial(
                 _finished,
                 study,
-                as_columns(study, part),
+                values,
                 peaks,
                 preview,
                 lambda designs: progress((1 - searching) * designs),
@@ -183,18 +205,22 @@ def findings_of(study: Study, sizes: Sizes, values: Mapping[str, Any]) -> Findin
 
 @lru_cache(maxsize=32)
 def _exact(study: Study, sizes: Sizes, inputs: tuple[str, ...]) -> Batched:
-    def with_slopes(_: None, values: Mapping[str, Any]) -> tuple[Findings, dict[str, Any]]:
+    def with_slopes(_: None, item: Any) -> tuple[Findings, dict[str, Any]]:
+        values, tops, solution = item
+
         def outputs(moved: Any) -> tuple[dict[str, Any], Findings]:
-            found = findings_of(study, sizes, {**values, **dict(zip(inputs, moved, strict=True))})
+            design = Design(study, {**values, **dict(zip(inputs, moved, strict=True))}, sizes)
+            found = evaluate(design, Searched(tops=tops))
             return {name: column for name, column in found.columns.items() if name not in found.causes}, found
 
         if not inputs:
-            return outputs(())[1], {}
+            return evaluate(Design(study, values, sizes).adopt(solution), Searched(peaks=tops)), {}
         slopes, found = jax.jacfwd(outputs, has_aux=True)(jnp.stack([values[key] for key in inputs]))
         return found, slopes
 
     side_by_side = devices.tuning().side_by_side
-    return Batched(with_slopes, size=_STARTS_ON_AN_ACCELERATOR if side_by_side else 1, side_by_side=side_by_side)
+    size, light = _STARTS_ON_AN_ACCELERATOR if side_by_side else 1, not (_has_loops(study) or study.spectral_method)
+    return Batched(with_slopes, size=size, side_by_side=side_by_side, light=light and bool(study.trains))
 
 
 class Exact(NamedTuple):
@@ -210,17 +236,22 @@ def evaluate_exactly(
 
     Passing the sizes of an earlier call spares a compilation.
     """
-    values, sizes = as_columns(study, varied), previewed(study, varied, at_least).sizes
-    count, slopes = len(next(iter(values.values()))), {}
+    values, preview = as_columns(study, varied), previewed(study, varied, at_least)
+    count, slopes, tops = len(next(iter(values.values()))), {}, None
+    solution = None if inputs else preview.solution
+    if traffic := _traffic(study, preview):
+        _exact(study, preview.sizes, tuple(inputs)).prepare(None, (values, blank_peaks(traffic), solution))
+        tops = exact_peaks(traffic, side_by_side(study.trains), ranged=is_ranged(study))
+    items = values, tops, solution
 
     def attempt(sizes: Sizes) -> Findings:
         run = _exact(study, sizes, tuple(inputs))
         jobs = [slice(start, start + run.size) for start in range(0, count, run.size)]
-        found, derivatives = stacked(list(devices.in_parallel(lambda job: run(None, rows(values, job)), jobs)))
+        found, derivatives = stacked(list(devices.in_parallel(lambda job: run(None, rows(items, job)), jobs)))
         slopes.update(derivatives)
         return found
 
-    found, sizes = _with_room(attempt, sizes)
+    found, sizes = _with_room(attempt, preview.sizes)
     for name, derivatives in slopes.items():
         for row, index in np.argwhere(~np.isfinite(derivatives)):
             raise StudyError(

@@ -97,3 +97,8 @@ def at_their_peaks(cases: Cases, peaks: Peaks) -> tuple[Array, Array]:
     within = (peaks.wavelength > crossing.shortest * (1 + 1e-7)) & (~at_the_top | cases.ends_on_its_bound[:, None])
     spanning = crossing.more_mass.exponent > 0
     return frequency * jnp.where(spanning, crossing.shortest / peaks.wavelength, 1.0), ~spanning | within
+
+
+def counted_values(cases: Cases, peaks: Peaks) -> Array:
+    """[case, effect]: each peak in SI units, or zero where a case at a bound gives it more exactly."""
+    return at_their_peaks(cases, peaks)[1] * peaks.value * cases.scales[:, : peaks.value.shape[1]]

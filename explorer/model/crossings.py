@@ -28,8 +28,8 @@ _SHARPEST_BED = 0.05  # m
 _ONE_SIDED = ("frp.centre_m", "damper.position_m", "bridge.bearing_stiffness_kn_m.0")
 
 
-def is_ranged(design: Design) -> bool:
-    return "traffic.speed_kmh" not in design or has_mass_bounds(design.study)
+def is_ranged(study: Study) -> bool:
+    return "traffic.speed_kmh" not in study.values or has_mass_bounds(study)
 
 
 def has_mass_bounds(study: Study) -> bool:
@@ -250,7 +250,7 @@ def searched_exactly(design: Design, cases: Cases) -> Peaks:
     def search(crossing: Crossing) -> Peaks:
         if method:
             return worst_estimate(method, crossing, trains)
-        return worst_case(crossing, trains, ranged=is_ranged(design))
+        return worst_case(crossing, trains, ranged=is_ranged(design.study))
 
     if len(cases.frequency) == 1:
         return rows(search(rows(cases.crossing, 0)), None)

@@ -17,7 +17,7 @@ from explorer.model.beams import solved_beam
 from explorer.model.inputs import Inputs
 from explorer.model.loads import Loads, loads_of
 from explorer.model.sections import CrossSection, cross_section, with_plate
-from explorer.numerics import greatest, least
+from explorer.numerics import greatest, least, static_field
 from explorer.structure import simple_span
 from explorer.structure.beam import BeamBody
 from explorer.structure.damper import Damper, den_hartog, with_damper
@@ -46,9 +46,31 @@ class MassBound(NamedTuple):
     nominal: Solved
 
 
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class Solution:
+    """A design's finite elements, solved at each mass, for one program to hand to another."""
+
+    at_each_mass: Solved
+    read: tuple[str, ...] = static_field()  # the keys that went into it
+
+
 @dataclass(frozen=True)
 class Design(Inputs):
     mass_bound: MassBound | None = None
+
+    def solution(self) -> Solution | None:
+        """Ask before anything else reads a key."""
+        if self.study.structure != "elements":
+            return None
+        return Solution(self._solved_at_each_mass, tuple(sorted(self.read)))
+
+    def adopt(self, solution: Solution | None) -> "Design":
+        """Spares solving the elements again, at the price of their gradients. A changed copy solves its own."""
+        if solution is not None:
+            vars(self)["_solved_at_each_mass"] = solution.at_each_mass
+            self.read.update(solution.read)
+        return self
 
     @cached_property
     def before_retrofit(self) -> "Design":

@@ -10,6 +10,7 @@ from explorer.dynamics.reversals import Reversals
 from explorer.model import detail
 from explorer.model.actions import Service
 from explorer.model.bond import add_bond
+from explorer.model.cases import Cases
 from explorer.model.code_factors import add_dynamic_factors
 from explorer.model.crossings import cases_of, loaded_trains, searched_exactly
 from explorer.model.design import Design
@@ -17,11 +18,13 @@ from explorer.model.doubts import add_doubts
 from explorer.model.fatigue import add_fatigue, add_place_assumptions, amplifications
 from explorer.model.findings import Choice, Findings
 from explorer.model.passages import axles_of
+from explorer.model.peaks import with_gradients
 from explorer.model.response import add_response
 from explorer.model.structure import add_structure
 from explorer.model.unused import add_unused
 from explorer.model.watched import traffic_of
 from explorer.numerics import greatest
+from explorer.traffic.trains import side_by_side
 
 
 class Searched(NamedTuple):
@@ -29,9 +32,16 @@ class Searched(NamedTuple):
 
     peaks: Peaks | None = None
     reversals: list[Reversals] | None = None
+    tops: Peaks | None = None  # in place of `peaks`: exact ones, which are to have gradients
 
 
 _NOTHING_SEARCHED = Searched()
+
+
+def _peaks(design: Design, cases: Cases, searched: Searched) -> Peaks:
+    if searched.tops:
+        return with_gradients(cases, side_by_side(design.study.trains), searched.tops)
+    return searched.peaks or searched_exactly(design, cases)
 
 
 def _add_verdict(found: Findings) -> None:
@@ -63,7 +73,7 @@ def evaluate(design: Design, searched: Searched = _NOTHING_SEARCHED) -> Findings
     add_structure(found, design)
     if study.trains:
         cases = cases_of(design)
-        peaks = add_response(found, design, cases, searched.peaks or searched_exactly(design, cases))
+        peaks = add_response(found, design, cases, _peaks(design, cases, searched))
         if "moment" in peaks and (study.spec.bond or (study.spec.fatigue and study.spec.fatigue.crack)):
             located = {effect: (peak.value, peak.position) for effect, peak in peaks.items()}
             traffic = traffic_of(design, loaded_trains(design, cases), located)

@@ -1,6 +1,7 @@
 """What must be known of designs before their trains are run: array sizes, and whether the work is within reason."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -13,8 +14,9 @@ from explorer.dynamics import resolution, reversals
 from explorer.dynamics.reversals import Passages
 from explorer.errors import refuse
 from explorer.files import Columns
+from explorer.model.beams import solved_beam
 from explorer.model.crossings import Cases, cases_of
-from explorer.model.design import Design
+from explorer.model.design import Design, MassBound, Solution
 from explorer.model.inputs import Sizes
 from explorer.model.passages import axles_of, dynamic_passages, eras
 from explorer.study.needs import check_agreement
@@ -28,6 +30,9 @@ MOST_WORK = 2e11  # steps times speeds, for one train and design
 LEAST_FATIGUE_DAMPING = 0.0005
 WIDTH = 1024  # designs in one call of a light function
 BEAMS_IN_A_JOB = 32
+FEW_DESIGNS = 200  # for which optimising the code takes longer than running it
+_COUNTING = Sizes(modes=12)  # a mesh on which twice as many can be counted
+_COUNTED = 8  # designs. The preview itself finds any that need more modes
 
 
 class TrafficPreview(NamedTuple):
@@ -43,6 +48,7 @@ class Preview(NamedTuple):
     passages: tuple[Passages, ...] = ()  # for each era of dynamic fatigue
     frequency: Any = None
     coupled: Any = None  # the most steps of a coupled run, and the stretch of road that it needs
+    solution: Solution | None = None
 
 
 def as_columns(study: Study, varied: Mapping[str, Any]) -> Columns:
@@ -57,10 +63,20 @@ def describe(varied: Mapping[str, Any], row: int | np.integer) -> str:
     return " ".join(f"{key}={np.ravel(column)[row]:.6g}" for key, column in varied.items()) or "this design"
 
 
+def goes_one_by_one(study: Study) -> bool:
+    """Whether designs are so few that a program for one is soonest done. It has no loop to compile, and no padding."""
+    if study.uncertain or tuning().side_by_side:
+        return False
+    if study.structure == "closed_form":
+        return len(study.designs) == 1 and not study.varied
+    return len(study.designs) <= FEW_DESIGNS
+
+
 @lru_cache(maxsize=32)
 def _previewer(study: Study, sizes: Sizes) -> Batched:
     def preview(_: None, values: Mapping[str, Any]) -> tuple[Preview, Any]:
-        design, found = Design(study, values, sizes), Preview(None)
+        design = Design(study, values, sizes)
+        found = Preview(None, solution=design.solution())
         modes_wanted, steps, speeds = design.modes_wanted, jnp.zeros(()), jnp.ones(())
         if study.trains:
             trains, cases = side_by_side(study.trains), cases_of(design)
@@ -81,17 +97,51 @@ def _previewer(study: Study, sizes: Sizes) -> Batched:
         least_damping = design.undamped.form.damping.min() if study.spec.fatigue else jnp.zeros(())
         return found._replace(frequency=design.frequency), (modes_wanted, steps, speeds, least_damping)
 
+    if goes_one_by_one(study):
+        return Batched(preview, size=1, side_by_side=False, light=True)
     if study.structure == "closed_form":
         return Batched(preview, size=WIDTH, side_by_side=True, light=True)
     return Batched(preview, size=BEAMS_IN_A_JOB, side_by_side=tuning().side_by_side, light=True)
 
 
+@lru_cache(maxsize=4)
+def _run_one(study: Study, sizes: Sizes, values: tuple[tuple[str, float], ...]) -> Any:
+    """The figures ask for one design again and again."""
+    return _previewer(study, sizes)(None, {key: np.array([value]) for key, value in values})
+
+
 def _run(study: Study, sizes: Sizes, values: Columns) -> Any:
     previewer, count = _previewer(study, sizes), len(next(iter(values.values())))
+    if count == 1:
+        return _run_one(study, sizes, tuple((key, float(column[0])) for key, column in values.items()))
     if study.structure == "closed_form" or count <= previewer.size:
         return previewer(None, values)
     jobs = [slice(start, start + previewer.size) for start in range(0, count, previewer.size)]
     return stacked(list(in_parallel(lambda job: previewer(None, rows(values, job)), jobs)))
+
+
+@lru_cache(maxsize=32)
+def _counter(study: Study) -> Batched:
+    def count(_: None, values: Mapping[str, Any]) -> Any:
+        design = Design(study, values, _COUNTING)
+        if study.trains and "eurocode.heavier_kg_m" in design:
+            design = replace(design, mass_change=design["eurocode.heavier_kg_m"])
+        solved = solved_beam(design)
+        return replace(design, mass_bound=MassBound(solved, solved)).modes_wanted
+
+    return Batched(count, size=1, side_by_side=False, light=True)
+
+
+def _first_sizes(study: Study, values: Columns) -> Sizes:
+    """Torsion and further spans bring many modes. Counting them first spares compiling the preview for too few."""
+    if "analysis.modes" in values:
+        return Sizes(int(np.max(values["analysis.modes"])))
+    has_many = "bridge.track_eccentricity_m" in values or "bridge.spans_m.1" in values
+    if not (study.is_dynamic and study.structure == "elements" and has_many) or study.spec.analysis.elements:
+        return Sizes()
+    some = np.unique(np.linspace(0, len(next(iter(values.values()))) - 1, _COUNTED).astype(int))
+    modes = _counter(study)(None, rows(values, some)).max()
+    return Sizes(int(modes)) if Sizes().modes < modes <= MOST_MODES else Sizes()
 
 
 def _coupled_blocks(study: Study, varied: Mapping[str, Any], steps: Any, reach: Any) -> int:
@@ -133,7 +183,7 @@ def _check_modes(varied: Mapping[str, Any], modes: Any, frequency: Any) -> None:
 def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = None) -> Preview:
     values = as_columns(study, varied)
     check_agreement(values, study.imported)
-    sizes = Sizes(int(np.max(values["analysis.modes"]))) if "analysis.modes" in values else Sizes()
+    sizes = at_least if at_least and "analysis.modes" not in values else _first_sizes(study, values)
     sizes = Sizes(*map(max, sizes, at_least or sizes))
     if not study.is_dynamic:
         return Preview(sizes)

@@ -9,7 +9,7 @@ from jax import Array
 from explorer.codes import en1990
 from explorer.devices import rows
 from explorer.dynamics.crossing import Peaks
-from explorer.model.cases import Cases, at_their_peaks
+from explorer.model.cases import Cases, at_their_peaks, counted_values
 from explorer.model.crossings import (
     case_names,
     cases_at_one_mass,
@@ -54,26 +54,25 @@ class Peak(NamedTuple):
 
 
 def _worst_cases(design: Design, cases: Cases, peaks: Peaks) -> dict[str, Peak]:
-    frequencies, counts = at_their_peaks(cases, peaks)
-    values, speeds = counts * peaks.value * cases.scales[:, : peaks.value.shape[1]], peaks.wavelength * frequencies
-    worst = {}
-    for row, effect in enumerate(cases.crossing.form.effects[: values.shape[1]]):
-        case = values[:, row].argmax() if len(values) > 1 else 0
-        every = Peak(values, peaks.train, speeds, peaks.position, peaks.instant, frequencies)
-        peak = rows(every, (case, row))._replace(case=case, track=track_of(design.study, case))
-        if effect in AT_SUPPORTS:
-            peak = peak._replace(position=design.supports[(nearest_face(design.supports, peak.position) + 1) // 2])
-        worst[effect] = peak
-    return worst
+    frequencies, values = at_their_peaks(cases, peaks)[0], counted_values(cases, peaks)
+    effects, case = cases.crossing.form.effects[: values.shape[1]], values.argmax(axis=0)
+    every = Peak(values, peaks.train, peaks.wavelength * frequencies, peaks.position, peaks.instant, frequencies)
+    worst = rows(every, (case, np.arange(len(effects))) if len(values) > 1 else 0)
+    worst = worst._replace(case=case, track=track_of(design.study, case))
+    if (at_a_support := np.isin(effects, AT_SUPPORTS)).any():
+        support = design.supports[(nearest_face(design.supports, worst.position) + 1) // 2]
+        worst = worst._replace(position=jnp.where(at_a_support, support, worst.position))
+    return {effect: rows(worst, row) for row, effect in enumerate(effects)}
 
 
-def _add_case(found: Findings, design: Design, effect: str, peak: Peak) -> None:
+def _add_case(found: Findings, design: Design, effect: str, peak: Peak, bounds: Array | None) -> None:
+    """`bounds` has the first frequency at each bound of the mass."""
     count = cases_at_one_mass(design.study)
     index = peak.case % count
-    if has_mass_bounds(design.study):
-        lightest, heaviest = design.at_each_mass(lambda bound: bound.solved.frequency)[np.array([0, -1])] ** -2
+    if bounds is not None:
+        lightest, heaviest = bounds**-2
         along = ratio_or(peak.frequency**-2 - lightest, heaviest - lightest, 0.0)
-        index += count * jnp.select([along < 1e-6, along > 1 - 1e-6], [0, 1], 2)
+        index += count * jnp.where(along < 1e-6, 0, jnp.where(along > 1 - 1e-6, 1, 2))
         change = along * design["eurocode.heavier_kg_m"] - (1 - along) * design["eurocode.lighter_kg_m"]
         found.add_cause(f"{effect}_mass_change_kg_m", jnp.round(change, 3))
     found.add_cause(f"{effect}_case", Choice(index, case_names(design.study)))
@@ -81,6 +80,9 @@ def _add_case(found: Findings, design: Design, effect: str, peak: Peak) -> None:
 
 def _add_peaks(found: Findings, design: Design, cases: Cases, worst: dict[str, Peak]) -> None:
     names, spreading = tuple(train.name for train in design.study.trains), rows(cases.crossing.spreading, 0)
+    bounds = None
+    if has_mass_bounds(design.study):
+        bounds = design.at_each_mass(lambda bound: bound.solved.frequency)[np.array([0, -1])]
     for effect, peak in worst.items():
         if effect not in COLUMNS:
             continue
@@ -91,7 +93,7 @@ def _add_peaks(found: Findings, design: Design, cases: Cases, worst: dict[str, P
         if peak.instant is not None:
             found.add_cause(f"{effect}_time_s", (peak.instant - (spreading.lag if spreading else 0.0)) / peak.speed)
         if len(cases.frequency) > 1:
-            _add_case(found, design, effect, peak)
+            _add_case(found, design, effect, peak, bounds)
         if effect == "acceleration":
             highest = cases.highest_mode[peak.case] / cases.frequency[peak.case]
             found.add_cause("modes", 1.0 if design.study.spectral_method else cases.modes_kept[peak.case])

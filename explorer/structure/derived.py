@@ -59,9 +59,12 @@ class _Derived:
         return self.body.shapes(load_at)
 
     def _with_them(self, effects_at: Any, at: Array, left_out: int) -> Array:
-        further = self._rows(lambda places, effect: effects_at(places)[self.body.effects.index(effect) - left_out], at)
-        effects, row = effects_at(at), self._row - left_out
-        return jnp.concatenate([effects[:row], further, effects[row:]])
+        effects, row = jax.lax.optimization_barrier(effects_at(at)), self._row - left_out
+
+        def read(places: Array, effect: str) -> Array:
+            return (effects if places is at else effects_at(places))[self.body.effects.index(effect) - left_out]
+
+        return jnp.concatenate([effects[:row], self._rows(read, at), effects[row:]])
 
     def influence(self, load_at: Array, at: Array) -> Array:
         return self._with_them(partial(self.body.influence, load_at), at, left_out=1)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
@@ -9,13 +10,27 @@ from jaxtyping import Array, Float
 
 HAIR = 1e-6  # m, between a support and its face
 _OFF_THE_TIE = 0.0137  # keeps round spans from sitting where the count of their intervals changes
+_MOST_COMPARISONS = 2**14  # up to which comparing with every node beats a loop that halves
 
 
-def locate(nodes: Array, at: Any) -> tuple[Array, Array]:
+def interval_of(nodes: Array, at: Array) -> Array:
+    """The index of the interval that holds each point. The first and the last have no outer end."""
+    if nodes.size * at.size > _MOST_COMPARISONS and len(nodes) > 8:
+        return jnp.searchsorted(nodes[1:-1], at, side="right")
+    # Without the barrier, XLA copies the comparisons into every use, and is slow to compile them.
+    return lax.optimization_barrier(jnp.sum(at[..., None] >= nodes[1:-1], axis=-1, dtype=jnp.int32))
+
+
+def taken(table: Array, index: Array) -> Array:
+    """table[index] for indices known to be in range, which takes fewer operations."""
+    return table.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+
+
+@jax.jit
+def locate(nodes: Array, at: Array) -> tuple[Array, Array]:
     """The interval that holds each point, and how far along it the point lies, from 0 to 1."""
-    method = "compare_all" if len(nodes) <= 8 else "scan"  # the first is copied into every use, and slow to compile
-    index = jnp.clip(jnp.searchsorted(nodes, at, side="right", method=method) - 1, 0, len(nodes) - 2)
-    return index, (at - nodes[index]) / (nodes[index + 1] - nodes[index])
+    index = interval_of(nodes, at)
+    return index, (at - taken(nodes, index)) / taken(nodes[1:] - nodes[:-1], index)
 
 
 def spaced(supports: Array, intervals: int) -> tuple[Array, Array]:
@@ -57,7 +72,8 @@ def hermite(start: Array, end: Array, start_rise: Array, end_rise: Array) -> Arr
     return jnp.stack(terms, axis=1)
 
 
+@jax.jit
 def on_curves(nodes: Any, coefficients: Any, at: Float[Array, " point"]) -> Float[Array, "point curve"]:
-    index, along = locate(jnp.asarray(nodes), at)
-    terms, along = jnp.asarray(coefficients)[index], along[:, None]
+    index, along = locate(nodes, at)
+    terms, along = taken(coefficients, index), along[:, None]
     return terms[:, 0] + along * (terms[:, 1] + along * (terms[:, 2] + along * terms[:, 3]))
