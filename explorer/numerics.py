@@ -85,6 +85,41 @@ def climb(
     return lax.fori_loop(0, 2 * halvings + 2, try_next, Top(start, jnp.full_like(start, -jnp.inf), detail))
 
 
+def _choosing(pick: Callable[[Any, Any], Array], prefers: Callable[[Any, Any], Array]) -> Callable[[Any, Any], Array]:
+    """`pick`, with a derivative from one comparison of the operands. At a tie it is the mean of theirs.
+
+    Before 0.12, JAX's own compares each operand's bits with the result's. XLA may compute an operand twice and round it
+    differently, and that derivative is then lost or doubled.
+    """
+
+    def with_tangent(primals: tuple[Any, Any], tangents: tuple[Any, Any]) -> tuple[Array, Array]:
+        value = choose(*primals)
+        share = jnp.where(prefers(*primals), 1.0, jnp.where(primals[0] == primals[1], 0.5, 0.0)).astype(value.dtype)
+        share = lax.optimization_barrier(share)  # so that both operands go by the same comparison
+        parts = [
+            (share if index == 0 else 1 - share) * tangent.astype(value.dtype)
+            for index, tangent in enumerate(tangents)
+            if not isinstance(tangent, SymbolicZero)
+        ]
+        return value, sum(parts[1:], parts[0]) if parts else jnp.zeros_like(value)
+
+    choose = jax.custom_jvp(lambda one, other: pick(one, other))
+    choose.defjvp(with_tangent, symbolic_zeros=True)
+
+    def chosen(one: Any, other: Any) -> Array:
+        return (choose if jnp.issubdtype(jnp.result_type(one, other), jnp.floating) else pick)(one, other)
+
+    return jax.jit(chosen)  # so that it is traced once for each pair of shapes
+
+
+maximum = _choosing(jnp.maximum, jnp.greater)
+minimum = _choosing(jnp.minimum, jnp.less)
+
+
+def clip(values: ArrayLike, low: ArrayLike, high: ArrayLike) -> Array:
+    return minimum(maximum(values, low), high)
+
+
 @partial(jax.custom_jvp, nondiff_argnums=(1,))
 def greatest(values: Array, axis: int | tuple[int, ...] | None = None) -> Array:
     """`values.max(axis)`. Its derivative is the mean over the values that tie with it to within rounding.
@@ -106,8 +141,8 @@ def _greatest_with_tangent(axis: Any, primals: tuple[Array], tangents: tuple[Arr
     return greatest(primals[0], axis), slope
 
 
-def least(values: Array) -> Array:
-    return -greatest(-values)
+def least(values: Array, axis: int | tuple[int, ...] | None = None) -> Array:
+    return -greatest(-values, axis)
 
 
 def moving_with(value: Array, anchor: Array) -> Array:
