@@ -2,6 +2,7 @@ import copy
 import csv
 import gc
 import os
+import sys
 from pathlib import Path
 
 import jax
@@ -9,10 +10,13 @@ import numpy as np
 import pytest
 import yaml
 from hypothesis import settings
+from jaxtyping import install_import_hook
 from threadpoolctl import threadpool_limits
 
 from explorer import cli
 
+if sys.version_info < (3, 15):  # checks the shapes in annotations; the hook fails on later Pythons
+    install_import_hook(["explorer.structure", "explorer.dynamics"], "beartype.beartype")
 threadpool_limits(1)  # BLAS threads would fight the other test worker
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
