@@ -5,7 +5,7 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import NoReturn
 
@@ -66,6 +66,21 @@ def _rebuild_report(folder: Path) -> None:
     print(f"The report is {page}")
 
 
+def _compute(given: argparse.Namespace) -> bool:
+    """The painter starts first, since a core is idle while JAX is imported. False if no design is feasible."""
+    from explorer.report import painter
+
+    # A fit's figure needs the model's own types, which a painter would take longer to import than to draw.
+    draws_here = given.verb == "fit" or "matplotlib.figure" in sys.modules
+    is_idle = draws_here or given.dry_run or "output.report=false" in given.overrides
+    libraries = () if given.verb in ("check", "optimise") else ("pandas",)
+    with nullcontext(painter.here) if is_idle else painter.beside(*libraries) as paint:
+        from explorer import commands
+
+        command = commands.run_family if given.multirun else commands.run_study
+        return command(given.verb, given.study, given.overrides, given.out, paint, dry=given.dry_run)
+
+
 def run(arguments: Sequence[str] | None = None) -> int:
     """Carry out a command, and return its exit status."""
     parser = _parser()
@@ -88,12 +103,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
             from explorer.study.study import load_study
 
             print(load_study(given.study, given.overrides).to_yaml(), end="")
-        else:
-            from explorer import commands
-
-            command = commands.run_family if given.multirun else commands.run_study
-            if not command(given.verb, given.study, given.overrides, given.out, dry=given.dry_run):
-                return INFEASIBLE
+        elif not _compute(given):
+            return INFEASIBLE
     except BrokenPipeError:  # as after `| head`
         return PIPE_CLOSED
     except (StudyError, OSError) as error:

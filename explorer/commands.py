@@ -2,7 +2,6 @@
 
 import gc
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from explorer.errors import StudyError
 from explorer.files import store, whole
 from explorer.files.spreadsheet import write_csv
 from explorer.report import painter, terminal
+from explorer.report.painter import Painter
 from explorer.study.outcome import Outcome
 from explorer.study.runner import execute, identity
 from explorer.study.sink import Sink
@@ -51,29 +51,23 @@ def _say_what_it_takes(verb: str, study: Study, folder: Path) -> None:
     terminal.print_estimate(len(study.designs), len(plan), stored, estimate(study, plan))
 
 
-def _painting(verb: str, study: Study) -> AbstractContextManager[painter.Painter]:
-    # A fit is over before a second process could start.
-    if not study.spec.output.report or verb == "fit" or len(study.designs) > painter.MOST_DESIGNS:
-        return nullcontext(painter.here)
-    return painter.beside() if verb in ("check", "optimise") else painter.beside("pandas")
-
-
-def _run(verb: str, study: Study, folder: Path) -> Outcome:
-    with _painting(verb, study) as paint, terminal.progress_bar(len(study.designs)) as advance:
+def _run(verb: str, study: Study, folder: Path, paint: Painter) -> Outcome:
+    paint = paint if len(study.designs) <= painter.MOST_DESIGNS else painter.here
+    with terminal.progress_bar(len(study.designs)) as advance:
         sink = Sink(advance=advance, tell=lambda news: print(news, flush=True), painter=paint)
         outcome = execute(verb, study, folder, sink)
     terminal.print_outcome(outcome, folder)
     return outcome
 
 
-def run_study(verb: str, source: str, overrides: Sequence[str], out: Path | None, *, dry: bool) -> bool:
+def run_study(verb: str, source: str, overrides: Sequence[str], out: Path | None, paint: Painter, *, dry: bool) -> bool:
     """False if no design meets the requirements."""
     study = _loaded(verb, source, overrides)
     folder = _folder(verb, study, out)
     if dry:
         _say_what_it_takes(verb, study, folder)
         return True
-    return _run(verb, study, folder).feasible
+    return _run(verb, study, folder, paint).feasible
 
 
 def _list_family(path: Path, rows: list[tuple[str, str, str]]) -> list[str]:
@@ -86,7 +80,9 @@ def _list_family(path: Path, rows: list[tuple[str, str, str]]) -> list[str]:
     return []
 
 
-def run_family(verb: str, source: str, overrides: Sequence[str], out: Path | None, *, dry: bool) -> bool:
+def run_family(
+    verb: str, source: str, overrides: Sequence[str], out: Path | None, paint: Painter, *, dry: bool
+) -> bool:
     """Each study goes into a numbered folder. All are validated before the first is run."""
     from explorer.study.family import members
 
@@ -107,7 +103,7 @@ def run_family(verb: str, source: str, overrides: Sequence[str], out: Path | Non
             _say_what_it_takes(verb, study, root / str(number))
             continue
         try:
-            outcome = _run(verb, study, root / str(number))
+            outcome = _run(verb, study, root / str(number), paint)
             verdict, feasible = outcome.verdict, feasible and outcome.feasible
         except StudyError as error:
             print(verdict := f"Not computed: {error}")

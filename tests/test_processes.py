@@ -15,7 +15,7 @@ from conftest import passage, written
 import explorer
 from explorer.report import painter
 from explorer.report.selection import Selection, Space
-from explorer.report.sweep_figures import sweep_figures
+from explorer.report.sweep_figures import verdict_figures
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the signals are those of POSIX")
 CHUNKS = 24
@@ -134,7 +134,7 @@ def test_a_second_process_draws_the_same_figures_and_may_fail(breaks, monkeypatc
     span, mass = np.indices((4, 3), float).reshape(2, -1) + 10
     rows = {"bridge.span_m": span, "bridge.mass_kg_m": mass, "utilisation": span / mass, "passes": span <= mass}
     work = partial(
-        sweep_figures, Space([["bridge.span_m"], ["bridge.mass_kg_m"]], True, {}, []), Selection(rows, rows, 12)
+        verdict_figures, Space([["bridge.span_m"], ["bridge.mass_kg_m"]], True, {}, []), Selection(rows, rows, 12)
     )
     expected = painter.here(work)()
     assert [picture.name for picture in expected] == ["pass-fail"]

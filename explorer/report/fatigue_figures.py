@@ -34,6 +34,7 @@ def spectrum_figure(ranges: Any, cycles_a_year: Any, curve_ranges: Any, curve_cy
     panel.set(
         xscale="log", yscale="log", xlim=(fewest, most), xlabel="Cycles", ylabel="Range with all its factors (MPa)"
     )
+    panel.xaxis.set_major_formatter(style.power_of_ten)
     panel.yaxis.set_major_formatter("{x:g}")
     panel.grid(which="both", linewidth=0.3)
     panel.legend(fontsize=8, loc="upper right")

@@ -20,17 +20,18 @@ def _first(columns: Columns) -> dict[str, Any]:
     return {name: cells[0] for name, cells in columns.items()}
 
 
-def _ready(finished: Sketch) -> list[Task]:
-    return [lambda: [finished]]
+def _ready(*finished: Sketch) -> list[Task]:
+    return [lambda: list(finished)]
 
 
 def _of_a_sweep(study: Study, manifest: Mapping[str, Any], parts: Iterable[Columns]) -> list[Task]:
-    from explorer.report.sweep_figures import sweep_figures
+    from explorer.report.sweep_figures import output_figures, verdict_figures
 
     selection = selected(manifest, parts)
     best = _first(selection.leaders)
     of_the_leader = design_tasks(study, {key: best[key] for key in study.designs.keys}, best, brief=True)
-    return _ready(partial(sweep_figures, space_of(study), selection)) + of_the_leader
+    of_the_space = (partial(draw, space_of(study), selection) for draw in (verdict_figures, output_figures))
+    return _ready(*of_the_space) + of_the_leader
 
 
 def _of_a_check(study: Study, columns: Columns) -> list[Task]:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#666666"
 _COLOURS = [BLUE, VERMILION, "#009E73", "#E69F00", "#CC79A7", "#56B4E9"]
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def panels(
@@ -98,6 +99,15 @@ def log_axis(panel: Axes) -> None:
     panel.set_yscale("log")
     panel.yaxis.set_major_formatter("{x:,.10g}")
     panel.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.5)))
+
+
+def power_of_ten(value: float, _: Any = None) -> str:
+    """A tick's label. Matplotlib's own would start its parser of mathematics, which takes longer than a figure.
+
+    >>> power_of_ten(1e-2), power_of_ten(1e10)
+    ('10⁻²', '10¹⁰')
+    """
+    return "10" + str(round(np.log10(value))).translate(_RAISED)
 
 
 def plain(text: str) -> str:

@@ -41,15 +41,31 @@ def _edges(centres: Any) -> Any:
     return np.r_[centres[0] - halves[0], centres[:-1] + halves, centres[-1] + halves[-1]]
 
 
-def _draw_map(panel: Any, grid: DataFrame) -> Any:
+def _fill_bands(panel: Any, across: Any, up: Any, values: Any) -> None:
+    """One path for each colour. A mesh would write one into the SVG for each cell."""
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    look = style.banded(_BANDS)
+    bands = np.where(np.isnan(values), -1, np.clip(look["norm"](values), 0, len(_BANDS) - 1))
+    row, edge = np.nonzero(np.diff(bands, prepend=-2, append=-2))  # the ends of each run of one colour
+    left, right, bottom, top = across[edge[:-1]], across[edge[1:]], up[row[:-1]], up[row[:-1] + 1]
+    corners = np.transpose([[left, bottom], [right, bottom], [right, top], [left, top]], (2, 0, 1))
+    of_runs = np.pad(bands, ((0, 0), (0, 1)), constant_values=-1)[row[:-1], edge[:-1]]
+    for band in np.unique(of_runs[of_runs >= 0]):
+        path = Path.make_compound_path_from_polys(corners[of_runs == band])
+        panel.add_artist(PathPatch(path, facecolor=look["cmap"](band), linewidth=0, antialiased=False, snap=True))
+    panel.set(xlim=across[[0, -1]], ylim=up[[0, -1]])
+
+
+def _draw_map(panel: Any, grid: DataFrame) -> None:
     across, up = _edges(grid.columns.to_numpy()), _edges(grid.index.to_numpy())
-    mesh = panel.pcolormesh(across, up, grid.to_numpy(), **style.banded(_BANDS))
+    _fill_bands(panel, across, up, grid.to_numpy())
     side = (grid.to_numpy() <= 1).astype(int) - (grid.to_numpy() > 1)  # 0 for a design that was not computed
     row, column = np.nonzero(side[:, 1:] * side[:, :-1] < 0)
     panel.vlines(across[column + 1], up[row], up[row + 1], color="black", linewidth=1.2)
     row, column = np.nonzero(side[1:] * side[:-1] < 0)
     panel.hlines(up[row + 1], across[column], across[column + 1], color="black", linewidth=1.2)
-    return mesh
 
 
 def _lay_out_maps(figure: Figure, title_lines: int, facets: int) -> Any:
@@ -63,25 +79,25 @@ def _lay_out_maps(figure: Figure, title_lines: int, facets: int) -> Any:
 
 def pass_fail_maps(frame: DataFrame, keys: list[str]) -> Figure:
     """Utilisation over the first two keys, in panels for the next two."""
+    from matplotlib.cm import ScalarMappable
+
     frame, held = _sliced(frame, keys[4:])
     facets: list[Any] = [[(key, value) for value in _some(frame[key], _MOST_PANELS)] for key in keys[2:4]]
     columns, rows = [*facets, [None], [None]][:2]
     size = (max(2.3 * len(columns) + 1.6, 7.5), max(1.8 * len(rows) + 1, 4.6))
     title = f"Which designs pass: blue passes, orange fails{held}"
-    figure, axes = style.panels(title, len(rows), len(columns), size=size, sharex=True, sharey=True)
+    figure, axes = style.panels(title, len(rows), len(columns), size=size)  # sharing axes would slow every tick
     bar_axes = _lay_out_maps(figure, title_lines=1 + bool(held), facets=len(facets))
-    for axis in (axes[0, 0].xaxis, axes[0, 0].yaxis):
-        axis.get_major_locator().set_params(nbins=4 if facets else 8, steps=[1, 2, 5, 10])
     for (row, column), panel in np.ndenumerate(axes):
+        panel.locator_params(nbins=4 if facets else 8, steps=[1, 2, 5, 10])
+        panel.label_outer()
         chosen = dict(facet for facet in (columns[column], rows[row]) if facet)
         part = frame[(frame[list(chosen)] == list(chosen.values())).all(axis=1)]
-        mesh = _draw_map(
-            panel, part.pivot_table("utilisation", index=keys[1], columns=keys[0], aggfunc="max", dropna=False)
-        )
+        _draw_map(panel, part.pivot_table("utilisation", index=keys[1], columns=keys[0], aggfunc="max", dropna=False))
         panel.set_title("\n".join(f"{label(key)}: {value:g}" for key, value in chosen.items()), fontsize=8, y=1, pad=4)
     figure.supxlabel(label(keys[0]), fontsize=10)
     figure.supylabel(label(keys[1]), fontsize=10)
-    bar = figure.colorbar(mesh, cax=bar_axes, label="Utilisation", format="%.2g")
+    bar = figure.colorbar(ScalarMappable(**style.banded(_BANDS)), cax=bar_axes, label="Utilisation", format="%.2g")
     bar.ax.axhline(1, color="black", linewidth=2)
     return figure
 
@@ -176,13 +192,30 @@ def fastener_lives(frame: DataFrame, keys: list[str], fasteners: list[str]) -> F
     return figure
 
 
-def sweep_figures(space: Space, selection: Selection) -> dict[str, Figure]:
-    frame, is_grid = style.frame_of(selection.shown), space.is_grid
+def _frame_and_keys(space: Space, selection: Selection) -> tuple[DataFrame, list[str]]:
+    """The keys that take several values, those with the most first."""
+    frame = style.frame_of(selection.shown)
     counts = {key: frame[key].nunique() for factor in space.factors for key in factor}
-    keys = sorted((key for key, count in counts.items() if count > 1), key=lambda key: -counts[key])
-    figures = {}
+    return frame, sorted((key for key, count in counts.items() if count > 1), key=lambda key: -counts[key])
+
+
+def _marked_if_thinned(figures: dict[str, Figure], shown: int, total: int) -> dict[str, Figure]:
+    for figure in figures.values() if shown < total else ():
+        figure.text(1, 0, f"Thinned to {shown:,} of {total:,} designs ", ha="right", va="bottom", size=8)
+    return figures
+
+
+def verdict_figures(space: Space, selection: Selection) -> dict[str, Figure]:
+    (frame, keys), figures = _frame_and_keys(space, selection), {}
+    if "name" in frame and "passes" in frame and len(space.factors) == 2 and frame["name"].nunique() <= _MOST_NAMES:
+        figures["screening"] = screening_chart(frame, space.factors[1][0])
     if len(keys) > 1 and "passes" in frame:
-        figures["pass-fail"] = pass_fail_maps(frame, keys) if is_grid else pass_fail_scatter(frame, keys)
+        figures["pass-fail"] = pass_fail_maps(frame, keys) if space.is_grid else pass_fail_scatter(frame, keys)
+    return _marked_if_thinned(figures, len(frame), selection.total)
+
+
+def output_figures(space: Space, selection: Selection) -> dict[str, Figure]:
+    (frame, keys), is_grid, figures = _frame_and_keys(space, selection), space.is_grid, {}
     outputs = [name for name in _HEADLINE_OUTPUTS if name in frame][:3]
     if keys and outputs:
         figures["trends"] = output_trends(frame, keys, outputs, is_grid=is_grid)
@@ -191,16 +224,10 @@ def sweep_figures(space: Space, selection: Selection) -> dict[str, Figure]:
         figures["amplification"] = output_trends(frame, keys, amplifications, is_grid=is_grid)
     if keys and "least_mass_kg_m" in frame and "bridge.mass_kg_m" not in keys:
         figures["least-mass"] = output_trends(frame, keys, ["least_mass_kg_m"], is_grid=is_grid)
-    if "name" in frame and "passes" in frame and len(space.factors) == 2 and frame["name"].nunique() <= _MOST_NAMES:
-        figures = {"screening": screening_chart(frame, space.factors[1][0])} | figures
     if keys and (life := style.life_column(frame)) in frame:
         keys.sort(key=lambda key: (key != "road.pavement.renew_every_years", key not in _THICKNESSES))
         required = None if style.required_key(life) in keys else space.values.get(style.required_key(life))
         figures["life"] = output_trends(frame, keys, [life], is_grid=is_grid, required_life=required)
         if "rivet_life_years" in frame and is_grid:
             figures["fasteners"] = fastener_lives(frame, keys, space.fasteners)
-    if len(frame) < selection.total:
-        thinned = f"Thinned to {len(frame):,} of {selection.total:,} designs "
-        for figure in figures.values():
-            figure.text(1, 0, thinned, ha="right", va="bottom", size=8)
-    return figures
+    return _marked_if_thinned(figures, len(frame), selection.total)
