@@ -88,4 +88,4 @@ def accelerations(crossing: Crossing, trains: Axles, running: Values, wavelength
         focus = Focus(zeros, np.ones((len(zeros), STRETCHES), bool)) if is_wide(curves) else None
         return scan(curves, trains, Samples(zeros, zeros + train, wavelengths, focus), 0.0 * zeros, level).value[:, 0]
 
-    return np.stack(list(devices.in_parallel(of_a_train, running)))
+    return np.stack(list(devices.in_parallel(of_a_train, running.tolist())))
