@@ -10,10 +10,13 @@ from conftest import PLATE, assert_gradients, cases, girder
 from reference import closed_form, closed_ranges, eurocode_damage, static_effects
 
 import explorer
+from explorer import devices
 from explorer.codes.en1991_2 import fatigue_factor
+from explorer.dynamics.histories import passages_over, shared_reversals
 from explorer.dynamics.influence import Line, largest_moment_and_shear, lm71_effect, lm71_moment, lm71_shear
+from explorer.structure.simple_span import SineForm
 from explorer.traffic import mixes
-from explorer.traffic.trains import built_in, side_by_side
+from explorer.traffic.trains import Axles, built_in, side_by_side
 
 BRISTOL = cases("bristol_cases.csv")
 PER_MOMENT = 0.72 / 0.042 / 1e6  # MPa per N·m at the girder's soffit
@@ -96,6 +99,30 @@ def test_dynamic_damage_against_the_closed_form(verb, tolerance):
         ranges, _, counts = closed_ranges(moment * PER_MOMENT * (1 + 0.14 * np.exp(-3.24)))
         damages.append(365 * eurocode_damage(ranges, counts, 71))
     assert found.damage_per_year[0] == pytest.approx(np.mean(damages), rel=tolerance)
+
+
+def sine_passages(modes, trains, wavelengths):
+    """One design, of a span of 18 m that is read at 7 m."""
+    form = SineForm(np.float64(18), np.full(modes, 0.01), np.float64(modes), tuple(range(1, modes + 1)))
+    gates = np.full((1, len(trains.loads)), 2e4)
+    build = devices.compiled(passages_over, light=True)
+    return devices.rows(jax.device_get(build(form, trains, np.array([7.0]), wavelengths, gates, None)), None)
+
+
+def test_reversals_of_many_modes_in_both_layouts(monkeypatch):
+    trains = Axles(np.array([[0, 2.5, 9, 11.5, 18, 20.5, 40, 42.5, 49, 51.5, 58, 60.5]]), np.full((1, 12), 2e5))
+    wavelengths = np.array([[9.0, 13.0]])
+    passages = sine_passages(9, trains, wavelengths)
+    found = devices.rows(shared_reversals(passages, trains, 96), (0, 0, 0))
+    heads = np.arange(0, 300, 0.02)
+    for points, wavelength in zip(found.points, wavelengths[0], strict=True):
+        moment = closed_form(18, 1, 1, 0.01, devices.rows(trains, 0), wavelength, heads / wavelength, 7, modes=9)[2]
+        ours, theirs = (np.sort(closed_ranges(history)[0])[-8:] for history in (points, moment))
+        assert ours == pytest.approx(theirs, rel=2e-3)
+    monkeypatch.setattr(devices, "tuning", lambda: devices.ACCELERATOR)
+    side_by_side = devices.rows(shared_reversals(passages, trains, 96), (0, 0, 0))
+    assert side_by_side.count.tolist() == found.count.tolist()
+    assert side_by_side.points == pytest.approx(found.points, abs=1e-4 * float(found.points.max()))
 
 
 @pytest.mark.long

@@ -13,7 +13,7 @@ from explorer import devices
 from explorer.codes import en1990
 from explorer.devices import Batched, rows, stacked
 from explorer.dynamics.crossing import Peaks
-from explorer.dynamics.reversals import shared_reversals
+from explorer.dynamics.histories import shared_reversals
 from explorer.errors import DesignError, StudyError, refuse
 from explorer.model.beams import element_count
 from explorer.model.crossings import case_count, is_ranged

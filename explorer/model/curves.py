@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from explorer.devices import compiled, rows
 from explorer.dynamics import exact, influence, scanning, spectral
 from explorer.dynamics.crossing import RING_PERIODS, Crossing
+from explorer.dynamics.histories import shared_reversals
 from explorer.dynamics.resolution import FINE, MIDDLE
-from explorer.dynamics.reversals import Reversals, facing, shared_reversals
+from explorer.dynamics.reversals import Reversals, facing
 from explorer.model import crack, detail, lambda_method, passages, spectrum
 from explorer.model.batch import MOST_REVERSALS, evaluate_exactly
 from explorer.model.crossings import case_names, cases_at_one_mass, cases_of, loaded_trains

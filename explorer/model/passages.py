@@ -13,9 +13,10 @@ from jax import Array, lax
 
 from explorer.codes import en1991_2
 from explorer.codes.road import AASHTO_FATIGUE_IMPACT
-from explorer.devices import rows
+from explorer.devices import rows, tuning
+from explorer.dynamics.histories import Passages, passages_over
 from explorer.dynamics.influence import Line, static_history
-from explorer.dynamics.reversals import Passages, Reversals, facing, moment_reversals
+from explorer.dynamics.reversals import Reversals, facing, moment_reversals, plan_for
 from explorer.fatigue.counting import Cycles, Residue, rainflow
 from explorer.model.crossings import DIRECTIONS
 from explorer.model.design import Design
@@ -76,9 +77,13 @@ def speeds(design: Design, services: list[Service]) -> Array:
     return nominal_speeds(design, services)[:, None] * _spread(design, design.get("fatigue.speed_spread_pct", 0.0))
 
 
+def _each(function: Callable[[Any], Any], items: Any) -> Any:
+    return jax.vmap(function)(items) if tuning().side_by_side else lax.map(function, items)
+
+
 def _counted_each(histories: Array, lengths: Array, residue: Residue) -> Cycles:
     flat = histories.reshape(-1, histories.shape[-1]), jnp.broadcast_to(lengths, histories.shape[:-1]).ravel()
-    cycles = lax.map(lambda one: rainflow(one[0], residue, one[1]), flat)
+    cycles = _each(lambda one: rainflow(one[0], residue, one[1]), flat)
     return jax.tree.map(lambda array: array.reshape(histories.shape), cycles)
 
 
@@ -138,11 +143,12 @@ def dynamic_passages(design: Design, era: int) -> Passages:
     harmless = jnp.repeat(harmless_moments(design, era), len(DIRECTIONS[fatigue_spec(design).direction]))
     # Half of it leaves room for the factor for track defects, and shows the spectrum just under the cut-off.
     gates = jnp.clip(harmless[:, None] / 2, *(share * one_axle for share in _GATE_LIMITS))
-    return Passages(bridge.under_rails(modes.form), at, speeds(design, services) / modes.frequency, gates, reverse)
+    wavelengths = speeds(design, services) / modes.frequency
+    return passages_over(bridge.under_rails(modes.form), axles_of(services), at, wavelengths, gates, reverse)
 
 
 def _each_section_and_train(gates: Array, one: Callable[[Array, Array], Reversals]) -> Reversals:
-    found = lax.map(lambda pair: one(*pair), tuple(np.indices(gates.shape).reshape(2, -1)))
+    found = _each(lambda pair: one(*pair), tuple(np.indices(gates.shape).reshape(2, -1)))
     return jax.tree.map(lambda array: array.reshape(gates.shape + array.shape[1:]), found)
 
 
@@ -151,14 +157,15 @@ def _exact_reversals(design: Design, era: int) -> Reversals:
 
     def all_passages(_: None, moving: dict[str, Array], rest: dict[str, Array]) -> Reversals:
         trains = jax.tree.map(jnp.asarray, axles_of(eras(design)[era][1]))
-        form, at, wavelengths, gates, reverse = dynamic_passages(replace(design, values=moving | rest), era)
+        passages = dynamic_passages(replace(design, values=moving | rest), era)
+        plan = plan_for(design.sizes.reversals, np.float64)
 
         def one(section: Array, train: Array) -> Reversals:
-            lanes = wavelengths[train], jnp.full_like(wavelengths[train], lax.stop_gradient(gates[section, train]))
-            crossing = facing(form, rows(reverse, section)), rows(trains, train), at[section]
-            return moment_reversals(*crossing, *lanes, capacity=design.sizes.reversals, dtype=np.float64)
+            form, wavelengths = facing(passages.form, rows(passages.reverse, section)), passages.wavelengths[train]
+            gates = jnp.full_like(wavelengths, lax.stop_gradient(passages.gates[section, train]))
+            return moment_reversals(form, rows(trains, train), passages.at[section], wavelengths, gates, plan)
 
-        return _each_section_and_train(gates, one)
+        return _each_section_and_train(passages.gates, one)
 
     moving = {key: value for key, value in design.values.items() if _MOVES_A_HISTORY.search(key)}
     rest = {key: jnp.asarray(value, float) for key, value in design.values.items() if key not in moving}
@@ -175,10 +182,8 @@ def _exact_reversals_of_a_span(design: Design, era: int) -> Reversals:
         (span, plating, place), (damping, wavelength, half_width), (axles, gate, kept) = forcing, ringing, fixed
         modes = span_modes(span, jnp.ones(()), 1.0, damping, plating, kept, orders)
         wavelengths = wavelength / modes.frequency * _spread(design, half_width)
-        gates, capacity = jnp.full_like(wavelengths, gate), design.sizes.reversals
-        return moment_reversals(
-            modes.form, axles, place * span, wavelengths, gates, capacity=capacity, dtype=np.float64
-        )
+        gates, plan = jnp.full_like(wavelengths, gate), plan_for(design.sizes.reversals, np.float64)
+        return moment_reversals(modes.form, axles, place * span, wavelengths, gates, plan)
 
     wavelengths, trains = nominal_speeds(design, services) / frequency, jax.tree.map(jnp.asarray, axles_of(services))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from explorer.devices import Batched, in_parallel, rows, stacked, tuning
 from explorer.dynamics import resolution, reversals
-from explorer.dynamics.reversals import Passages
+from explorer.dynamics.histories import Passages
 from explorer.errors import refuse
 from explorer.files import Columns
 from explorer.model.beams import solved_beam
