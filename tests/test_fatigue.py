@@ -113,14 +113,15 @@ def test_reversals_of_many_modes_in_both_layouts(monkeypatch):
     trains = Axles(np.array([[0, 2.5, 9, 11.5, 18, 20.5, 40, 42.5, 49, 51.5, 58, 60.5]]), np.full((1, 12), 2e5))
     wavelengths = np.array([[9.0, 13.0]])
     passages = sine_passages(9, trains, wavelengths)
-    found = devices.rows(shared_reversals(passages, trains, 96), (0, 0, 0))
-    heads = np.arange(0, 300, 0.02)
+    found = devices.rows(shared_reversals(passages, trains, 256), (0, 0, 0))
+    assert found.count.max() < 256
+    heads = np.arange(0, 150, 0.02)
     for points, wavelength in zip(found.points, wavelengths[0], strict=True):
         moment = closed_form(18, 1, 1, 0.01, devices.rows(trains, 0), wavelength, heads / wavelength, 7, modes=9)[2]
         ours, theirs = (np.sort(closed_ranges(history)[0])[-8:] for history in (points, moment))
         assert ours == pytest.approx(theirs, rel=2e-3)
     monkeypatch.setattr(devices, "tuning", lambda: devices.ACCELERATOR)
-    side_by_side = devices.rows(shared_reversals(passages, trains, 96), (0, 0, 0))
+    side_by_side = devices.rows(shared_reversals(passages, trains, 256), (0, 0, 0))
     assert side_by_side.count.tolist() == found.count.tolist()
     assert side_by_side.points == pytest.approx(found.points, abs=1e-4 * float(found.points.max()))
 
