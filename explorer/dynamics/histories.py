@@ -46,7 +46,7 @@ def _tile_runner(plan: Plan, size: int) -> Batched:
         form, train, at, wavelengths, gates = item
         return moment_reversals(form, rows(trains, train), at, wavelengths, gates, plan)
 
-    return Batched(histories, size=size, side_by_side=plan.side_by_side)
+    return Batched(histories, size=size, side_by_side=plan.side_by_side, key="histories")
 
 
 def _crowd(trains: Axles, path: float) -> int:
@@ -63,15 +63,36 @@ def _runner_for(passages: Passages, trains: Axles, plan: Plan, lanes: int) -> Ba
     return _tile_runner(plan, devices.at_once(passages.form, most))
 
 
+def _shape(passages: Passages) -> tuple[int, ...]:
+    return *passages.gates.shape, passages.wavelengths.shape[-1]
+
+
+def reversals_like(passages: Passages, capacity: int, *, exact: bool) -> Reversals:
+    """The shapes and types of `shared_reversals`."""
+    shape, dtype = _shape(passages), np.float64 if exact else np.float32
+    return Reversals(*(jax.ShapeDtypeStruct(each, dtype) for each in ((*shape, capacity), shape, shape)))
+
+
 def shared_reversals(passages: Passages, trains: Axles, capacity: int, *, exact: bool = False) -> Reversals:
-    """Reversals [design, section, train, speed]. `exact` ones are in double precision, with each design on its own."""
-    shape = (*passages.gates.shape, passages.wavelengths.shape[-1])
+    """Reversals [design, section, train, speed]. `exact` ones are in double precision, and hang on no other design."""
+    if not exact:
+        return _in_tiles(
+            passages, trains, distinct_rows((passages.form, passages.at))[1], plan_for(capacity, np.float32)
+        )
+    example, kind = distinct_rows(passages)  # before a retrofit, all of its designs are one
+    return rows(
+        _in_tiles(rows(passages, example), trains, np.arange(len(example)), plan_for(capacity, np.float64)), kind
+    )
+
+
+def _in_tiles(passages: Passages, trains: Axles, structure: Any, plan: Plan) -> Reversals:
+    """Designs of one `structure` share tiles."""
+    shape = _shape(passages)
     design, section, train, speed = np.indices(shape).reshape(4, -1)
-    structure = np.arange(shape[0]) if exact else distinct_rows((passages.form, passages.at))[1]
     wavelengths = passages.wavelengths[design, train, speed]
     group = np.ravel_multi_index((structure[design], section, train), shape[:3])
     fullest = min(np.bincount(group).max(), _WIDTHS[-1])
-    lanes = shape[-1] if exact else int(_WIDTHS[np.searchsorted(_WIDTHS, fullest)])
+    lanes = shape[-1] if plan.dtype == np.float64 else int(_WIDTHS[np.searchsorted(_WIDTHS, fullest)])
     tiles = tiled(group, wavelengths, lanes)
     # A batch that runs side by side takes as long as its longest tile.
     steps = passages.steps[design, train, speed][tiles.samples].max(axis=1)
@@ -84,7 +105,7 @@ def shared_reversals(passages: Passages, trains: Axles, capacity: int, *, exact:
         wavelengths[samples],
         passages.gates[design, section, train][samples],
     )
-    run = _runner_for(passages, trains, plan_for(capacity, np.float64 if exact else np.float32), lanes)
+    run = _runner_for(passages, trains, plan, lanes)
     longest = steps[order][np.arange(len(order)) // run.size * run.size]
     found = run(trains, items, useful=(np.bincount(tiles.tile) / lanes * steps)[order] / longest)
     tile = np.argsort(order)[tiles.tile]

@@ -66,7 +66,7 @@ def _step(slope: Array, constraints: Array, slopes: Array, low: Array, high: Arr
 
 @cache
 def _stepper(side_by_side: bool) -> Batched:
-    return Batched(lambda _, item: _step(*item), size=_STARTS_AT_ONCE, side_by_side=side_by_side)
+    return Batched(lambda _, item: _step(*item), size=_STARTS_AT_ONCE, side_by_side=side_by_side, key="step")
 
 
 def _chosen(mask: Any, one: Local, other: Local) -> Local:

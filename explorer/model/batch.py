@@ -13,7 +13,8 @@ from explorer import devices
 from explorer.codes import en1990
 from explorer.devices import Batched, rows, stacked
 from explorer.dynamics.crossing import Peaks
-from explorer.dynamics.histories import shared_reversals
+from explorer.dynamics.histories import reversals_like, shared_reversals
+from explorer.dynamics.reversals import Reversals
 from explorer.errors import DesignError, StudyError, refuse
 from explorer.model.beams import element_count
 from explorer.model.crossings import case_count, is_ranged
@@ -49,6 +50,7 @@ _MAY_BE_ENDLESS = (
     "first_renewal_years",
 )
 _DESIGNS_IN_A_JOB, _COUPLED_IN_A_JOB = 256, 4
+_LARGER_ON_AN_ACCELERATOR = 16  # jobs of dynamic fatigue, so that its histories fill whole batches
 _NUMBERS_IN_A_PART = 2**23  # bounds the memory of beams, each of which carries its flexibility
 _STARTS_ON_AN_ACCELERATOR = 32
 
@@ -105,20 +107,30 @@ def _sweeps_finisher(study: Study, preview: Preview, sizes: Sizes) -> Batched:
     points = sum(era.gates[0].size * era.wavelengths.shape[-1] * sizes.reversals for era in preview.passages)
     size = _DESIGNS_IN_A_JOB if study.structure == "closed_form" else BEAMS_IN_A_JOB
     size = min(_COUPLED_IN_A_JOB if study.is_coupled else size, max(_POINTS_IN_A_JOB // max(points, 1), 1))
+    size *= _LARGER_ON_AN_ACCELERATOR if points and devices.tuning().side_by_side else 1
     few = study.structure != "closed_form" and len(study.designs) <= FEW_DESIGNS and not study.uncertain
     return _finisher(study, sizes, 1 if goes_one_by_one(study) else size, few and not _has_loops(study))
+
+
+def _reversals(study: Study, passages: Sequence[Any], sizes: Sizes, *, exact: bool) -> list[Reversals] | None:
+    """For each era, if there are `passages`."""
+    if not passages:
+        return None
+    pairs = zip(passages, eras(Design(study, {}, sizes)), strict=True)
+    return [shared_reversals(era, axles_of(services), sizes.reversals, exact=exact) for era, (_, services) in pairs]
+
+
+def _reversals_like(passages: Sequence[Any], sizes: Sizes, *, exact: bool) -> list[Reversals] | None:
+    return [reversals_like(era, sizes.reversals, exact=exact) for era in passages] or None
 
 
 def _finished(
     study: Study, values: Any, peaks: Any, preview: Preview, progress: Callable[[float], None], sizes: Sizes
 ) -> Findings:
-    fleets = [axles_of(services) for _, services in eras(Design(study, {}, sizes))] if preview.passages else []
     count, parts, finisher = len(next(iter(values.values()))), [], _sweeps_finisher(study, preview, sizes)
 
     def finish(job: slice) -> Findings:
-        pairs = zip(rows(preview.passages, job), fleets, strict=True)
-        reversals = [shared_reversals(passages, trains, sizes.reversals) for passages, trains in pairs]
-        searched = Searched(rows(peaks, job), reversals or None)
+        searched = Searched(rows(peaks, job), _reversals(study, rows(preview.passages, job), sizes, exact=False))
         return finisher(None, (rows(values, job), searched, rows(preview.solution, job)))
 
     share = min(finisher.size, -(-count // len(devices.workers())))
@@ -135,12 +147,11 @@ def _traffic(study: Study, preview: Preview) -> TrafficPreview | None:
 
 def _searched(study: Study, values: Any, preview: Preview, progress: Callable[[float], None]) -> Peaks | None:
     """The finisher compiles meanwhile."""
-    if (traffic := _traffic(study, preview)) is None:
-        return None
-    if not preview.passages:
-        items = values, Searched(blank_peaks(traffic)), preview.solution
+    traffic, reversals = _traffic(study, preview), _reversals_like(preview.passages, preview.sizes, exact=False)
+    if traffic or reversals:
+        items = values, Searched(traffic and blank_peaks(traffic), reversals), preview.solution
         _sweeps_finisher(study, preview, preview.sizes).prepare(None, items)
-    return searched_peaks(traffic, side_by_side(study.trains), progress)
+    return traffic and searched_peaks(traffic, side_by_side(study.trains), progress)
 
 
 def _part_size(study: Study, sizes: Sizes) -> int:
@@ -203,24 +214,34 @@ def findings_of(study: Study, sizes: Sizes, values: Mapping[str, Any]) -> Findin
     return evaluate(Design(study, values, sizes))
 
 
+def _is_quick(study: Study, *, with_slopes: bool) -> bool:
+    """Whether what is left of an exact evaluation, after its peaks and reversals, is not worth optimising."""
+    if study.spectral_method or study.road:
+        return False
+    if fatigue := study.spec.fatigue:  # slopes go through its histories, and a crack has long loops
+        return not (with_slopes or fatigue.crack)
+    return bool(study.trains)
+
+
 @lru_cache(maxsize=32)
-def _exact(study: Study, sizes: Sizes, inputs: tuple[str, ...]) -> Batched:
+def _exact(study: Study, sizes: Sizes, inputs: tuple[str, ...], wanted: tuple[str, ...] | None) -> Batched:
     def with_slopes(_: None, item: Any) -> tuple[Findings, dict[str, Any]]:
-        values, tops, solution = item
+        values, tops, reversals, solution = item
 
         def outputs(moved: Any) -> tuple[dict[str, Any], Findings]:
             design = Design(study, {**values, **dict(zip(inputs, moved, strict=True))}, sizes)
             found = evaluate(design, Searched(tops=tops))
-            return {name: column for name, column in found.columns.items() if name not in found.causes}, found
+            names = [name for name in wanted or found.columns if name in found.columns and name not in found.causes]
+            return {name: found.columns[name] for name in names}, found
 
         if not inputs:
-            return evaluate(Design(study, values, sizes).adopt(solution), Searched(peaks=tops)), {}
+            return evaluate(Design(study, values, sizes).adopt(solution), Searched(tops, reversals)), {}
         slopes, found = jax.jacfwd(outputs, has_aux=True)(jnp.stack([values[key] for key in inputs]))
         return found, slopes
 
     side_by_side = devices.tuning().side_by_side
-    size, light = _STARTS_ON_AN_ACCELERATOR if side_by_side else 1, not (_has_loops(study) or study.spectral_method)
-    return Batched(with_slopes, size=size, side_by_side=side_by_side, light=light and bool(study.trains))
+    size, light = _STARTS_ON_AN_ACCELERATOR if side_by_side else 1, _is_quick(study, with_slopes=bool(inputs))
+    return Batched(with_slopes, size=size, side_by_side=side_by_side, light=light)
 
 
 class Exact(NamedTuple):
@@ -230,22 +251,29 @@ class Exact(NamedTuple):
 
 
 def evaluate_exactly(
-    study: Study, varied: Mapping[str, Any], inputs: Sequence[str] = (), at_least: Sizes | None = None
+    study: Study,
+    varied: Mapping[str, Any],
+    inputs: Sequence[str] = (),
+    at_least: Sizes | None = None,
+    outputs: tuple[str, ...] | None = None,
 ) -> Exact:
     """Findings as NumPy columns, in double precision and with each peak polished; and derivatives to `inputs`.
 
-    Passing the sizes of an earlier call spares a compilation.
+    Passing the sizes of an earlier call spares a compilation. Naming `outputs` spares the others' derivatives.
     """
     values, preview = as_columns(study, varied), previewed(study, varied, at_least)
     count, slopes, tops = len(next(iter(values.values()))), {}, None
-    solution = None if inputs else preview.solution
-    if traffic := _traffic(study, preview):
-        _exact(study, preview.sizes, tuple(inputs)).prepare(None, (values, blank_peaks(traffic), solution))
+    solution, passages = (None, ()) if inputs else (preview.solution, preview.passages)
+    traffic, blank = _traffic(study, preview), _reversals_like(passages, preview.sizes, exact=True)
+    if traffic or blank:
+        like = values, traffic and blank_peaks(traffic), blank, solution
+        _exact(study, preview.sizes, tuple(inputs), outputs).prepare(None, like)
+    if traffic:
         tops = exact_peaks(traffic, side_by_side(study.trains), ranged=is_ranged(study))
-    items = values, tops, solution
 
     def attempt(sizes: Sizes) -> Findings:
-        run = _exact(study, sizes, tuple(inputs))
+        run = _exact(study, sizes, tuple(inputs), outputs)
+        items = values, tops, _reversals(study, passages, sizes, exact=True), solution
         jobs = [slice(start, start + run.size) for start in range(0, count, run.size)]
         found, derivatives = stacked(list(devices.in_parallel(lambda job: run(None, rows(items, job)), jobs)))
         slopes.update(derivatives)

@@ -11,10 +11,11 @@ from explorer.devices import rows, stacked
 from explorer.errors import StudyError, suggestion
 from explorer.files import Columns
 from explorer.inverse.descent import Local
-from explorer.model.batch import evaluate_exactly, evaluate_many
+from explorer.model.batch import evaluate_exactly, evaluate_many, sizes_across
 from explorer.model.findings import Findings
 from explorer.model.inputs import Sizes
 from explorer.model.preview import as_columns
+from explorer.programs import in_background
 from explorer.study.study import Study
 from explorer.units import number
 
@@ -54,6 +55,10 @@ class Problem:
     @property
     def keys(self) -> list[str]:
         return list(self.study.varied)
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return self.objective, *(requirement.output for requirement in self.requirements)
 
     @property
     def plied_block(self) -> str | None:
@@ -112,13 +117,24 @@ class Problem:
         """By the fast path, without slopes."""
         return self._local(points, evaluate_many(self.study, self._in_every_scenario(points, materials)), None)
 
+    def prepare(self, points: Any) -> None:
+        """Compile the exact model in the background, unless designs among these points need other sizes of it."""
+        middle = self._in_every_scenario(points.mean(axis=0, keepdims=True), {})
+
+        def evaluate_the_middle() -> None:
+            if sizes_across(self.study, middle) == sizes_across(self.study, self._in_every_scenario(points, {})):
+                evaluate_exactly(self.study, rows(middle, [0]), self.keys, None, self.outputs)
+
+        if self.sizes is None:
+            in_background(evaluate_the_middle)
+
     def exact(self, columns: Mapping[str, Any]) -> tuple[Findings, dict[str, Any]]:
         """Restarts, relaxations and the answer's own row come back to the same designs. Each is evaluated once."""
         table = as_columns(self.study, columns)
         designs = [row.tobytes() for row in np.column_stack(list(table.values()))]
         if new := {design: row for row, design in enumerate(designs) if design not in self.known}:
             asked = rows({key: table[key] for key in table if key in columns}, list(new.values()))
-            found, slopes, self.sizes = evaluate_exactly(self.study, asked, self.keys, self.sizes)
+            found, slopes, self.sizes = evaluate_exactly(self.study, asked, self.keys, self.sizes, self.outputs)
             self.known |= {design: rows((found, slopes), [row]) for row, design in enumerate(new)}
         return stacked([self.known[design] for design in designs])
 

@@ -91,9 +91,9 @@ def _promising(seeds: Local, count: int) -> Any:
 def _continuous(problem: Problem) -> Solution:
     block, dimensions = problem.study.spec.optimise, len(problem.keys)
     assert block
-    seeds = problem.scan(
-        _box_samples(block.samples or min(max(16 * 2**dimensions, 192), 2048), dimensions, block.seed), {}
-    )
+    samples = _box_samples(block.samples or min(max(16 * 2**dimensions, 192), 2048), dimensions, block.seed)
+    problem.prepare(samples)
+    seeds = problem.scan(samples, {})
     starts = seeds.point[_promising(seeds, block.starts)]
 
     def best_from(starts: Any) -> tuple[Local, list[Local]]:
