@@ -172,15 +172,15 @@ def fatigue_curves(study: Study, varied: Mapping[str, float], vehicle: str | Non
     return _fatigue_curves(study, tuple(varied.items()), names.index(vehicle) if vehicle in names else 0)
 
 
-def _quick_reversals(study: Study, varied: Mapping[str, float]) -> tuple[Reversals | None, Sizes]:
-    """Today's, as a sweep finds them. The exact ones look no different, and take far longer to compile."""
+def _reversals_today(study: Study, varied: Mapping[str, float]) -> tuple[Reversals | None, Sizes]:
+    """By the program that a check has compiled already."""
     preview = previewed(study, varied)
     if not preview.passages:
         return None, preview.sizes
     assert study.fatigue
     sizes, trains = preview.sizes, passages.axles_of(study.fatigue.today)
     while True:
-        found = rows(shared_reversals(preview.passages[0], trains, sizes.reversals), 0)
+        found = rows(shared_reversals(preview.passages[0], trains, sizes.reversals, exact=True), 0)
         if found.count.max() < sizes.reversals or sizes.reversals >= MOST_REVERSALS:
             return found, sizes
         sizes = sizes._replace(reversals=4 * sizes.reversals)
@@ -201,13 +201,10 @@ def _crack_growth(design: Design, cycles: spectrum.Spectrum, moments: Mapping[st
 def _fatigue_curves(study: Study, changes: tuple[tuple[str, float], ...], train: int) -> FatigueCurves:
     assert study.spec.fatigue
     varied, has_crack = dict(changes), study.spec.fatigue.crack is not None
-    if has_crack:  # its growth is a result too, so it is exact
-        (found, _, sizes), reversals = evaluate_exactly(study, varied), None
-        moments = {
-            name: found.columns[key][0] for name in ("moment", DETAIL) if (key := f"{name}_knm") in found.columns
-        }
-    else:
-        (reversals, sizes), moments = _quick_reversals(study, varied), {}
+    (reversals, sizes), moments = _reversals_today(study, varied), {}
+    if has_crack:
+        columns = evaluate_exactly(study, varied).found.columns
+        moments = {name: columns[key][0] for name in ("moment", DETAIL) if (key := f"{name}_knm") in columns}
 
     def curves(values: Mapping[str, float], reversals: Reversals | None, moments: Mapping[str, Any]) -> FatigueCurves:
         design = Design(study, values, sizes)
