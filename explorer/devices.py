@@ -136,7 +136,7 @@ def _looped(function: Callable[[Any, Any], Any], shared: Any, items: Any, count:
 
 
 def _alone(function: Callable[[Any, Any], Any], shared: Any, items: Any, count: Any) -> Any:
-    return rows(function(shared, rows(items, 0)), None)
+    return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], function(shared, rows(items, 0)))
 
 
 def _length(items: Any) -> int:
