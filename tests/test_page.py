@@ -15,6 +15,8 @@ import explorer
 from explorer.model.life_curve import sampled_where_it_bends
 from explorer.report import payload, style
 from explorer.report.pictures import pictures_of
+from explorer.report.refinement import refined
+from explorer.report.search_sketches import may_go_either_way
 from explorer.report.writing import rebuild
 
 MARKUP, FORMULA = '</script><img src=x onerror="alert(1)"><b>&amp; $x$', "=1+1"
@@ -243,3 +245,23 @@ def test_a_curve_of_life_is_true_to_a_line_width_from_few_points(life, most):
     assert len(shares) <= most and list(shares[known][[0, -1]]) == list(every[shown][[0, -1]])
     line = np.interp(every[shown], shares[known], drawn[known])
     assert line == pytest.approx(exact[shown], abs=0.01 * np.ptp(exact[shown]))
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        lambda x, y: [np.hypot(x - 0.6, y - 0.45) - 0.3],
+        lambda x, y: [0.4 - x * y - 0.1 * np.sin(9 * x), np.abs(y - 0.63) - 0.27],
+        lambda x, y: [np.where(x + 0.4 * y > 1.13, -0.03, 0.6 - 0.2 * y)],  # as where a resonance leaves the range
+    ],
+)
+def test_a_feasible_region_is_that_of_the_whole_grid_from_a_third_of_its_points(limits):
+    asked = []
+
+    def evaluate(points):
+        asked.extend(points)
+        return np.column_stack(limits(*points.T))
+
+    excess = refined(evaluate, may_go_either_way, axes=2, first=9, halvings=2)
+    assert np.array_equal(excess.max(axis=-1) <= 0, np.max(limits(*np.indices((33, 33)) / 32), axis=0) <= 0)
+    assert len(asked) < 33**2 / 3

@@ -8,39 +8,62 @@ import numpy as np
 
 from explorer.report.optimise_figures import Line, Plane, convergence_figure
 from explorer.report.pictures import Sketch, sketch
+from explorer.report.refinement import refined
 from explorer.study.problem import Problem, read_problem
 from explorer.study.solve import Search
 from explorer.study.study import Study
 
-_LINE, _SLICE = 192, 36
+_UNSEEN = 0.003  # of a figure's range: about the width of a line
+
+
+def may_go_either_way(excess: Any, bends: Any) -> Any:
+    """Whether the error of interpolating could change the verdict."""
+    return ((excess - bends / 2).max(axis=-1, initial=-1.0) <= 0) & (
+        (excess + bends / 2).max(axis=-1, initial=-1.0) > 0
+    )
 
 
 def _line(problem: Problem, search: Search) -> Line:
-    local = problem.scan(np.linspace(0, 1, _LINE)[:, None], {})
-    [(key, values)] = problem.values_at(local.point).items()
-    worst = np.exp(local.constraints.reshape(_LINE, len(problem.requirements), len(problem.scenarios)).max(axis=2))
+    def matters(excess: Any, bends: Any) -> Any:
+        return may_go_either_way(excess, bends) | np.any(bends / 8 * np.exp(excess) > _UNSEEN, axis=-1)
+
+    excess = refined(lambda points: problem.scan(points, {}).constraints, matters, axes=1, first=25, halvings=3)
+    [(key, values)] = problem.values_at(np.linspace(0, 1, len(excess))[:, None]).items()
+    worst = np.exp(excess.reshape(len(excess), len(problem.requirements), len(problem.scenarios)).max(axis=2))
     ratios = dict(zip(map(str, problem.requirements), worst.T, strict=True))
     best = problem.values_at(np.array([search.best]))[key], np.exp(search.violation)
-    return Line(key, values, local.violation <= 0, ratios, best)
+    return Line(key, values, np.all(excess <= 0, axis=1), ratios, best)
 
 
 def _plane(problem: Problem, search: Search) -> Plane:
     """Along the two keys that lie furthest inside their bounds."""
     best = np.array(search.best)
     pair = np.sort(np.argsort(np.abs(best - 0.5), kind="stable")[:2])
-    points = np.tile(best, (_SLICE**2, 1))
-    points[:, pair] = np.indices((_SLICE, _SLICE)).reshape(2, -1).T / (_SLICE - 1)
     keys = [problem.keys[index] for index in pair]
 
     def shown(points: Any) -> list[Any]:
         return [problem.values_at(points)[key] for key in keys]
 
-    local = problem.scan(points, {})
+    def in_the_box(on_the_plane: Any) -> Any:
+        points = np.tile(best, (len(on_the_plane), 1))
+        points[:, pair] = on_the_plane
+        return points
+
+    def evaluate(on_the_plane: Any) -> Any:
+        local = problem.scan(in_the_box(on_the_plane), {})
+        return np.column_stack([local.objective, local.constraints])
+
+    def matters(values: Any, bends: Any) -> Any:
+        bends_a_contour = bends[..., 0] / 8 > _UNSEEN * np.ptp(values[..., 0])
+        return bends_a_contour | may_go_either_way(values[..., 1:], bends[..., 1:])
+
+    values = refined(evaluate, matters, axes=2, first=9, halvings=2)
+    points = in_the_box(np.indices(values.shape[:2]).reshape(2, -1).T / (len(values) - 1))
     return Plane(
         keys,
-        grid=[column.reshape(_SLICE, -1) for column in shown(points)],
-        excess=local.constraints.max(axis=1, initial=-1.0).reshape(_SLICE, -1),
-        objective=problem.sign * local.objective.reshape(_SLICE, -1),
+        grid=[column.reshape(len(values), -1) for column in shown(points)],
+        excess=values[..., 1:].max(axis=-1, initial=-1.0),
+        objective=problem.sign * values[..., 0],
         paths=[shown(path) for path in np.swapaxes(search.points, 0, 1)],
         best=shown(best[None]),
         others={key: column[0] for key, column in problem.values_at(best[None]).items() if key not in keys},
