@@ -89,9 +89,13 @@ def _estimator(methods: tuple[str, ...]) -> Any:
     return compiled(estimates, light=True, key="estimates")
 
 
-def _history(crossing: Crossing, trains: Axles, train: Any, wavelength: Any, heads: Any, at: Any) -> Any:
-    effects = exact.history(crossing.form, crossing.axles(trains, train), wavelength, heads, at)
-    return effects * crossing.allowance.factor(wavelength)
+def _history(crossing: Crossing, trains: Axles, train: Any, wavelength: Any, shares: Any, at: Any) -> tuple[Any, Any]:
+    """How far the first axle has run at these shares of the passage, and the effects then."""
+    form, lag = crossing.form, crossing.spreading.lag if crossing.spreading else 0.0
+    run = trains.positions[train].max() + form.length + RING_PERIODS * wavelength
+    heads = shares * (run + form.lead) - form.lead
+    effects = exact.history(form, crossing.axles(trains, train), wavelength, heads, at)
+    return heads - lag, effects * crossing.allowance.factor(wavelength)
 
 
 @cache
@@ -104,18 +108,15 @@ def time_history(
 ) -> tuple[NDArray[Any], dict[str, NDArray[Any]]]:
     """Times in s, and up to three SI effects with their allowance for track defects."""
     cases, _ = _case(study, varied, case)
-    form, wavelength = cases.crossing.form, speed_kmh / 3.6 / cases.frequency
-    train = [train.name for train in study.trains].index(vehicle)
-    run = study.trains[train].axles.positions[-1] + form.length + RING_PERIODS * wavelength
-    wanted = min(20 * run * cases.highest_mode / (speed_kmh / 3.6), 100_000)
-    heads = np.linspace(-form.lead, run, _INSTANTS * int(np.ceil(wanted / _INSTANTS)))
+    speed, trains = speed_kmh / 3.6, side_by_side(study.trains)
+    train, wavelength = [train.name for train in study.trains].index(vehicle), speed / cases.frequency
+    seconds = (np.max(trains.positions[train]) + study.deck_length + RING_PERIODS * wavelength) / speed
+    count = _INSTANTS * int(np.ceil(min(20 * seconds * cases.highest_mode, 100_000) / _INSTANTS))
     at = np.float64(position - (study.imported.positions[0] if study.imported else 0))
-    trains = side_by_side(study.trains)
-    history = _historian(len(heads) * trains.loads.shape[1] * int(cases.modes_kept) < _FEW_TERMS)
-    effects = np.asarray(history(cases.crossing, trains, train, wavelength, heads, at))
-    lag = cases.crossing.spreading.lag if cases.crossing.spreading else 0.0
-    in_si = zip(form.effects, (effects * cases.scales).T, strict=True)
-    return (heads - lag) / (speed_kmh / 3.6), {effect: values for effect, values in in_si if effect in EFFECTS}
+    history = _historian(count * trains.loads.shape[1] * int(cases.modes_kept) < _FEW_TERMS)
+    runs, effects = jax.device_get(history(cases.crossing, trains, train, wavelength, np.linspace(0, 1, count), at))
+    in_si = zip(cases.crossing.form.effects, (effects * cases.scales).T, strict=True)
+    return runs / speed, {effect: values for effect, values in in_si if effect in EFFECTS}
 
 
 def mode_shapes(study: Study, varied: Mapping[str, float], most: int) -> tuple[Any, Any, Any]:
