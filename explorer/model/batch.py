@@ -25,17 +25,7 @@ from explorer.model.findings import Findings
 from explorer.model.inputs import Sizes
 from explorer.model.passages import axles_of, eras
 from explorer.model.peaks import blank_peaks, exact_peaks, searched_peaks
-from explorer.model.preview import (
-    BEAMS_IN_A_JOB,
-    FEW_DESIGNS,
-    WIDTH,
-    Preview,
-    TrafficPreview,
-    as_columns,
-    describe,
-    goes_one_by_one,
-    previewed,
-)
+from explorer.model.preview import BEAMS_IN_A_JOB, WIDTH, Preview, TrafficPreview, as_columns, describe, previewed
 from explorer.structure.simple_span import modes_below
 from explorer.study.study import Study
 from explorer.traffic.trains import side_by_side
@@ -51,6 +41,8 @@ _MAY_BE_ENDLESS = (
 )
 _DESIGNS_IN_A_JOB, _COUPLED_IN_A_JOB = 256, 4
 _LARGER_ON_AN_ACCELERATOR = 16  # jobs of dynamic fatigue, so that its histories fill whole batches
+_FEW_DESIGNS = 200  # for which optimising the code takes longer than running it
+_FEW_INPUTS = 6  # and likewise, of slopes through finite elements
 _NUMBERS_IN_A_PART = 2**23  # bounds the memory of beams, each of which carries its flexibility
 _STARTS_ON_AN_ACCELERATOR = 32
 
@@ -87,18 +79,14 @@ def _is_light(study: Study) -> bool:
     )
 
 
-def _has_loops(study: Study) -> bool:
-    """Whether a design runs loops of its own after the search, which are worth optimising."""
-    return bool(study.fatigue or study.road)
-
-
 @lru_cache(maxsize=32)
 def _finisher(study: Study, sizes: Sizes, size: int, light: bool) -> Batched:
     def finish(_: None, item: Any) -> Findings:
         values, searched, solution = item
         return evaluate(Design(study, values, sizes).adopt(solution), searched)
 
-    return Batched(finish, size=size, side_by_side=_is_light(study) or devices.tuning().side_by_side, light=light)
+    side_by_side = _is_light(study) or devices.tuning().side_by_side
+    return Batched(finish, size=size, side_by_side=side_by_side, light=light, key="finish")
 
 
 def _sweeps_finisher(study: Study, preview: Preview, sizes: Sizes) -> Batched:
@@ -108,8 +96,8 @@ def _sweeps_finisher(study: Study, preview: Preview, sizes: Sizes) -> Batched:
     size = _DESIGNS_IN_A_JOB if study.structure == "closed_form" else BEAMS_IN_A_JOB
     size = min(_COUPLED_IN_A_JOB if study.is_coupled else size, max(_POINTS_IN_A_JOB // max(points, 1), 1))
     size *= _LARGER_ON_AN_ACCELERATOR if points and devices.tuning().side_by_side else 1
-    few = study.structure != "closed_form" and len(study.designs) <= FEW_DESIGNS and not study.uncertain
-    return _finisher(study, sizes, 1 if goes_one_by_one(study) else size, few and not _has_loops(study))
+    few = len(study.designs) <= _FEW_DESIGNS and not study.uncertain and len(study.varied) < 2
+    return _finisher(study, sizes, size, few and study.structure != "closed_form" and not (study.fatigue or study.road))
 
 
 def _reversals(study: Study, passages: Sequence[Any], sizes: Sizes, *, exact: bool) -> list[Reversals] | None:
@@ -214,13 +202,13 @@ def findings_of(study: Study, sizes: Sizes, values: Mapping[str, Any]) -> Findin
     return evaluate(Design(study, values, sizes))
 
 
-def _is_quick(study: Study, *, with_slopes: bool) -> bool:
+def _is_quick(study: Study, inputs: Sequence[str]) -> bool:
     """Whether what is left of an exact evaluation, after its peaks and reversals, is not worth optimising."""
     if study.spectral_method or study.road:
         return False
     if fatigue := study.spec.fatigue:  # slopes go through its histories, and a crack has long loops
-        return not (with_slopes or fatigue.crack)
-    return bool(study.trains)
+        return not (inputs or fatigue.crack)
+    return bool(study.trains) and (study.structure != "elements" or len(inputs) <= _FEW_INPUTS)
 
 
 @lru_cache(maxsize=32)
@@ -240,8 +228,8 @@ def _exact(study: Study, sizes: Sizes, inputs: tuple[str, ...], wanted: tuple[st
         return found, slopes
 
     side_by_side = devices.tuning().side_by_side
-    size, light = _STARTS_ON_AN_ACCELERATOR if side_by_side else 1, _is_quick(study, with_slopes=bool(inputs))
-    return Batched(with_slopes, size=size, side_by_side=side_by_side, light=light)
+    size, light = _STARTS_ON_AN_ACCELERATOR if side_by_side else 1, _is_quick(study, inputs)
+    return Batched(with_slopes, size=size, side_by_side=side_by_side, light=light, key="exact")
 
 
 class Exact(NamedTuple):
@@ -269,7 +257,7 @@ def evaluate_exactly(
         like = values, traffic and blank_peaks(traffic), blank, solution
         _exact(study, preview.sizes, tuple(inputs), outputs).prepare(None, like)
     if traffic:
-        tops = exact_peaks(traffic, side_by_side(study.trains), ranged=is_ranged(study))
+        tops = exact_peaks(traffic, side_by_side(study.trains), ranged=is_ranged(study), once=not inputs)
 
     def attempt(sizes: Sizes) -> Findings:
         run = _exact(study, sizes, tuple(inputs), outputs)

@@ -18,10 +18,10 @@ from explorer.dynamics.reversals import Reversals, facing
 from explorer.model import crack, detail, lambda_method, passages, spectrum
 from explorer.model.batch import MOST_REVERSALS, evaluate_exactly
 from explorer.model.crossings import case_names, cases_at_one_mass, cases_of, loaded_trains
-from explorer.model.design import Design
+from explorer.model.design import Design, Solution
 from explorer.model.heaviest import heaviest_stress
 from explorer.model.inputs import Sizes
-from explorer.model.preview import TrafficPreview, previewed
+from explorer.model.preview import TrafficPreview, previewed, previewed_for_a_figure
 from explorer.model.watched import DETAIL, traffic_of
 from explorer.structure.modes import EFFECTS
 from explorer.study.study import Study
@@ -41,7 +41,7 @@ def at_the_peaks_mass(varied: Mapping[str, float], row: Mapping[str, Any]) -> di
 
 def _case(study: Study, varied: Mapping[str, float], case: str | None) -> TrafficPreview:
     """At the lower bound of the mass."""
-    preview = previewed(study, varied).traffic
+    preview = previewed_for_a_figure(study, varied).traffic
     assert preview is not None
     return rows(preview, (0, case_names(study).index(case or "") % cases_at_one_mass(study)))
 
@@ -121,14 +121,15 @@ def time_history(
 
 def mode_shapes(study: Study, varied: Mapping[str, float], most: int) -> tuple[Any, Any, Any]:
     """Positions, and the frequency and vertical ordinates of each of the lowest modes along the track."""
-    sizes = previewed(study, varied).sizes
+    preview = previewed_for_a_figure(study, varied)
+    sizes, solution = preview.sizes, rows(preview.solution, 0)
 
-    def shapes(values: Mapping[str, float]) -> tuple[Any, Any, Any]:
-        design = Design(study, values, sizes)
+    def shapes(values: Mapping[str, float], solution: Solution | None) -> tuple[Any, Any, Any]:
+        design = Design(study, values, sizes).adopt(solution)
         body, at = design.solved.body, design.length * np.linspace(0, 1, 400)
         return at + design.origin, (design.solved.frequency * body.ratios)[:most], body.shapes(at)[:most]
 
-    return jax.device_get(compiled(shapes, light=True, key="shapes")({**study.values, **varied}))
+    return jax.device_get(compiled(shapes, light=True, key="shapes")({**study.values, **varied}, solution))
 
 
 class FatigueCurves(NamedTuple):

@@ -1,7 +1,7 @@
 """The peaks of previewed designs: found by the shared search, polished where they could govern, and differentiated."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import jax.numpy as jnp
@@ -9,7 +9,7 @@ import numpy as np
 from jax import Array, lax
 
 from explorer import devices
-from explorer.devices import Batched, Tuning, rows, stacked
+from explorer.devices import Batched, rows, stacked
 from explorer.dynamics import envelope
 from explorer.dynamics.crossing import Crossing, Peaks
 from explorer.dynamics.polish import Located, differentiable, polished
@@ -19,7 +19,8 @@ from explorer.numerics import moving_with
 from explorer.traffic.trains import Axles
 
 _RIVAL = 0.95  # of the highest peak: the search misses far less than the rest
-_PEAKS_ON_AN_ACCELERATOR = 256
+_PEAKS_IN_A_JOB, _PEAKS_ON_AN_ACCELERATOR = 12, 256
+_LITTLE_WORK = 100  # peaks times modes, which take longer to optimise for than to polish
 
 
 def blank_peaks(traffic: TrafficPreview) -> Peaks:
@@ -46,30 +47,37 @@ def _rivals(cases: Cases, peaks: Peaks) -> tuple[Any, ...]:
     return np.nonzero(~(values < _RIVAL * certain.max(axis=1, keepdims=True)) & ~cases.repeats[..., None])
 
 
+def _polish(ranged: bool, trains: Axles, item: tuple[Crossing, Array, Peaks]) -> Peaks:
+    crossing, effect, near = item
+    return Peaks(*polished(crossing, trains, effect, Located(*near), ranged))
+
+
 @cache
-def _polisher(ranged: bool, tuning: Tuning) -> Batched:
-    def polish(trains: Axles, item: tuple[Crossing, Array, Peaks]) -> Peaks:
-        crossing, effect, near = item
-        return Peaks(*polished(crossing, trains, effect, Located(*near), ranged))
-
-    return Batched(
-        polish, size=_PEAKS_ON_AN_ACCELERATOR if tuning.side_by_side else 1, side_by_side=tuning.side_by_side
-    )
+def _batched(ranged: bool, light: bool, size: int, side_by_side: bool) -> Batched:
+    return Batched(partial(_polish, ranged), size=size, side_by_side=side_by_side, light=light, key="polish")
 
 
-def exact_peaks(traffic: TrafficPreview, trains: Axles, *, ranged: bool) -> Peaks:
-    """As `searched_peaks`, with the exact top of each that could govern its effect."""
-    polisher = _polisher(ranged, devices.tuning())
+def _items(traffic: TrafficPreview, peaks: Peaks, index: tuple[Any, ...]) -> Any:
+    return rows(traffic.cases.crossing, index[:2]), index[2], rows(peaks, index)
 
-    def items(peaks: Peaks, index: tuple[Any, ...]) -> Any:
-        return rows(traffic.cases.crossing, index[:2]), index[2], rows(peaks, index)
 
-    if polisher.size == 1:
-        polisher.prepare(trains, items(blank_peaks(traffic), (np.zeros(1, int),) * 3))
+def _polisher(traffic: TrafficPreview, ranged: bool, once: bool) -> Batched:
+    cases, side_by_side = traffic.cases, devices.tuning().side_by_side
+    work = cases.modes_kept[~cases.repeats].sum() * len(cases.crossing.form.effects)
+    size = devices.at_once(rows(cases.crossing, 0), _PEAKS_ON_AN_ACCELERATOR if side_by_side else _PEAKS_IN_A_JOB)
+    return _batched(ranged, bool(once and work <= _LITTLE_WORK), size, side_by_side)
+
+
+def exact_peaks(traffic: TrafficPreview, trains: Axles, *, ranged: bool, once: bool) -> Peaks:
+    """As `searched_peaks`, with the exact top of each that could govern. `once` says that no like call will follow."""
+    polisher = _polisher(traffic, ranged, once)
+    if not devices.tuning().side_by_side:  # else the size of its batch depends on what the search finds
+        polisher.prepare(trains, _items(traffic, blank_peaks(traffic), (np.zeros(1, int),) * 3))
     peaks = searched_peaks(traffic, trains)
     rivals = _rivals(traffic.cases, peaks)
-    jobs = [rows(rivals, slice(start, start + polisher.size)) for start in range(0, len(rivals[0]), polisher.size)]
-    tops = stacked(list(devices.in_parallel(lambda job: polisher(trains, items(peaks, job)), jobs)))
+    share = min(polisher.size, -(-len(rivals[0]) // len(devices.workers())))
+    jobs = [rows(rivals, slice(start, start + share)) for start in range(0, len(rivals[0]), share)]
+    tops = stacked(list(devices.in_parallel(lambda job: polisher(trains, _items(traffic, peaks, job)), jobs)))
     for every, some in zip(peaks, tops, strict=True):
         every[rivals] = some
     return peaks

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import jax
 import jax.numpy as jnp
@@ -30,9 +31,9 @@ MOST_WORK = 2e11  # steps times speeds, for one train and design
 LEAST_FATIGUE_DAMPING = 0.0005
 WIDTH = 1024  # designs in one call of a light function
 BEAMS_IN_A_JOB = 32
-FEW_DESIGNS = 200  # for which optimising the code takes longer than running it
 _COUNTING = Sizes(modes=12)  # a mesh on which twice as many can be counted
 _COUNTED = 8  # designs. The preview itself finds any that need more modes
+_LATEST_MODES: WeakKeyDictionary[Study, int] = WeakKeyDictionary()
 
 
 class TrafficPreview(NamedTuple):
@@ -63,13 +64,9 @@ def describe(varied: Mapping[str, Any], row: int | np.integer) -> str:
     return " ".join(f"{key}={np.ravel(column)[row]:.6g}" for key, column in varied.items()) or "this design"
 
 
-def goes_one_by_one(study: Study) -> bool:
-    """Whether designs are so few that a program for one is soonest done. It has no loop to compile, and no padding."""
-    if study.uncertain or tuning().side_by_side:
-        return False
-    if study.structure == "closed_form":
-        return len(study.designs) == 1 and not study.varied
-    return len(study.designs) <= FEW_DESIGNS
+def _has_one_design(study: Study) -> bool:
+    """Then a batch would be all padding."""
+    return len(study.designs) == 1 and not (study.varied or study.uncertain)
 
 
 @lru_cache(maxsize=32)
@@ -97,11 +94,11 @@ def _previewer(study: Study, sizes: Sizes) -> Batched:
         least_damping = design.undamped.form.damping.min() if study.spec.fatigue else jnp.zeros(())
         return found._replace(frequency=design.frequency), (modes_wanted, steps, speeds, least_damping)
 
-    if goes_one_by_one(study):
-        return Batched(preview, size=1, side_by_side=False, light=True)
+    if _has_one_design(study) and not tuning().side_by_side:
+        return Batched(preview, size=1, side_by_side=False, light=True, key="preview")
     if study.structure == "closed_form":
-        return Batched(preview, size=WIDTH, side_by_side=True, light=True)
-    return Batched(preview, size=BEAMS_IN_A_JOB, side_by_side=tuning().side_by_side, light=True)
+        return Batched(preview, size=WIDTH, side_by_side=True, light=True, key="preview")
+    return Batched(preview, size=BEAMS_IN_A_JOB, side_by_side=tuning().side_by_side, light=True, key="preview")
 
 
 @lru_cache(maxsize=4)
@@ -129,7 +126,7 @@ def _counter(study: Study) -> Batched:
         solved = solved_beam(design)
         return replace(design, mass_bound=MassBound(solved, solved)).modes_wanted
 
-    return Batched(count, size=1, side_by_side=False, light=True)
+    return Batched(count, size=1, side_by_side=False, light=True, key="count")
 
 
 def _first_sizes(study: Study, values: Columns) -> Sizes:
@@ -211,4 +208,10 @@ def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = 
                 f"Dynamic fatigue needs at least {100 * LEAST_FATIGUE_DAMPING:g}."
             ),
         )
+    _LATEST_MODES[study] = sizes.modes
     return preview._replace(sizes=sizes)
+
+
+def previewed_for_a_figure(study: Study, varied: Mapping[str, Any]) -> Preview:
+    """With room for as many modes as the study last had, so that its programs serve again. The spare ones are idle."""
+    return previewed(study, varied, Sizes(_LATEST_MODES[study]) if study in _LATEST_MODES else None)

@@ -92,7 +92,7 @@ class BeamBody:
             rows.append(GAUGE * (end - start) / self.ratios**2)
         if AT_SUPPORTS[0] in self.effects:
             rows += list(self.at_faces[:, nearest_face(self.supports, at)])
-        return jnp.stack([jax.lax.optimization_barrier(row) for row in rows])
+        return jnp.stack(rows)
 
     def _nodal_loads(self, load_at: Array) -> tuple[Array, Array]:
         """The four freedoms that carry a unit load, and its share on each."""
@@ -149,7 +149,7 @@ class BeamBody:
             on_deck = jnp.clip(load_at, *(faces(self.supports)[np.array([0, -1])] + np.array([1e-7, -1e-7])))
             shears = self.moment_and_shear(on_deck, faces(self.supports))[1]
             rows += [rotations[face], shears[face], reactions[(face + 1) // 2]]
-        return jnp.stack([jax.lax.optimization_barrier(row) for row in rows])
+        return jnp.stack(rows)
 
 
 def _end_faces(supports: int) -> Any:

@@ -59,7 +59,7 @@ class _Derived:
         return self.body.shapes(load_at)
 
     def _with_them(self, effects_at: Any, at: Array, left_out: int) -> Array:
-        effects, row = jax.lax.optimization_barrier(effects_at(at)), self._row - left_out
+        effects, row = effects_at(at), self._row - left_out
 
         def read(places: Array, effect: str) -> Array:
             return (effects if places is at else effects_at(places))[self.body.effects.index(effect) - left_out]

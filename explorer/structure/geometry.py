@@ -17,8 +17,7 @@ def interval_of(nodes: Array, at: Array) -> Array:
     """The index of the interval that holds each point. The first and the last have no outer end."""
     if nodes.size * at.size > _MOST_COMPARISONS and len(nodes) > 8:
         return jnp.searchsorted(nodes[1:-1], at, side="right")
-    # Without the barrier, XLA copies the comparisons into every use, and is slow to compile them.
-    return lax.optimization_barrier(jnp.sum(at[..., None] >= nodes[1:-1], axis=-1, dtype=jnp.int32))
+    return jnp.sum(at[..., None] >= nodes[1:-1], axis=-1, dtype=jnp.int32)
 
 
 def taken(table: Array, index: Array) -> Array:

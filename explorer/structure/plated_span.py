@@ -18,6 +18,7 @@ from explorer.structure.modes import Modes, OnTwoRigidSupports
 from explorer.structure.simple_span import SineForm
 
 _EXTRA_SINES = 6  # even, so that a series of odd sines ends on its last order
+_MOST_WRITTEN_OUT = 12  # sines: a short sum fuses with what uses it, and a long one is slow to compile
 
 
 class Plating(NamedTuple):
@@ -54,6 +55,8 @@ class PlatedForm(OnTwoRigidSupports):
 
     def _series(self, terms: Array, at: Array) -> Array:
         along, terms = at * (1 / self.length).astype(at.dtype), terms.astype(at.dtype)
+        if len(self.basis.orders) > _MOST_WRITTEN_OUT:
+            return terms @ sin_pi(np.array(self.basis.orders, at.dtype)[:, None] * along)
         parts = [terms[:, index, None] * sin_pi(order * along) for index, order in enumerate(self.basis.orders)]
         return sum(parts[1:], parts[0])
 
