@@ -41,7 +41,9 @@ def curves_in_a_job(curves: Crossing) -> int:
 
 @cache
 def _tabulator(size: int, tuning: Tuning, light: bool) -> Batched:
-    return Batched(lambda _, curve: tabulated(curve), size=size, side_by_side=tuning.side_by_side, light=light)
+    return Batched(
+        lambda _, curve: tabulated(curve), size=size, side_by_side=tuning.side_by_side, light=light, key="tables"
+    )
 
 
 def on_the_device(curves: Crossing, *, light: bool = True) -> Crossing:
@@ -59,7 +61,7 @@ def tile_runner(places_per_half_wave: int, layout: Layout, tuning: Tuning) -> Ba
         crossing, level = rows(curves, curve), Level(steps_per_wave, places_per_half_wave, 1)
         return scan_tile(crossing, crossing.axles(trains, train), wavelengths, spacing, level, layout, focus)
 
-    return Batched(one_tile, size=tuning.batch, side_by_side=tuning.side_by_side)
+    return Batched(one_tile, size=tuning.batch, side_by_side=tuning.side_by_side, key="tiles")
 
 
 def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: Values, level: Level) -> Tile:
