@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
+import explorer
 from explorer import StudyError, devices, programs
 
 ITEMS = np.arange(100.0)
@@ -114,3 +115,11 @@ def test_a_device_that_runs_out_gets_smaller_batches(sent, monkeypatch):
     room[0] = 0
     with pytest.raises(StudyError, match="out of memory even for a batch of one"):
         run(2.0, ITEMS)
+
+
+def test_the_public_function_has_no_product_in_tf32():
+    model = explorer.differentiable("imported-modes")
+    peak = jax.jit(lambda damping: model({"bridge.damping_pct": damping})["acceleration_ms2"])
+    products = re.findall(r"dot_general.*f32>.*", peak.lower(1.0).as_text())
+    assert products
+    assert all("HIGHEST" in product for product in products)

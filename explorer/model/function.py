@@ -12,6 +12,7 @@ from explorer.errors import StudyError, suggestion
 from explorer.model.batch import findings_of, roomy_sizes
 from explorer.model.findings import Choice
 from explorer.model.preview import previewed
+from explorer.numerics import in_full_precision
 from explorer.study.study import Study
 from explorer.study.validation import check_value
 
@@ -25,7 +26,7 @@ class Model:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        self._findings = jax.jit(partial(findings_of, study, roomy_sizes(study)))
+        self._findings = jax.jit(in_full_precision(partial(findings_of, study, roomy_sizes(study))))
 
     @property
     def inputs(self) -> dict[str, float]:
