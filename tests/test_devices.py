@@ -54,7 +54,7 @@ def test_the_kernel_lowers_for_cuda():
     study, size = load_study(STUDY), devices.ACCELERATOR.batch
     curves = devices.rows(previewed(study, {}).traffic.cases.crossing, (slice(None), 0))
     layout = kernel.layout_of(curves, focused=False, side_by_side=True)
-    items = np.zeros(size, int), np.zeros(size, int), np.ones((size, layout.lanes)), np.ones(size), None
+    items = np.zeros(size, int), np.zeros(size, int), *np.ones((2, size, layout.lanes)), None
     runner = scanning.tile_runner(1, layout, devices.ACCELERATOR).compiled.jitted
     exported = jax.export.export(runner, platforms=["cuda"])((curves, side_by_side(study.trains), 24.0), items, size)
     assert exported.platforms == ("cuda",)

@@ -39,6 +39,7 @@ class Cells(NamedTuple):
     ends: Values
     origin: Values  # the coarse cell that it lies in
     focus: Any = None
+    roughness: Values = None  # the share of the peak that may lie between its ends
 
 
 def _largest_in(values: Values, start: Values, stop: Values) -> Values:
@@ -97,9 +98,10 @@ def _coarse_cells(ranges: Ranges, spacing: Values, lanes: int) -> tuple[Values, 
     return np.r_[owner, points.real.astype(int)], cells, Ranges(curve, ends, start, stop)
 
 
-def _divided(cells: Cells, spacing: Values) -> Cells:
-    """Into parts no wider than the spacing of their curve."""
-    counts = np.ceil(np.log(cells.ends[:, 1] / cells.ends[:, 0]) / spacing[cells.curve]).astype(int).clip(1)
+def _divided(cells: Cells, spacing: Values, level: Level) -> Cells:
+    """Into the parts that the level asks for. `spacing` is the coarse one of each curve."""
+    most = level.subdivision * np.log(cells.ends[:, 1] / cells.ends[:, 0]) / spacing[cells.curve]
+    counts = np.ceil(np.minimum(most, np.sqrt(cells.roughness / level.tolerance))).astype(int).clip(1)
     parent, index = _counted(counts)
     parts = rows(cells, parent)
     return parts._replace(
@@ -146,17 +148,21 @@ def _still_open(curves: Crossing, trains: Axles, cells: Cells, ranges: Ranges, l
     samples, found, at_ends = _scanned(curves, trains, cells, level)
     certain = _in_each_range(found.lowest, samples, ranges, len(curves.form.effects))
     to_beat = _lowest_cover(int(ranges.stop.max()), ranges.start, ranges.stop, certain)[cells.origin]
-    possible = np.maximum(found.highest[at_ends[:, 0]], found.highest[at_ends[:, 1]])
     if cells.focus is not None:
         to_beat = np.take_along_axis(to_beat, cells.focus.effect[:, None], axis=1)
-        stretches = cells.focus.stretches & (possible[:, 0] >= to_beat)
-        return rows(cells._replace(focus=cells.focus._replace(stretches=stretches)), stretches.any(axis=1))
+    possible = np.maximum(found.highest[at_ends[:, 0]], found.highest[at_ends[:, 1]])
     # An effect that is zero throughout, such as the twist under a central track, has nothing to refine.
     is_open = (possible >= to_beat[..., None]) & ((possible > 0) | (np.arange(possible.shape[1]) == 0)[:, None])
-    if not is_wide(curves):
-        return rows(cells, is_open.any(axis=(1, 2)))
+    if cells.focus is not None:
+        is_open &= cells.focus.stretches[:, None]
     cell, effect = np.nonzero(is_open.any(axis=2))
-    return rows(cells, cell)._replace(focus=Focus(effect, is_open[cell, effect]))
+    ends = at_ends[cell], effect[:, None]
+    roughness = found.between[ends].max(axis=1) / possible[cell, effect].max(axis=1).clip(1e-30)
+    if is_wide(curves):
+        focus = Focus(effect if cells.focus is None else cells.focus.effect[cell], is_open[cell, effect])
+        return rows(cells, cell)._replace(focus=focus, roughness=roughness)
+    cell, first = np.unique(cell, return_index=True)
+    return rows(cells, cell)._replace(roughness=np.maximum.reduceat(roughness, first))
 
 
 def _peaks_on_curves(curves: Crossing, trains: Axles, ranges: Ranges, spacing: Values, running: Values) -> Peaks:
@@ -166,8 +172,8 @@ def _peaks_on_curves(curves: Crossing, trains: Axles, ranges: Ranges, spacing: V
     origin, train = np.nonzero(is_met & running[curve])
     cells = _still_open(curves, trains, Cells(curve[origin], train, ends[origin], origin), ranges, COARSE)
     if is_wide(curves):
-        cells = _still_open(curves, trains, _divided(cells, spacing / MIDDLE.subdivision), ranges, MIDDLE)
-    cells = stacked([_divided(cells, spacing / FINE.subdivision), _at_the_ends(cells, ranges)])
+        cells = _still_open(curves, trains, _divided(cells, spacing, MIDDLE), ranges, MIDDLE)
+    cells = stacked([_divided(cells, spacing, FINE), _at_the_ends(cells, ranges)])
     samples, fine, _ = _scanned(curves, trains, cells, FINE)
 
     ranks = fine.value.astype(np.float32).view(np.int32).astype(np.int64) << 32 | np.arange(len(fine.value))[:, None]

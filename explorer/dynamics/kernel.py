@@ -13,6 +13,7 @@ from explorer.dynamics.gauges import Gauges, Tabulated, closed_gauges
 from explorer.dynamics.loading import loading, looked_up
 from explorer.dynamics.resolution import Level, Sampling, resonance_widths, slack_of, step_length
 from explorer.dynamics.stepping import (
+    FEW_MODES,
     Blocks,
     Motion,
     Oscillator,
@@ -47,6 +48,7 @@ class Tile(NamedTuple):
     instant: Any  # the first axle's position at the peak
     lowest: Any
     highest: Any  # [lane, effect, stretch]
+    between: Any  # the most that may be missed for want of closer wavelengths
 
 
 class Focus(NamedTuple):
@@ -68,6 +70,11 @@ def _magnitude(values: Array) -> Array:
 
 def _as_float(magnitudes: Array) -> Array:
     return lax.bitcast_convert_type(magnitudes, jnp.float32)
+
+
+def _lag(gauges: Gauges) -> int:
+    """By how many steps the readings follow the modes."""
+    return int(gauges.in_phase.shape[1] <= FEW_MODES and max(gauges.counts) > 1)
 
 
 class _Maxima(NamedTuple):
@@ -97,7 +104,9 @@ def _block_maxima(modes: Oscillator, gauges: Gauges, blocks: Blocks, static: Arr
 
     none = [jnp.zeros((len(part), *blocks.acceleration.shape[1:]), jnp.int32) for part in in_phase]
     nothing = none, jnp.zeros(blocks.acceleration.shape, jnp.int32)
-    (peaks, amplitudes), state = stepped(modes, blocks, read, nothing, velocity=bool(out_of_phase))
+    (peaks, amplitudes), state = stepped(
+        modes, blocks, read, nothing, velocity=bool(out_of_phase), lagging=bool(_lag(gauges))
+    )
     return jnp.concatenate(peaks), amplitudes, state
 
 
@@ -117,13 +126,14 @@ class _Run(NamedTuple):
 
 
 def _running_maxima(
-    crossing: Crossing, gauges: Gauges, modes: Oscillator, run: _Run, layout: Layout, wanted: Array | None
+    crossing: Crossing, gauges: Gauges, modes: Oscillator, run: _Run, layout: Layout, focus: Focus | None
 ) -> _Maxima:
-    """Step n of the crossing is at (n − 1)·step, so that it starts from rest."""
     form: Any = crossing.form
-    lanes, count, steps, branches = layout
+    (lanes, count, steps, branches), lag = layout, _lag(gauges)
     ahead, length = (run.step * np.arange(count * steps)).astype(jnp.float32), count * steps * run.step
     leap, at_once = leap_over(modes, steps) if count > 1 else None, not branches
+    # The acceleration has no static part, and the sum over axles passes over those without load.
+    weighing = run.axles if focus is None else run.axles._replace(loads=run.axles.loads * (focus.effect > 0))
 
     def one_turn(turn: Array, carried: tuple[State, Any, _Maxima]) -> tuple[State, Any, _Maxima]:
         (state, earlier, maxima), start = carried, turn * length - form.lead
@@ -132,16 +142,18 @@ def _running_maxima(
         else:
             at = gauges.places[: gauges.counts[0]].astype(jnp.float32)
             forces, static = loading(form, run.axles, start, ahead, at, at_once=at_once)
-            earlier = jnp.concatenate([earlier[:, -1:], static.reshape(-1, len(ahead))], axis=1)
+            static = static.reshape(-1, len(ahead))
+            if lag:
+                earlier, static = static[:, -1:], jnp.concatenate([earlier, static[:, :-1]], axis=1)
         blocks, after = in_blocks(state, forces, leap)
-        met = run.stretches_of(turn * length + (steps * np.arange(count) - 1) * run.step, steps * run.step)
+        met = run.stretches_of(turn * length + (steps * np.arange(count) - lag) * run.step, steps * run.step)
 
         def read(maxima: _Maxima) -> tuple[_Maxima, State]:
             if isinstance(form, Tabulated):
-                static = looked_up(form, gauges.lines, run.axles, start - run.step, ahead, at_once=at_once)
+                standing = looked_up(form, gauges.lines, weighing, start - lag * run.step, ahead, at_once=at_once)
             else:
-                static = earlier[:, :-1]
-            peaks, amplitudes, last = _block_maxima(modes, gauges, blocks, static.reshape(-1, count, steps))
+                standing = static
+            peaks, amplitudes, last = _block_maxima(modes, gauges, blocks, standing.reshape(-1, count, steps))
             stretches = None
             if is_wide(crossing):
                 tops = jnp.where(met[:, None, :, None], peaks[gauges.by_effect].max(axis=1), 0).max(axis=2)
@@ -149,10 +161,14 @@ def _running_maxima(
             turns = jnp.where(peaks > maxima.peaks, turn, maxima.turns)
             return _Maxima(lax.max(peaks, maxima.peaks), turns, lax.max(amplitudes, maxima.amplitudes), stretches), last
 
-        if wanted is None or after is None or not branches:
+        if focus is None or after is None or not branches:
             maxima, last = read(maxima)
             return after or last, earlier, maxima
-        return after, earlier, lax.cond(jnp.any(met.T & wanted), lambda old: read(old)[0], lambda old: old, maxima)
+        return (
+            after,
+            earlier,
+            lax.cond(jnp.any(met.T & focus.stretches), lambda old: read(old)[0], lambda old: old, maxima),
+        )
 
     def zeros(*shape: int) -> Array:
         return jnp.zeros((*shape, lanes), jnp.int32)
@@ -160,9 +176,7 @@ def _running_maxima(
     rows, effects = len(gauges.places), len(gauges.counts)
     none = zeros(rows, count), zeros(rows, count), zeros(len(form.ratios), count)
     maxima = _Maxima(*none, zeros(STRETCHES, effects) if is_wide(crossing) else None)
-    unloaded = (
-        None if isinstance(form, Tabulated) else jnp.zeros((rows - gauges.counts[0], len(ahead) + 1), jnp.float32)
-    )
+    unloaded = jnp.zeros((rows - gauges.counts[0], 1), jnp.float32) if lag and gauges.lines is None else None
     turns = jnp.ceil((run.end + run.step) / length).astype(jnp.int32)
     return lax.fori_loop(jnp.int32(0), turns, one_turn, (at_rest(modes), unloaded, maxima))[-1]
 
@@ -189,7 +203,7 @@ def scan_tile(
     crossing: Crossing,
     axles: Axles,
     wavelengths: Float[Array, " lane"],
-    spacing: Array | float,
+    spacing: Any,
     level: Level,
     layout: Layout,
     focus: Focus | None = None,
@@ -207,7 +221,7 @@ def scan_tile(
     if focus is not None:  # the acceleration is read as any other effect, with itself for the dynamic force
         driving, effects = zip((1, 0, 0), modes.force, strict=True), focus.effect[None]
         modes = modes._replace(force=tuple(jnp.where(focus.effect == 0, *pair) for pair in driving))
-    maxima = _running_maxima(crossing, gauges, modes, run, layout, focus and focus.stretches)
+    maxima = _running_maxima(crossing, gauges, modes, run, layout, focus)
 
     peaks, when = (array[gauges.by_effect].reshape(len(effects), -1, layout.lanes) for array in maxima[:2])
     best = peaks.argmax(axis=1)
@@ -226,9 +240,10 @@ def scan_tile(
     return Tile(
         value=(value * factors).T,
         position=jnp.take_along_axis(gauges.places[gauges.by_effect], place, axis=1).T,
-        instant=((step - 1) * run.step - form.lead).T,
+        instant=((step - _lag(gauges)) * run.step - form.lead).T,
         lowest=(slack.lowest(value) * factors).T,
         highest=(highest * crossing.factors(wavelengths, spacing)[effects]).astype(jnp.float32).T,
+        between=(slack.between * factors).T,
     )
 
 
@@ -236,4 +251,4 @@ def layout_of(crossing: Crossing, *, focused: bool, side_by_side: bool) -> Layou
     """A CPU wants a step's arrays in its cache. An accelerator wants few turns of each loop, and no branch."""
     if side_by_side:
         return Layout(16, 64, 32, False) if focused else Layout(64, 16, 32, False)
-    return Layout(16, 8, 16) if focused else Layout(64, 1, 64 if is_wide(crossing) else 128)
+    return Layout(16, 8, 16) if focused else Layout(64, 1, 64) if is_wide(crossing) else Layout(32, 1, 128)

@@ -16,12 +16,13 @@ class Level(NamedTuple):
 
     steps_per_wave: Any  # of the highest mode; a value, so that levels share a compilation
     places_per_half_wave: int
-    subdivision: int  # of the coarse spacing of wavelengths
+    subdivision: int = 1  # the most, of the coarse spacing of wavelengths
+    tolerance: float = 0.0  # the share of a peak that may lie between them, which often needs less
 
 
-COARSE = Level(5.0, 4, 1)
-MIDDLE = Level(10.0, 12, 3)  # pays only where a whole deck is read from tables
-FINE = Level(24.0, 12, 16)
+COARSE = Level(5.0, 4)
+MIDDLE = Level(10.0, 12, 3, 1e-2)  # pays only where a whole deck is read from tables
+FINE = Level(24.0, 12, 16, 5e-4)
 
 _STEPS_PER_HALF_WAVE = 6  # times the level's steps per wave: the static moment has a kink to catch
 _CLOSER_FOR_JUMPS = 5  # a peak on the edge of a jump is missed in proportion to the step, not to its square
@@ -76,6 +77,7 @@ class Slack(NamedTuple):
     most_above: Array  # and the most that this can be, as a share of the value
     below: Array
     most_below: Array
+    between: Array  # the part of `above` that closer wavelengths would remove
 
     def lowest(self, value: Array) -> Array:
         return value - jnp.minimum(self.below, self.most_below * value)
@@ -98,7 +100,8 @@ def slack_of(crossing: Crossing, sampling: Sampling, reach: Array, amplitudes: A
     form, (step, turns, detunings, along_deck) = crossing.form, sampling
     # Sampling a wave every θ radians loses at most θ²/8 of it, in time, along the deck and in wavelength alike.
     in_time, in_place = turns**2 / 8, along_deck**2 / 8
-    missed = in_time + jnp.minimum(detunings**2 / 4, 1.0) + in_place * form.ratios[:, None] / form.ratios.max()
+    in_speed = jnp.minimum(detunings**2 / 4, 1.0)
+    missed = in_time + in_speed + in_place * form.ratios[:, None] / form.ratios.max()
     if along_deck and len(amplitudes) > 3:  # they do not all miss their crests at once; on random decks a third did
         missed *= 0.6
     # However many modes there are, their sum loses no more than its fastest wave does (Bernstein's inequality).
@@ -107,5 +110,6 @@ def slack_of(crossing: Crossing, sampling: Sampling, reach: Array, amplitudes: A
         missed, most = missed + turns / 2, most + turns.max(axis=0)
     slacks = jnp.array([_STATIC_SLACK.get(_kind(effect), _STATIC_SLACK_AT_SUPPORTS) for effect in form.effects], float)
     static = slacks[effects] @ jnp.stack([step / form.length * max(form.half_waves / 3, 1), in_place])
-    above, below = combined(reach, jnp.stack([missed, in_time / 2], axis=1) * amplitudes[:, None]).swapaxes(0, 1)
-    return Slack(static[:, None], above, most, below, in_time.max(axis=0) / 2)
+    shares = jnp.stack([missed, in_time / 2, in_speed], axis=1)
+    above, below, between = combined(reach, shares * amplitudes[:, None]).swapaxes(0, 1)
+    return Slack(static[:, None], above, most, below, in_time.max(axis=0) / 2, between)

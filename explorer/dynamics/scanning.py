@@ -58,7 +58,7 @@ def on_the_device(curves: Crossing, *, light: bool = True) -> Crossing:
 def tile_runner(places_per_half_wave: int, layout: Layout, tuning: Tuning) -> Batched:
     def one_tile(shared: tuple[Crossing, Axles, Any], item: Any) -> Tile:
         (curves, trains, steps_per_wave), (curve, train, wavelengths, spacing, focus) = shared, item
-        crossing, level = rows(curves, curve), Level(steps_per_wave, places_per_half_wave, 1)
+        crossing, level = rows(curves, curve), Level(steps_per_wave, places_per_half_wave)
         return scan_tile(crossing, crossing.axles(trains, train), wavelengths, spacing, level, layout, focus)
 
     return Batched(one_tile, size=tuning.batch, side_by_side=tuning.side_by_side, key="tiles")
@@ -75,8 +75,7 @@ def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: Values, lev
     first = tiles.samples[:, 0]
     if focus is not None:
         focus = Focus(focus.effect[first], focus.stretches[tiles.samples].any(axis=1))
-    widest = spacing[tiles.samples].max(axis=1)
-    items = samples.curve[first], samples.train[first], samples.wavelength[tiles.samples], widest, focus
+    items = samples.curve[first], samples.train[first], samples.wavelength[tiles.samples], spacing[tiles.samples], focus
     runner = tile_runner(level.places_per_half_wave if curves.place is None else 1, layout, tuning)
     return rows(runner((curves, trains, level.steps_per_wave), items), (tiles.tile, tiles.lane))
 

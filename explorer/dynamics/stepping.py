@@ -153,21 +153,34 @@ def at_step(table: Array, index: Array) -> Array:
 
 
 def stepped(
-    modes: Oscillator, blocks: Blocks, read: Callable[[Any, Array, Motion], Any], kept: Any, *, velocity: bool
+    modes: Oscillator,
+    blocks: Blocks,
+    read: Callable[[Any, Array, Motion], Any],
+    kept: Any,
+    *,
+    velocity: bool,
+    lagging: bool = True,
 ) -> tuple[Any, State]:
-    """Folds `read(kept, step, motion)` over the steps of the blocks, from their starts. Also gives the last state."""
+    """Folds `read(kept, step, motion)` over the steps of the blocks. Also gives the last state.
+
+    If `lagging`, each reading comes before its step, and else after it. After it is quicker, unless many rows are
+    written out: XLA would then step the modes again for each.
+    """
     modes = jax.tree.map(lambda coefficient: coefficient[:, None], modes)
 
-    def motion_at(acceleration: Array, change: Array, rise: Array) -> tuple[Motion, Array]:
+    def motion_at(acceleration: Array, change: Array, rise: Array) -> Motion:
         speed = modes.velocity(acceleration, change, rise) if velocity else None
-        return Motion(acceleration, modes.dynamic_force(acceleration, change, rise), speed), change
+        return Motion(acceleration, modes.dynamic_force(acceleration, change, rise), speed)
 
-    # Reading comes before the step. After it, XLA would step the modes again for each place.
     def one_step(index: Array, carried: Any) -> Any:
-        (motion, change), kept = carried
-        acceleration, change = modes.advance(motion.acceleration, change, at_step(blocks.kicks, index))
-        return motion_at(acceleration, change, at_step(blocks.rises, index)), read(kept, index, motion)
+        acceleration, change, earlier, kept = carried
+        following = modes.advance(acceleration, change, at_step(blocks.kicks, index))
+        motion = motion_at(following[0], following[1], at_step(blocks.rises, index))
+        if lagging:
+            return *following, motion[1:], read(kept, index, Motion(acceleration, *earlier))
+        return *following, None, read(kept, index, motion)
 
-    first = motion_at(blocks.acceleration, blocks.change, blocks.rise)
-    (motion, change), kept = lax.fori_loop(0, blocks.kicks.shape[-1], one_step, (first, kept))
-    return kept, State(motion.acceleration[:, -1], change[:, -1], blocks.forces)
+    earlier = motion_at(blocks.acceleration, blocks.change, blocks.rise)[1:] if lagging else None
+    first = blocks.acceleration, blocks.change, earlier, kept
+    acceleration, change, _, kept = lax.fori_loop(0, blocks.kicks.shape[-1], one_step, first)
+    return kept, State(acceleration[:, -1], change[:, -1], blocks.forces)
