@@ -168,12 +168,19 @@ class Batched:
         """Start compiling in the background for a call like this. Any array may be a `jax.ShapeDtypeStruct`."""
         return in_background(lambda: self._size_for(shared, items))
 
-    def __call__(self, shared: Any, items: Any, useful: Any = 1.0) -> Any:
-        """`useful` is the share of each item's work that is not padding, which the device plan counts."""
+    def __call__(self, shared: Any, items: Any, useful: Any = 1.0, turns: Any = 1) -> Any:
+        """`useful` is the share of each item's work that is not padding, which the device plan counts.
+
+        Side by side, a batch runs for the most `turns` that any of its items needs, so like items are put together.
+        """
+        useful, turns = (np.broadcast_to(each, _length(items)) for each in (useful, turns))
+        if np.any(np.diff(turns) > 0):
+            order = np.argsort(-turns, kind="stable")
+            return rows(self(shared, rows(items, order), useful[order], turns[order]), np.argsort(order))
         while True:
             size = self._size_for(shared, items)
             try:
-                return self._in_batches(shared, items, size, np.broadcast_to(useful, _length(items)))
+                return self._in_batches(shared, items, size, useful * turns / turns[::size].repeat(size)[: len(turns)])
             except (RuntimeError, ValueError) as error:
                 if "RESOURCE_EXHAUSTED" not in str(error):
                     raise

@@ -15,7 +15,7 @@ from explorer.devices import rows, stacked
 from explorer.dynamics.crossing import Allowance, Crossing, Peaks
 from explorer.dynamics.kernel import Focus, Tile, is_wide, layout_of
 from explorer.dynamics.resolution import COARSE, FINE, MIDDLE, Level
-from explorer.dynamics.scanning import Samples, Values, curves_in_a_job, on_the_device, scan
+from explorer.dynamics.scanning import Samples, Values, curves_in_a_job, on_the_device, prepare, scan
 from explorer.dynamics.tiling import distinct_rows
 from explorer.traffic.trains import Axles
 
@@ -210,6 +210,8 @@ def worst_cases(
     def search(job: slice) -> tuple[Values, Peaks]:
         designs = np.flatnonzero((curve >= job.start) & (curve < job.stop))
         curves = on_the_device(rows(shared, example[job]), light=len(jobs) <= _FEW_JOBS)
+        if job.start == 0:
+            prepare(curves, trains, FINE)
         ranges = Ranges(curve[designs] - job.start, ends[designs])
         return designs, _peaks_on_curves(curves, trains, ranges, finest[job], running[job])
 

@@ -250,5 +250,5 @@ def scan_tile(
 def layout_of(crossing: Crossing, *, focused: bool, side_by_side: bool) -> Layout:
     """A CPU wants a step's arrays in its cache. An accelerator wants few turns of each loop, and no branch."""
     if side_by_side:
-        return Layout(16, 64, 32, False) if focused else Layout(64, 16, 32, False)
+        return Layout(16 if focused else 32, 32, 32, branches=False)
     return Layout(16, 8, 16) if focused else Layout(64, 1, 64) if is_wide(crossing) else Layout(32, 1, 128)

@@ -9,13 +9,14 @@ import numpy as np
 from explorer import devices
 from explorer.devices import Batched, Tuning, rows
 from explorer.dynamics.crossing import Crossing
-from explorer.dynamics.gauges import table_cells, tabulated
-from explorer.dynamics.kernel import STRETCHES, Focus, Layout, Tile, is_wide, layout_of, scan_tile
-from explorer.dynamics.resolution import FINE, Level
+from explorer.dynamics.gauges import Tabulated, table_cells, tabulated
+from explorer.dynamics.kernel import STRETCHES, Focus, Layout, Tile, is_wide, layout_of, run_of, scan_tile
+from explorer.dynamics.resolution import COARSE, FINE, Level
 from explorer.dynamics.tiling import tiled
 from explorer.traffic.trains import Axles
 
 Values = Any  # a NumPy array
+_MOST_TILES = 512  # in a batch. More would differ too much in length
 _TABLE_BYTES = 2**21  # of one job, for each of the tuning's curves
 
 
@@ -55,13 +56,40 @@ def on_the_device(curves: Crossing, *, light: bool = True) -> Crossing:
 
 
 @cache
-def tile_runner(places_per_half_wave: int, layout: Layout, tuning: Tuning) -> Batched:
+def tile_runner(places_per_half_wave: int | None, layout: Layout, tuning: Tuning) -> Batched:
     def one_tile(shared: tuple[Crossing, Axles, Any], item: Any) -> Tile:
         (curves, trains, steps_per_wave), (curve, train, wavelengths, spacing, focus) = shared, item
-        crossing, level = rows(curves, curve), Level(steps_per_wave, places_per_half_wave)
+        places = places_per_half_wave or (COARSE if focus is None else FINE).places_per_half_wave  # as in the tables
+        crossing, level = rows(curves, curve), Level(steps_per_wave, places)
         return scan_tile(crossing, crossing.axles(trains, train), wavelengths, spacing, level, layout, focus)
 
-    return Batched(one_tile, size=tuning.batch, side_by_side=tuning.side_by_side, key="tiles")
+    return Batched(one_tile, size=min(tuning.batch, _MOST_TILES), side_by_side=tuning.side_by_side, key="peaks")
+
+
+def _steps_of(shared: tuple[Crossing, Axles, Any], item: Any) -> Any:
+    (curves, trains, steps_per_wave), (curve, train, wavelengths, _, focus) = shared, item
+    crossing = rows(curves, curve)
+    run = run_of(crossing, crossing.axles(trains, train), wavelengths, steps_per_wave, focus)
+    return run.end / run.step + 1
+
+
+@cache
+def _step_counter(tuning: Tuning) -> Batched:
+    return Batched(_steps_of, size=tuning.batch, side_by_side=True, light=True, key="steps")
+
+
+def _runner(curves: Crossing, level: Level, layout: Layout) -> Batched:
+    in_closed_form = curves.place is None and not isinstance(curves.form, Tabulated)
+    return tile_runner(level.places_per_half_wave if in_closed_form else None, layout, devices.tuning())
+
+
+def prepare(curves: Crossing, trains: Axles, level: Level) -> None:
+    """Start compiling a closer pass, while the coarse one is compiled and run."""
+    if not devices.tuning().side_by_side:  # there, the size of a batch is not known yet
+        layout, index = layout_of(curves, focused=is_wide(curves), side_by_side=False), np.zeros(1, int)
+        focus = Focus(index, np.ones((1, STRETCHES), bool)) if is_wide(curves) else None
+        items = index, index, *np.ones((2, 1, layout.lanes)), focus
+        _runner(curves, level, layout).prepare((curves, trains, level.steps_per_wave), items)
 
 
 def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: Values, level: Level) -> Tile:
@@ -76,8 +104,12 @@ def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: Values, lev
     if focus is not None:
         focus = Focus(focus.effect[first], focus.stretches[tiles.samples].any(axis=1))
     items = samples.curve[first], samples.train[first], samples.wavelength[tiles.samples], spacing[tiles.samples], focus
-    runner = tile_runner(level.places_per_half_wave if curves.place is None else 1, layout, tuning)
-    return rows(runner((curves, trains, level.steps_per_wave), items), (tiles.tile, tiles.lane))
+    shared, useful, turns = (curves, trains, level.steps_per_wave), 1.0, 1
+    if tuning.side_by_side:
+        in_turns = _step_counter(tuning)(shared, items) / (layout.blocks * layout.steps)
+        turns = np.ceil(in_turns)
+        useful = np.bincount(tiles.tile) / layout.lanes * in_turns / turns
+    return rows(_runner(curves, level, layout)(shared, items, useful, turns), (tiles.tile, tiles.lane))
 
 
 def accelerations(crossing: Crossing, trains: Axles, running: Values, wavelengths: Values, level: Level) -> Values:

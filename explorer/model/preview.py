@@ -13,21 +13,19 @@ import numpy as np
 from explorer.devices import Batched, in_parallel, rows, stacked, tuning
 from explorer.dynamics import resolution, reversals
 from explorer.dynamics.histories import Passages
-from explorer.errors import refuse
+from explorer.errors import StudyError, refuse
 from explorer.files import Columns
 from explorer.model.beams import solved_beam
 from explorer.model.crossings import Cases, cases_of
 from explorer.model.design import Design, MassBound, Solution
 from explorer.model.inputs import Sizes
+from explorer.model.limits import MOST_HALF_WAVES, MOST_STEPS, most_modes, most_work
 from explorer.model.passages import axles_of, dynamic_passages, eras
 from explorer.study.needs import check_agreement
-from explorer.study.schema.bridge import MOST_MODES
 from explorer.study.study import Study
 from explorer.traffic.trains import side_by_side
 
-MOST_STEPS = 5e7  # of one crossing
 MOST_COUPLED_SAMPLES = 2e7  # steps times profiles
-MOST_WORK = 2e11  # steps times speeds, for one train and design
 LEAST_FATIGUE_DAMPING = 0.0005
 WIDTH = 1024  # designs in one call of a light function
 BEAMS_IN_A_JOB = 32
@@ -138,7 +136,7 @@ def _first_sizes(study: Study, values: Columns) -> Sizes:
         return Sizes()
     some = np.unique(np.linspace(0, len(next(iter(values.values()))) - 1, _COUNTED).astype(int))
     modes = _counter(study)(None, rows(values, some)).max()
-    return Sizes(int(modes)) if Sizes().modes < modes <= MOST_MODES else Sizes()
+    return Sizes(int(modes)) if Sizes().modes < modes <= most_modes(study)[0] else Sizes()
 
 
 def _coupled_blocks(study: Study, varied: Mapping[str, Any], steps: Any, reach: Any) -> int:
@@ -167,14 +165,27 @@ def _coupled_blocks(study: Study, varied: Mapping[str, Any], steps: Any, reach: 
     return int(np.ceil(1.25 ** np.ceil(np.log(steps.max() / BLOCK) / np.log(1.25))))  # few sizes, so few compilations
 
 
-def _check_modes(varied: Mapping[str, Any], modes: Any, frequency: Any) -> None:
-    refuse(
-        np.flatnonzero(~(modes <= MOST_MODES)),
-        lambda row: (
-            f"With a first frequency of {frequency[row]:.3g} Hz, {describe(varied, row)} has over "
-            f"{MOST_MODES} modes under the cut-off. Check the bridge's units, or set analysis.modes."
-        ),
-    )
+def _check_modes(study: Study, varied: Mapping[str, Any], modes: Any, frequency: Any = None) -> None:
+    most, reason = most_modes(study)
+
+    def message(row: int) -> str:
+        limit, design = f"the limit is {most:,}{reason}", describe(varied, row)
+        if "analysis.modes" in study.values:
+            return f"analysis.modes gives {design} {modes[row]:,.0f} modes; {limit}. Lower it."
+        return (
+            f"With a first frequency of {frequency[row]:.3g} Hz, {design} has too many modes under the cut-off; "
+            f"{limit}. Check the bridge's units, or set analysis.modes."
+        )
+
+    refuse(np.flatnonzero(~(modes <= most)), message)
+
+
+def _check_waves(traffic: TrafficPreview | None) -> None:
+    if traffic and traffic.cases.crossing.place is None and traffic.cases.crossing.form.half_waves > MOST_HALF_WAVES:
+        raise StudyError(
+            f"The modes have up to {traffic.cases.crossing.form.half_waves} half waves along the track; over a whole "
+            f"deck the limit is {MOST_HALF_WAVES}. Lower analysis.modes, or give analysis.location a position."
+        )
 
 
 def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = None) -> Preview:
@@ -184,17 +195,21 @@ def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = 
     sizes = Sizes(*map(max, sizes, at_least or sizes))
     if not study.is_dynamic:
         return Preview(sizes)
+    if "analysis.modes" in values and not study.imported:  # before arrays of that size are made
+        _check_modes(study, varied, values["analysis.modes"])
     while True:  # a finer mesh may find one more mode under the cut-off
         preview, (modes, steps, speeds, damping) = _run(study, sizes, values)
-        _check_modes(varied, modes, preview.frequency)
+        _check_modes(study, varied, modes, preview.frequency)
         if modes.max() <= sizes.modes:
             break
         sizes = sizes._replace(modes=int(modes.max()))
+    _check_waves(preview.traffic)
+    work = most_work(int(modes.max()))
     refuse(
-        np.flatnonzero(~((steps <= MOST_STEPS) & (steps <= MOST_WORK / speeds))),
+        np.flatnonzero(~((steps <= MOST_STEPS) & (steps <= work / speeds))),
         lambda row: (
             f"For {describe(varied, row)}, at {preview.frequency[row]:.3g} Hz, a train takes {steps[row]:.1e} steps at "
-            f"each of {speeds[row]:.0f} speeds; the limits are {MOST_STEPS:.0e} steps and {MOST_WORK:.0e} in all. "
+            f"each of {speeds[row]:.0f} speeds; the limits are {MOST_STEPS:.0e} steps and {work:.0e} in all. "
             "Check the units, raise the lowest traffic.speed_kmh or fatigue speed, or lower analysis.modes."
         ),
     )
