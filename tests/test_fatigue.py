@@ -12,8 +12,9 @@ from reference import closed_form, closed_ranges, eurocode_damage, static_effect
 import explorer
 from explorer import devices
 from explorer.codes.en1991_2 import fatigue_factor
-from explorer.dynamics.histories import passages_over, shared_reversals
+from explorer.dynamics.histories import Passages, shared_reversals
 from explorer.dynamics.influence import Line, largest_moment_and_shear, lm71_effect, lm71_moment, lm71_shear
+from explorer.dynamics.reversals import demands
 from explorer.structure.simple_span import SineForm
 from explorer.traffic import mixes
 from explorer.traffic.trains import Axles, built_in, side_by_side
@@ -101,18 +102,11 @@ def test_dynamic_damage_against_the_closed_form(verb, tolerance):
     assert found.damage_per_year[0] == pytest.approx(np.mean(damages), rel=tolerance)
 
 
-def sine_passages(modes, trains, wavelengths):
-    """One design, of a span of 18 m that is read at 7 m."""
-    form = SineForm(np.float64(18), np.full(modes, 0.01), np.float64(modes), tuple(range(1, modes + 1)))
-    gates = np.full((1, len(trains.loads)), 2e4)
-    build = devices.compiled(passages_over, light=True)
-    return devices.rows(jax.device_get(build(form, trains, np.array([7.0]), wavelengths, gates, None)), None)
-
-
 def test_reversals_of_many_modes_in_both_layouts(monkeypatch):
     trains = Axles(np.array([[0, 2.5, 9, 11.5, 18, 20.5, 40, 42.5, 49, 51.5, 58, 60.5]]), np.full((1, 12), 2e5))
     wavelengths = np.array([[9.0, 13.0]])
-    passages = sine_passages(9, trains, wavelengths)
+    form = SineForm(np.float64(18), np.full(9, 0.01), np.float64(9), tuple(range(1, 10)))
+    passages = devices.rows(Passages(form, np.array([7.0]), wavelengths, np.array([[2e4]])), None)
     found = devices.rows(shared_reversals(passages, trains, 256), (0, 0, 0))
     assert found.count.max() < 256
     heads = np.arange(0, 150, 0.02)
@@ -124,6 +118,16 @@ def test_reversals_of_many_modes_in_both_layouts(monkeypatch):
     side_by_side = devices.rows(shared_reversals(passages, trains, 256), (0, 0, 0))
     assert side_by_side.count.tolist() == found.count.tolist()
     assert side_by_side.points == pytest.approx(found.points, abs=1e-4 * float(found.points.max()))
+
+
+def test_the_length_of_a_history_is_known_beforehand():
+    train, form = axles("D7"), SineForm(np.float64(18), np.array([0.01]), np.float64(1), (1,))
+    forecast = jax.jit(lambda *given: demands(*given, np.float32))
+    steps, crowd = forecast(form, train, np.float64(9), np.array([17.8]), np.array([2e4]))
+    heads = np.arange(train.positions[-1] + 18, 3000, 0.5)
+    moment = closed_form(18, 1, 1, 0.01, train, 17.8, heads / 17.8, 9, modes=1)[2]
+    assert 0.05 * steps == pytest.approx(heads[2 * np.abs(moment) > 2e4].max(), abs=17.8)
+    assert crowd == max(np.sum(abs(train.positions - first - 10.65) <= 10.66) for first in train.positions)
 
 
 @pytest.mark.long

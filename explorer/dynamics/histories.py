@@ -8,8 +8,16 @@ import numpy as np
 from jax import Array
 
 from explorer import devices
-from explorer.devices import Batched, rows
-from explorer.dynamics.reversals import GRID, Plan, Reversals, facing, moment_reversals, plan_for, step_length
+from explorer.devices import Batched, Tuning, rows
+from explorer.dynamics.reversals import (
+    BLOCKS_ON_AN_ACCELERATOR,
+    Plan,
+    Reversals,
+    demands,
+    facing,
+    moment_reversals,
+    plan_for,
+)
 from explorer.dynamics.tiling import distinct_rows, tiled
 from explorer.dynamics.turning_points import BLOCK
 from explorer.structure.modes import Form
@@ -18,8 +26,7 @@ from explorer.traffic.trains import Axles
 _WIDTHS = np.array([1, 8, 32, 64])  # of a tile. Each is compiled on its own
 _CROWD_STEP = 8  # axles, likewise
 _POINTS_IN_A_BATCH = 2**19
-_TILES_ON_AN_ACCELERATOR = 128  # few enough to be of a like length
-_DECAYS = 2.5  # how many times the ringing commonly falls by a factor of e before it is under the gate
+_TILES_ON_AN_ACCELERATOR = 64  # few enough to be of a like length
 
 
 class Passages(NamedTuple):
@@ -29,15 +36,7 @@ class Passages(NamedTuple):
     at: Any  # [section]
     wavelengths: Any  # [train, speed]
     gates: Any  # [section, train]
-    reverse: Any  # [section]: the way that the trains run. None if the form is its own mirror image
-    path: Any  # the length over which an axle loads the modes
-    steps: Any  # [train, speed]: roughly, in single precision
-
-
-def passages_over(form: Form, trains: Axles, at: Array, wavelengths: Array, gates: Array, reverse: Any) -> Passages:
-    path = form.length + 2 * form.lead
-    run = trains.positions[:, -1:] + path + _DECAYS * wavelengths / (2 * np.pi * form.damping[0])
-    return Passages(form, at, wavelengths, gates, reverse, path, run / step_length(form, wavelengths, np.float32))
+    reverse: Any = None  # [section]: the way that the trains run. None if the form is its own mirror image
 
 
 @cache
@@ -49,18 +48,23 @@ def _tile_runner(plan: Plan, size: int) -> Batched:
     return Batched(histories, size=size, side_by_side=plan.side_by_side, key="histories")
 
 
-def _crowd(trains: Axles, path: float) -> int:
-    """The most axles that load the deck within one block."""
-    behind = trains.positions[:, None] - trains.positions[..., None]
-    near = (behind >= 0) & (behind <= path + (BLOCK + 2) * GRID) & (trains.loads[:, None] > 0)
-    return int(min(_CROWD_STEP * np.ceil(near.sum(axis=-1).max() / _CROWD_STEP), trains.loads.shape[1]))
+@cache
+def _forecaster(dtype: Any, tuning: Tuning) -> Batched:
+    def forecast(trains: Axles, item: Any) -> tuple[Array, Array]:
+        form, train, at, wavelengths, gates = item
+        return demands(form, rows(trains, train), at, wavelengths, gates, dtype)
+
+    return Batched(forecast, size=tuning.batch, side_by_side=True, light=True, key="forecast")
 
 
-def _runner_for(passages: Passages, trains: Axles, plan: Plan, lanes: int) -> Batched:
-    if plan.side_by_side:
-        return _tile_runner(plan._replace(crowd=_crowd(trains, passages.path.max())), _TILES_ON_AN_ACCELERATOR)
-    most = min(max(_POINTS_IN_A_BATCH // (lanes * plan.capacity), 1), devices.tuning().batch)
-    return _tile_runner(plan, devices.at_once(passages.form, most))
+def _longest_first(trains: Axles, tiles: Any, filled: Any, plan: Plan) -> Reversals:
+    """For an accelerator, where a batch takes as long as its longest tile. `filled` is each one's share of lanes."""
+    steps, crowds = _forecaster(plan.dtype, devices.tuning())(trains, tiles)
+    crowd = min(_CROWD_STEP * -(-int(crowds.max()) // _CROWD_STEP), trains.loads.shape[1])
+    run, order = _tile_runner(plan._replace(crowd=crowd), _TILES_ON_AN_ACCELERATOR), np.argsort(-steps, kind="stable")
+    stretch = BLOCKS_ON_AN_ACCELERATOR * BLOCK
+    taken = stretch * np.ceil(steps[order][np.arange(len(order)) // run.size * run.size] / stretch)
+    return rows(run(trains, rows(tiles, order), useful=(filled * steps)[order] / taken), np.argsort(order))
 
 
 def _shape(passages: Passages) -> tuple[int, ...]:
@@ -94,19 +98,17 @@ def _in_tiles(passages: Passages, trains: Axles, structure: Any, plan: Plan) -> 
     fullest = min(np.bincount(group).max(), _WIDTHS[-1])
     lanes = shape[-1] if plan.dtype == np.float64 else int(_WIDTHS[np.searchsorted(_WIDTHS, fullest)])
     tiles = tiled(group, wavelengths, lanes)
-    # A batch that runs side by side takes as long as its longest tile.
-    steps = passages.steps[design, train, speed][tiles.samples].max(axis=1)
-    order = np.argsort(-steps, kind="stable")
-    samples, lead = tiles.samples[order], tiles.samples[order, 0]
+    lead = tiles.samples[:, 0]
     items = (
         facing(rows(passages.form, design[lead]), rows(passages.reverse, (design[lead], section[lead]))),
         train[lead],
         passages.at[design[lead], section[lead]],
-        wavelengths[samples],
-        passages.gates[design, section, train][samples],
+        wavelengths[tiles.samples],
+        passages.gates[design, section, train][tiles.samples],
     )
-    run = _runner_for(passages, trains, plan, lanes)
-    longest = steps[order][np.arange(len(order)) // run.size * run.size]
-    found = run(trains, items, useful=(np.bincount(tiles.tile) / lanes * steps)[order] / longest)
-    tile = np.argsort(order)[tiles.tile]
-    return jax.tree.map(lambda array: array[tile, tiles.lane].reshape(shape + array.shape[2:]), found)
+    if plan.side_by_side:
+        found = _longest_first(trains, items, np.bincount(tiles.tile) / lanes, plan)
+    else:
+        most = min(max(_POINTS_IN_A_BATCH // (lanes * plan.capacity), 1), devices.tuning().batch)
+        found = _tile_runner(plan, devices.at_once(passages.form, most))(trains, items)
+    return jax.tree.map(lambda array: array[tiles.tile, tiles.lane].reshape(shape + array.shape[2:]), found)

@@ -33,9 +33,10 @@ from explorer.numerics import greatest, with_element
 from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
 
-GRID = 0.1  # m. Steps divide it and start from the section, so axles at round distances land on the moment's kink.
+_GRID = 0.1  # m. Steps divide it and start from the section, so axles at round distances land on the moment's kink.
 STEPS_PER_WAVE = {np.float32: 8, np.float64: 24}
-_BLOCKS_ON_AN_ACCELERATOR, _BLOCKS_OF_MANY_MODES = 16, 4
+BLOCKS_ON_AN_ACCELERATOR, _BLOCKS_OF_MANY_MODES = 32, 4
+_PATH_POINTS = 256
 
 
 class Reversals(NamedTuple):
@@ -64,7 +65,25 @@ def facing(form: Any, reverse: Any) -> Any:
 
 def step_length(form: Form, wavelength: Array, dtype: Any) -> Array:
     wanted = jnp.minimum(wavelength / form.ratios.max(), jnp.diff(form.supports).min() / 25) / STEPS_PER_WAVE[dtype]
-    return GRID / jnp.ceil(GRID / lax.stop_gradient(wanted))
+    return _GRID / jnp.ceil(_GRID / lax.stop_gradient(wanted))
+
+
+def demands(form: Form, axles: Axles, at: Array, wavelengths: Array, gates: Array, dtype: Any) -> tuple[Array, Array]:
+    """How many steps a history takes if the first mode rings longest, and its `Plan.crowd`."""
+    step, path = step_length(form, wavelengths.min(), dtype), form.length + 2 * form.lead
+    turning = 2 * np.pi * form.ratios[0] / wavelengths
+
+    def left_by(distances: Array, kicks: Array) -> Array:
+        return jnp.abs(jnp.sum(kicks * jnp.exp((1j - form.damping[0]) * turning[:, None] * distances), axis=1))
+
+    along = path * (np.arange(_PATH_POINTS) + 0.5) / _PATH_POINTS
+    by_one_axle = turning * left_by(path - along, form.shapes(along - form.lead)[0]) * path / _PATH_POINTS
+    ringing = by_one_axle * left_by(axles.positions[-1] - axles.positions, axles.loads)
+    decays = jnp.log(jnp.maximum(2 * jnp.abs(form.modal_effects(at[None])[2, 0, 0]) * ringing / gates, 1))
+    run = axles.positions[-1] + path + jnp.max(decays / (form.damping[0] * turning))
+    behind = axles.positions - axles.positions[:, None]
+    near = (behind >= 0) & (behind <= path + (BLOCK + 2) * step) & (axles.loads > 0)
+    return run / step, near.sum(axis=1).max()
 
 
 def _loader(form: Form, axles: Axles, at: Array, step: Array, blocks: int, plan: Plan) -> Callable[[Array], Any]:
@@ -124,7 +143,7 @@ def moment_reversals(
     capacity, dtype, side_by_side, _ = plan
     step, gates, lanes = step_length(form, wavelengths.min(), dtype), gates.astype(dtype), len(gates)
     turns = 2 * np.pi * step * form.ratios[:, None] / wavelengths
-    count = _BLOCKS_ON_AN_ACCELERATOR if side_by_side else _BLOCKS_OF_MANY_MODES if len(turns) > FEW_MODES else 1
+    count = BLOCKS_ON_AN_ACCELERATOR if side_by_side else _BLOCKS_OF_MANY_MODES if len(turns) > FEW_MODES else 1
     modes, load = oscillator(turns, form.damping[:, None], dtype), _loader(form, axles, at, step, count, plan)
     leap = leap_over(modes, BLOCK) if count > 1 else None
     per_force, out_of_phase = form.modal_effects(at[None])[2].astype(dtype), form.velocity_effects(at[None])

@@ -118,8 +118,9 @@ def _finished(
     count, parts, finisher = len(next(iter(values.values()))), [], _sweeps_finisher(study, preview, sizes)
 
     def finish(job: slice) -> Findings:
-        searched = Searched(rows(peaks, job), _reversals(study, rows(preview.passages, job), sizes, exact=False))
-        return finisher(None, (rows(values, job), searched, rows(preview.solution, job)))
+        reversals = _reversals(study, rows(preview.passages, job), sizes, exact=False)
+        items = rows(values, job), Searched(rows(peaks, job), reversals), rows(preview.solution, job)
+        return finisher(None, items, useful=reversals[0].count.mean() / sizes.reversals if reversals else 1.0)
 
     share = min(finisher.size, -(-count // len(devices.workers())))
     for part in devices.in_parallel(finish, [slice(start, start + share) for start in range(0, count, share)]):

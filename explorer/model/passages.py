@@ -14,7 +14,7 @@ from jax import Array, lax
 from explorer.codes import en1991_2
 from explorer.codes.road import AASHTO_FATIGUE_IMPACT
 from explorer.devices import rows, tuning
-from explorer.dynamics.histories import Passages, passages_over
+from explorer.dynamics.histories import Passages
 from explorer.dynamics.influence import Line, static_history
 from explorer.dynamics.reversals import Reversals, facing, moment_reversals, plan_for
 from explorer.fatigue.counting import Cycles, Residue, rainflow
@@ -144,7 +144,7 @@ def dynamic_passages(design: Design, era: int) -> Passages:
     # Half of it leaves room for the factor for track defects, and shows the spectrum just under the cut-off.
     gates = jnp.clip(harmless[:, None] / 2, *(share * one_axle for share in _GATE_LIMITS))
     wavelengths = speeds(design, services) / modes.frequency
-    return passages_over(bridge.under_rails(modes.form), axles_of(services), at, wavelengths, gates, reverse)
+    return Passages(bridge.under_rails(modes.form), at, wavelengths, gates, reverse)
 
 
 def _each_section_and_train(gates: Array, one: Callable[[Array, Array], Reversals]) -> Reversals:
