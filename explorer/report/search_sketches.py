@@ -1,11 +1,14 @@
 """Computes the feasible region around an optimum, for its figure."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from explorer.inverse.descent import Local
+from explorer.model.preview import previewed
 from explorer.report.optimise_figures import Line, Plane, convergence_figure
 from explorer.report.pictures import Sketch, sketch
 from explorer.report.refinement import refined
@@ -23,11 +26,17 @@ def may_go_either_way(excess: Any, bends: Any) -> Any:
     )
 
 
+def _scanner(problem: Problem, corners: Any) -> Callable[[Any], Local]:
+    """With room for the modes of every corner, or each batch of points might compile for its own count."""
+    return partial(problem.scan, materials={}, sizes=previewed(problem.study, problem.values_at(corners)).sizes)
+
+
 def _line(problem: Problem, search: Search) -> Line:
     def matters(excess: Any, bends: Any) -> Any:
         return may_go_either_way(excess, bends) | np.any(bends / 8 * np.exp(excess) > _UNSEEN, axis=-1)
 
-    excess = refined(lambda points: problem.scan(points, {}).constraints, matters, axes=1, first=25, halvings=3)
+    scan = _scanner(problem, np.array([[0.0], [1.0]]))
+    excess = refined(lambda points: scan(points).constraints, matters, axes=1, first=25, halvings=3)
     [(key, values)] = problem.values_at(np.linspace(0, 1, len(excess))[:, None]).items()
     worst = np.exp(excess.reshape(len(excess), len(problem.requirements), len(problem.scenarios)).max(axis=2))
     ratios = dict(zip(map(str, problem.requirements), worst.T, strict=True))
@@ -49,8 +58,10 @@ def _plane(problem: Problem, search: Search) -> Plane:
         points[:, pair] = on_the_plane
         return points
 
+    scan = _scanner(problem, in_the_box(np.indices((2, 2)).reshape(2, -1).T))
+
     def evaluate(on_the_plane: Any) -> Any:
-        local = problem.scan(in_the_box(on_the_plane), {})
+        local = scan(in_the_box(on_the_plane))
         return np.column_stack([local.objective, local.constraints])
 
     def matters(values: Any, bends: Any) -> Any:

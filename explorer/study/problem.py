@@ -113,9 +113,10 @@ class Problem:
             points, capped, self.sign * slope_of(self.objective)[:, 0], np.hstack(constraints), np.hstack(rates)
         )
 
-    def scan(self, points: Any, materials: Mapping[str, Any]) -> Local:
+    def scan(self, points: Any, materials: Mapping[str, Any], sizes: Sizes | None = None) -> Local:
         """By the fast path, without slopes."""
-        return self._local(points, evaluate_many(self.study, self._in_every_scenario(points, materials)), None)
+        found = evaluate_many(self.study, self._in_every_scenario(points, materials), sizes=sizes)
+        return self._local(points, found, None)
 
     def prepare(self, points: Any) -> None:
         """Compile the exact model in the background, unless designs among these points need other sizes of it."""
