@@ -8,8 +8,8 @@ from conftest import passage
 from reference import closed_form
 from scipy.optimize import minimize
 
-from explorer.model.batch import evaluate_exactly
 from explorer.devices import rows
+from explorer.model.batch import evaluate_exactly
 from explorer.model.design import Design
 from explorer.model.evaluate import Searched, evaluate
 from explorer.model.peaks import blank_peaks

@@ -1,5 +1,6 @@
 """EN 1990:2002/A1:2005, Annex A2: criteria for railway bridges."""
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
@@ -47,8 +48,8 @@ def twist_limit(speed: Array) -> Array:
 
 def comfort_span_over_deflection(span: Array, speed: Array) -> Array:
     """Figure A2.3: three or more simple spans, and very good comfort. Past 350 km/h it grows with the speed."""
-    curves = [jnp.interp(span, *jnp.array(curve, float)) for curve in _COMFORT.values()]
-    on_the_chart = jnp.interp(3.6 * speed, jnp.array(list(_COMFORT), float), jnp.stack(curves))
+    curves = jax.vmap(lambda curve: jnp.interp(span, *curve))(jnp.array(list(_COMFORT.values()), float))
+    on_the_chart = jnp.interp(3.6 * speed, jnp.array(list(_COMFORT), float), curves)
     return on_the_chart * jnp.where(speed > COMFORT_FASTEST, speed / COMFORT_FASTEST, 1.0)
 
 

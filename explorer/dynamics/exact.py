@@ -13,6 +13,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Complex, Float
 
+from explorer.structure.geometry import interval_of, taken
 from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
 
@@ -61,10 +62,10 @@ def modal_response(unit: UnitResponse, axles: Axles, head: Array) -> Float[Array
     """Each mode's acceleration, dynamic force and ω·q̇ with the first axle at `head`."""
     arrived = head - axles.positions > unit.nodes[0]
     load_at = jnp.where(arrived, head - axles.positions, unit.nodes[0])
-    node = jnp.searchsorted(unit.nodes, load_at, side="right") - 1
-    past = (load_at - unit.nodes[node])[:, None]
-    constant, linear, quadratic = jnp.moveaxis(unit.polynomial[node], 1, 0)
-    each = constant + past * (linear + past * quadratic) + unit.free[node] * jnp.exp(unit.poles * past)
+    node = interval_of(jnp.append(unit.nodes, np.inf), load_at)
+    past = (load_at - taken(unit.nodes, node))[:, None]
+    constant, linear, quadratic = jnp.moveaxis(taken(unit.polynomial, node), 1, 0)
+    each = constant + past * (linear + past * quadratic) + taken(unit.free, node) * jnp.exp(unit.poles * past)
     total = jnp.sum(jnp.where(arrived, axles.loads, 0.0)[:, None] * each, axis=0)
     return (jnp.stack([unit.poles, unit.poles.conj(), jnp.abs(unit.poles)]) * total).imag / unit.poles.imag
 

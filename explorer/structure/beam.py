@@ -13,7 +13,7 @@ from explorer.structure import elements
 from explorer.structure.eigen import flexibility_of, vibration_modes
 from explorer.structure.elements import Elements, Profile, Properties
 from explorer.structure.general import Solved
-from explorer.structure.geometry import faces, hermite, locate, nearest_face, on_curves, spaced
+from explorer.structure.geometry import faces, hermite, locate, nearest_face, on_curves, on_lines, spaced, taken
 from explorer.structure.modes import AT_SUPPORTS, EFFECTS
 
 GAUGE, TWIST_BASE = 1.435, 3.0  # m: twist is the change in the rails' cross-level over the base
@@ -76,7 +76,7 @@ class BeamBody:
     def _twist_base(self, at: Array) -> Array:
         """The ends of the base nearest each point that lies within its span."""
         span, _ = locate(self.supports, at)
-        start, end = self.supports[span], self.supports[span + 1]
+        start, end = taken(self.supports, span), taken(self.supports[1:], span)
         first = jnp.maximum(jnp.minimum(at - TWIST_BASE / 2, end - TWIST_BASE), start)
         return jnp.stack([first, jnp.minimum(first + TWIST_BASE, end)])
 
@@ -88,40 +88,44 @@ class BeamBody:
         rows = [moved, moved / self.ratios**2, on_curves(self.nodes, self.moments, at)]
         if "twist" in self.effects:
             assert self.twisting
-            start, end = (on_curves(self.nodes, self.twisting.curves, x) for x in self._twist_base(at))
+            start, end = on_curves(self.nodes, self.twisting.curves, self._twist_base(at).ravel()).reshape(
+                2, len(at), -1
+            )
             rows.append(GAUGE * (end - start) / self.ratios**2)
         if AT_SUPPORTS[0] in self.effects:
             rows += list(self.at_faces[:, nearest_face(self.supports, at)])
         return jnp.stack(rows)
 
     def _nodal_loads(self, load_at: Array) -> tuple[Array, Array]:
-        """The four freedoms that carry a unit load, and its share on each."""
-        index, _ = locate(self.nodes, load_at)
-        return 2 * index[:, None] + np.arange(4), on_curves(self.nodes, self.statics.interpolation, load_at)
+        """The first of the four freedoms that carry a unit load, and its share on each."""
+        return 2 * locate(self.nodes, load_at)[0], on_curves(self.nodes, self.statics.interpolation, load_at)
 
     def _under(self, load_at: Array, per_nodal_load: Array) -> Array:
-        freedoms, shares = self._nodal_loads(load_at)
-        parts = [per_nodal_load[..., freedoms[:, index]] * shares[:, index] for index in range(4)]
+        first, shares = self._nodal_loads(load_at)
+        parts = [taken(per_nodal_load, np.s_[:, first + index]) * shares[:, index] for index in range(4)]
         return sum(parts[1:], parts[0])
 
     def _within_an_element(self, load_at: Array, at: Array) -> Array:
         """What a load adds to the deflection of its own element, with that element's ends held."""
         (loaded, load), (read, place) = locate(self.nodes, load_at), locate(self.nodes, at)
-        length, (bent, sheared) = jnp.diff(self.nodes)[read, None], self.statics.compliance[read].T[..., None]
+        length, (bent, sheared) = (
+            taken(jnp.diff(self.nodes), read)[:, None],
+            taken(self.statics.compliance, read).T[..., None],
+        )
         left, right = jnp.minimum(load, place[:, None]), 1 - jnp.maximum(load, place[:, None])
         released = left * right * (bent * length**2 / 6 * (1 - left**2 - right**2) + sheared)
 
         def turns(along: Array) -> Array:
             return jnp.stack([2 - along, 1 + along], axis=-1) * (along * (1 - along))[..., None]
 
-        held = jnp.einsum("pi,pij,lj->pl", turns(place), self.statics.end_stiffness[read], turns(load))
+        held = jnp.einsum("pi,pij,lj->pl", turns(place), taken(self.statics.end_stiffness, read), turns(load))
         return jnp.where(read[:, None] == loaded, released - (bent * length / 6) ** 2 * held, 0.0)
 
     def _angle(self, load_at: Array, at: Array) -> Array:
         assert self.twisting
-        load, place, ends = (jnp.interp(x, self.nodes, self.twisting.compliance) for x in (load_at, at, self.supports))
+        load, place, ends = (on_lines(self.nodes, self.twisting.compliance, x) for x in (load_at, at, self.supports))
         span, _ = locate(self.supports, at)
-        start, end, place = ends[span, None], ends[span + 1, None], place[:, None]
+        start, end, place = taken(ends, span)[:, None], taken(ends[1:], span)[:, None], place[:, None]
         before, after = jnp.minimum(load, place) - start, end - jnp.maximum(load, place)
         return self.twisting.eccentricity * jnp.maximum(before, 0) * jnp.maximum(after, 0) / (end - start)
 
@@ -132,23 +136,24 @@ class BeamBody:
         return jnp.stack([moment, (levers > 0) @ reactions - (at[:, None] > load_at)])
 
     def influence(self, load_at: Float[Array, " point"], at: Float[Array, " place"]) -> Float[Array, "_ place point"]:
-        freedoms, shares = self._nodal_loads(at)
-        per_nodal_load = jnp.sum(self.statics.flexibility[freedoms] * shares[..., None], axis=1)
+        first, shares = self._nodal_loads(at)
+        flexibilities = taken(self.statics.flexibility, first[:, None] + np.arange(4))
+        per_nodal_load = jnp.sum(flexibilities * shares[..., None], axis=1)
         deflection = self._under(load_at, per_nodal_load) + self._within_an_element(load_at, at)
         if self.twisting is not None:
             deflection += self.twisting.offset * self._angle(load_at, at)
         rows = [deflection, self.moment_and_shear(load_at, at)[0]]
         if "twist" in self.effects:
-            start, end = (self._angle(load_at, x) for x in self._twist_base(at))
+            start, end = self._angle(load_at, self._twist_base(at).ravel()).reshape(2, len(at), -1)
             rows.append(GAUGE * (end - start))
         if AT_SUPPORTS[0] in self.effects:
             face, ends = nearest_face(self.supports, at), _end_faces(len(self.supports))
-            rotations = ends @ self._under(load_at, self.statics.flexibility[np.array([1, -1])])
+            rotations = self._under(load_at, ends @ self.statics.flexibility[np.array([1, -1])])
             reactions = self._under(load_at, self.statics.reactions)
             # A load on the very end of the deck is still on it.
             on_deck = jnp.clip(load_at, *(faces(self.supports)[np.array([0, -1])] + np.array([1e-7, -1e-7])))
             shears = self.moment_and_shear(on_deck, faces(self.supports))[1]
-            rows += [rotations[face], shears[face], reactions[(face + 1) // 2]]
+            rows += [taken(rotations, face), taken(shears, face), taken(reactions, (face + 1) >> 1)]
         return jnp.stack(rows)
 
 

@@ -20,9 +20,9 @@ def interval_of(nodes: Array, at: Array) -> Array:
     return jnp.sum(at[..., None] >= nodes[1:-1], axis=-1, dtype=jnp.int32)
 
 
-def taken(table: Array, index: Array) -> Array:
+def taken(table: Any, index: Any) -> Array:
     """table[index] for indices known to be in range, which takes fewer operations."""
-    return table.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+    return jnp.asarray(table).at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 
 @jax.jit
@@ -69,6 +69,13 @@ def hermite(start: Array, end: Array, start_rise: Array, end_rise: Array) -> Arr
     change = end - start
     terms = start, start_rise, 3 * change - 2 * start_rise - end_rise, start_rise + end_rise - 2 * change
     return jnp.stack(terms, axis=1)
+
+
+@jax.jit
+def on_lines(nodes: Any, values: Any, at: Float[Array, " point"]) -> Float[Array, " point"]:
+    """Straight between the nodes, and beyond the ends."""
+    index, along = locate(nodes, at)
+    return taken(values, index) + along * taken(values[1:] - values[:-1], index)
 
 
 @jax.jit
