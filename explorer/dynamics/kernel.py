@@ -251,4 +251,4 @@ def layout_of(crossing: Crossing, *, focused: bool, side_by_side: bool) -> Layou
     """A CPU wants a step's arrays in its cache. An accelerator wants few turns of each loop, and no branch."""
     if side_by_side:
         return Layout(16 if focused else 32, 32, 32, branches=False)
-    return Layout(16, 8, 16) if focused else Layout(64, 1, 64) if is_wide(crossing) else Layout(32, 1, 128)
+    return Layout(16, 8, 16) if focused else Layout(32, 1, 64 if is_wide(crossing) else 128)
