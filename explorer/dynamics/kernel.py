@@ -1,5 +1,7 @@
 """The hot loop: one train over one structure at many wavelengths at once, keeping only running maxima."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -10,7 +12,7 @@ from jaxtyping import Array, Float
 
 from explorer.dynamics.crossing import RING_PERIODS, Crossing
 from explorer.dynamics.gauges import Gauges, Tabulated, closed_gauges
-from explorer.dynamics.loading import loading, looked_up
+from explorer.dynamics.loading import loading, looked_up, near_the_deck
 from explorer.dynamics.resolution import Level, Sampling, resonance_widths, slack_of, step_length
 from explorer.dynamics.stepping import (
     FEW_MODES,
@@ -38,6 +40,7 @@ class Layout(NamedTuple):
     blocks: int  # stepped side by side, in one turn of the outer loop
     steps: int  # of a block; a power of two
     branches: bool = True  # whether to loop over just the axles on the deck, and to skip what is not wanted
+    crowd: int | None = None  # without branches: the most axles that load the deck within a block, if that is known
 
 
 class Tile(NamedTuple):
@@ -125,24 +128,37 @@ class _Run(NamedTuple):
         return (index <= last) & (index >= jnp.minimum(jnp.floor(first), STRETCHES - 1))
 
 
+def _in_a_turn(form: Any, step: Array, layout: Layout, load: Callable[..., Any], axles: Axles, start: Array) -> Any:
+    """`load(axles, start, ahead)` over all the blocks of a turn, as arrays [..., step]."""
+    if layout.branches:
+        return load(axles, start, (step * np.arange(layout.blocks * layout.steps)).astype(jnp.float32))
+
+    def in_a_block(start: Array) -> Any:
+        near = near_the_deck(form, axles, start - step, layout.crowd)
+        return load(near, start, (step * np.arange(layout.steps)).astype(jnp.float32), every=True)
+
+    loads = jax.vmap(in_a_block, out_axes=-2)(start + layout.steps * step * np.arange(layout.blocks))
+    return jax.tree.map(lambda array: array.reshape(*array.shape[:-2], -1), loads)
+
+
 def _running_maxima(
     crossing: Crossing, gauges: Gauges, modes: Oscillator, run: _Run, layout: Layout, focus: Focus | None
 ) -> _Maxima:
     form: Any = crossing.form
-    (lanes, count, steps, branches), lag = layout, _lag(gauges)
-    ahead, length = (run.step * np.arange(count * steps)).astype(jnp.float32), count * steps * run.step
-    leap, at_once = leap_over(modes, steps) if count > 1 else None, not branches
+    (lanes, count, steps, branches, _), lag = layout, _lag(gauges)
+    length, leap = count * steps * run.step, leap_over(modes, steps) if count > 1 else None
+    in_a_turn = partial(_in_a_turn, form, run.step, layout)
     # The acceleration has no static part, and the sum over axles passes over those without load.
     weighing = run.axles if focus is None else run.axles._replace(loads=run.axles.loads * (focus.effect > 0))
 
     def one_turn(turn: Array, carried: tuple[State, Any, _Maxima]) -> tuple[State, Any, _Maxima]:
         (state, earlier, maxima), start = carried, turn * length - form.lead
         if isinstance(form, Tabulated):
-            forces = looked_up(form, form.shapes, run.axles, start, ahead, at_once=at_once)
+            forces = in_a_turn(partial(looked_up, form, form.shapes), run.axles, start)
         else:
             at = gauges.places[: gauges.counts[0]].astype(jnp.float32)
-            forces, static = loading(form, run.axles, start, ahead, at, at_once=at_once)
-            static = static.reshape(-1, len(ahead))
+            forces, static = in_a_turn(partial(loading, form, at=at), run.axles, start)
+            static = static.reshape(-1, count * steps)
             if lag:
                 earlier, static = static[:, -1:], jnp.concatenate([earlier, static[:, :-1]], axis=1)
         blocks, after = in_blocks(state, forces, leap)
@@ -150,7 +166,7 @@ def _running_maxima(
 
         def read(maxima: _Maxima) -> tuple[_Maxima, State]:
             if isinstance(form, Tabulated):
-                standing = looked_up(form, gauges.lines, weighing, start - lag * run.step, ahead, at_once=at_once)
+                standing = in_a_turn(partial(looked_up, form, gauges.lines), weighing, start - lag * run.step)
             else:
                 standing = static
             peaks, amplitudes, last = _block_maxima(modes, gauges, blocks, standing.reshape(-1, count, steps))

@@ -13,13 +13,26 @@ from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
 
 
+def crowd_of(form: Any, axles: Axles, block_length: Array) -> Array:
+    """The most axles that load the deck while the train runs this far."""
+    behind = axles.positions - axles.positions[:, None]
+    return jnp.sum((behind >= 0) & (behind <= form.length + 2 * form.lead + block_length) & (axles.loads > 0), 1).max()
+
+
+def near_the_deck(form: Any, axles: Axles, start: Array, crowd: int | None) -> Axles:
+    """So many axles from the first that has not left when the train is at `start`; all, if the crowd is not known."""
+    if crowd is None:
+        return axles
+    gone = jnp.sum(start - axles.positions > form.length + form.lead)
+    return Axles(*(lax.dynamic_slice_in_dim(array, gone, min(crowd, len(array))) for array in axles))
+
+
 def over_the_axles(
-    form: Any, axles: Axles, start: Array, ahead: Array, effect: Callable[[Array, Array], Any], *, at_once: bool = False
+    form: Any, axles: Axles, start: Array, ahead: Array, effect: Callable[[Array, Array], Any], *, every: bool = False
 ) -> Any:
     """The sum of `effect(load_at, loads)` over the axles, with the first at `start + ahead`.
 
-    `load_at` counts from −`lead`. A CPU takes only the axles that load the deck, one by one. `at_once` takes them
-    all, with no loop.
+    `load_at` counts from −`lead`. The loop is over the axles that load the deck or, to fix its length, `every` one.
     """
     dtype = ahead.dtype
     path, offsets = form.length + 2 * form.lead, start + form.lead - axles.positions
@@ -35,16 +48,16 @@ def over_the_axles(
         inside = (load_at > 0) & (load_at < length)
         return effect(jnp.where(inside, load_at, 0), jnp.where(inside, load, 0))
 
-    if at_once:
-        return jax.tree.map(lambda each: each.sum(axis=0), jax.vmap(of_one)(offsets, axles.loads))
     one = jax.jit(of_one, inline=True)  # so that asking for its shapes does not trace it twice
 
     def add_axle(index: Array, totals: Any) -> Any:
         return jax.tree.map(jnp.add, totals, one(element(offsets, index), element(axles.loads, index)))
 
+    nothing = jax.tree.map(jnp.zeros_like, one.eval_shape(offsets[0], axles.loads[0]))
+    if every:
+        return lax.fori_loop(0, len(offsets), add_axle, nothing)
     gone = jnp.sum(offsets > path + ramp, dtype=jnp.int32)
     arrived = jnp.sum((offsets + ahead[-1] + ramp >= 0) & (axles.loads > 0), dtype=jnp.int32)
-    nothing = jax.tree.map(jnp.zeros_like, one.eval_shape(offsets[0], axles.loads[0]))
     return lax.fori_loop(gone, arrived, add_axle, nothing)
 
 

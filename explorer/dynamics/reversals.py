@@ -15,7 +15,7 @@ from jaxtyping import Array, Float
 
 from explorer import devices
 from explorer.dynamics.gauges import table_cells
-from explorer.dynamics.loading import loading, looked_up, over_the_axles
+from explorer.dynamics.loading import crowd_of, loading, looked_up, near_the_deck, over_the_axles
 from explorer.dynamics.stepping import (
     FEW_MODES,
     Motion,
@@ -81,14 +81,12 @@ def demands(form: Form, axles: Axles, at: Array, wavelengths: Array, gates: Arra
     ringing = by_one_axle * left_by(axles.positions[-1] - axles.positions, axles.loads)
     decays = jnp.log(jnp.maximum(2 * jnp.abs(form.modal_effects(at[None])[2, 0, 0]) * ringing / gates, 1))
     run = axles.positions[-1] + path + jnp.max(decays / (form.damping[0] * turning))
-    behind = axles.positions - axles.positions[:, None]
-    near = (behind >= 0) & (behind <= path + (BLOCK + 2) * step) & (axles.loads > 0)
-    return run / step, near.sum(axis=1).max()
+    return run / step, crowd_of(form, axles, (BLOCK + 2) * step)
 
 
 def _loader(form: Form, axles: Axles, at: Array, step: Array, blocks: int, plan: Plan) -> Callable[[Array], Any]:
     """Modal forces [mode, step] and the static moment [step] over a stretch, from where its first axle starts."""
-    path, place, at_once = form.length + 2 * form.lead, at[None].astype(plan.dtype), plan.side_by_side
+    path, place, every = form.length + 2 * form.lead, at[None].astype(plan.dtype), plan.side_by_side
     ahead = (step * np.arange(BLOCK)).astype(plan.dtype)
     table = None
     if not form.is_closed_form and plan.dtype == np.float32:  # the moment is not tabulated, since it has a kink
@@ -99,21 +97,18 @@ def _loader(form: Form, axles: Axles, at: Array, step: Array, blocks: int, plan:
         return loads * form.influence(load_at - jnp.asarray(form.lead, plan.dtype), place)[1, 0]
 
     def in_a_block(start: Array) -> tuple[Array, Array]:
-        near = axles
-        if plan.crowd is not None:
-            gone = jnp.sum(start + form.lead - axles.positions > path + step)
-            near = Axles(*(lax.dynamic_slice_in_dim(array, gone, plan.crowd) for array in axles))
+        near = near_the_deck(form, axles, start - step, plan.crowd)
         if table is None:
-            forces, static = loading(form, near, start, ahead, place, at_once=at_once)
+            forces, static = loading(form, near, start, ahead, place, every=every)
             return forces, static[1, 0]
-        forces = looked_up(form, table, near, start, ahead, at_once=at_once)
-        return forces, over_the_axles(form, near, start, ahead, moment, at_once=at_once)
+        forces = looked_up(form, table, near, start, ahead, every=every)
+        return forces, over_the_axles(form, near, start, ahead, moment, every=every)
 
     def in_a_stretch(start: Array) -> tuple[Array, Array]:
         if blocks == 1:
             return in_a_block(start)
         starts = start + BLOCK * step * np.arange(blocks)
-        forces, static = jax.vmap(in_a_block)(starts) if at_once else lax.map(in_a_block, starts)
+        forces, static = jax.vmap(in_a_block)(starts) if every else lax.map(in_a_block, starts)
         return forces.swapaxes(0, 1).reshape(-1, blocks * BLOCK), static.ravel()
 
     return in_a_stretch

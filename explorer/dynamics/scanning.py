@@ -11,6 +11,7 @@ from explorer.devices import Batched, Tuning, rows
 from explorer.dynamics.crossing import Crossing
 from explorer.dynamics.gauges import Tabulated, table_cells, tabulated
 from explorer.dynamics.kernel import STRETCHES, Focus, Layout, Tile, is_wide, layout_of, run_of, scan_tile
+from explorer.dynamics.loading import crowd_of
 from explorer.dynamics.resolution import COARSE, FINE, Level
 from explorer.dynamics.tiling import tiled
 from explorer.traffic.trains import Axles
@@ -66,16 +67,16 @@ def tile_runner(places_per_half_wave: int | None, layout: Layout, tuning: Tuning
     return Batched(one_tile, size=min(tuning.batch, _MOST_TILES), side_by_side=tuning.side_by_side, key="peaks")
 
 
-def _steps_of(shared: tuple[Crossing, Axles, Any], item: Any) -> Any:
-    (curves, trains, steps_per_wave), (curve, train, wavelengths, _, focus) = shared, item
-    crossing = rows(curves, curve)
-    run = run_of(crossing, crossing.axles(trains, train), wavelengths, steps_per_wave, focus)
-    return run.end / run.step + 1
-
-
 @cache
-def _step_counter(tuning: Tuning) -> Batched:
-    return Batched(_steps_of, size=tuning.batch, side_by_side=True, light=True, key="steps")
+def _surveyor(block: int, tuning: Tuning) -> Batched:
+    def demands(shared: tuple[Crossing, Axles, Any], item: Any) -> tuple[Any, Any]:
+        """A tile's steps, and its `Layout.crowd`."""
+        (curves, trains, steps_per_wave), (curve, train, wavelengths, _, focus) = shared, item
+        crossing = rows(curves, curve)
+        run = run_of(crossing, crossing.axles(trains, train), wavelengths, steps_per_wave, focus)
+        return run.end / run.step + 1, crowd_of(crossing.form, run.axles, (block + 2) * run.step)
+
+    return Batched(demands, size=tuning.batch, side_by_side=True, light=True, key="demands")
 
 
 def _runner(curves: Crossing, level: Level, layout: Layout) -> Batched:
@@ -106,7 +107,9 @@ def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: Values, lev
     items = samples.curve[first], samples.train[first], samples.wavelength[tiles.samples], spacing[tiles.samples], focus
     shared, useful, turns = (curves, trains, level.steps_per_wave), 1.0, 1
     if tuning.side_by_side:
-        in_turns = _step_counter(tuning)(shared, items) / (layout.blocks * layout.steps)
+        steps, crowds = _surveyor(layout.steps, tuning)(shared, items)
+        layout = layout._replace(crowd=2 ** int(np.ceil(np.log2(crowds.max().clip(1)))))  # few sizes to compile
+        in_turns = steps / (layout.blocks * layout.steps)
         turns = np.ceil(in_turns)
         useful = np.bincount(tiles.tile) / layout.lanes * in_turns / turns
     return rows(_runner(curves, level, layout)(shared, items, useful, turns), (tiles.tile, tiles.lane))
