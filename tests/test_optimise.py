@@ -44,6 +44,22 @@ def test_descent_finds_a_known_optimum_on_a_kink():
     assert best.objective == pytest.approx(0.6 + np.sqrt(0.98 - 0.36), rel=1e-3)
 
 
+def test_a_start_caught_outside_the_limits_is_given_up():
+    def measure(points, which):
+        """Least x. It is feasible from 0.7, and the constraint has a hollow with a kink at 0.2."""
+        visits[which] += 1
+        x = points[:, :1]
+        hollow, ramp = 0.4 + 3 * abs(x - 0.2), 5 * (0.7 - x)
+        slopes = np.where(hollow < ramp, 3 * np.sign(x - 0.2), -5.0)
+        return Local(points, x[:, 0], np.ones_like(x), np.minimum(hollow, ramp), slopes[:, None])
+
+    starts, visits = np.array([[0.8], [0.21]]), np.zeros(2, int)
+    best, _ = descend(measure, starts, 0 * starts, 0 * starts + 1)
+    assert best.objective[0] == pytest.approx(0.7, abs=1e-4)
+    assert (best.violation > 0).tolist() == [False, True]
+    assert visits[1] < 10
+
+
 def random_retrofits(kind):
     """Ten problems that share one study, so that they share its compilation too."""
     random = np.random.default_rng(4)

@@ -20,6 +20,7 @@ _MOST_STEPS, _DUAL_STEPS = 80, 3000
 _STARTS_AT_ONCE = 32
 _FIRST_RADIUS, _LARGEST_RADIUS, _SMALLEST_RADIUS = 0.04, 2.0, 2e-6  # of the unit box
 _RECENT_STEPS, _WORTH_RACING = 4, 1e-3
+_WELL_OUTSIDE = 0.02  # a violation that a closer look will not cure
 _PENALTY = 1.1  # times the multipliers. Much more would refuse good steps along a curved limit
 _INSIDE = 2e-7  # how far within each limit a step aims
 _NEGLIGIBLE = 2e-5  # a gain, as a share of the objective
@@ -81,13 +82,18 @@ def _is_better(one: Local, other: Local) -> Any:
 
 
 def _outrun(path: list[Local], best: Local, radius: Any) -> Any:
-    """The starts that have slowed so far that ten times their recent gain would not beat the best feasible point."""
+    """The starts that have slowed so far that ten times their recent gain would not beat the best feasible point.
+
+    One that has never met the limits must gain on them too, or it is caught in a hollow outside them.
+    """
     record = best.objective[best.violation <= 0].min(initial=np.inf)
     if len(path) <= _RECENT_STEPS or np.isinf(record):
         return np.zeros(len(radius), bool)
-    before, now = path[-1 - _RECENT_STEPS].objective, path[-1].objective
-    tried = (before != now) | (radius < _FIRST_RADIUS / 10)
-    return tried & (now - 10 * np.abs(before - now) > record - _WORTH_RACING * abs(record))
+    before, now, is_close = path[-1 - _RECENT_STEPS], path[-1], radius < _FIRST_RADIUS / 10
+    hoped = now.objective - 10 * np.abs(before.objective - now.objective)
+    beaten = ((before.objective != now.objective) | is_close) & (hoped > record - _WORTH_RACING * abs(record))
+    caught = is_close & (best.violation > 0) & (now.violation > 10 * np.abs(before.violation - now.violation))
+    return beaten | (caught & (now.violation > _WELL_OUTSIDE))
 
 
 def descend(
