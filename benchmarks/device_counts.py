@@ -10,6 +10,8 @@ from jax import lax
 from jax.extend import core
 from jax.interpreters.partial_eval import dce_jaxpr
 
+from explorer import devices
+
 TURN, TRIP, NUMBER = np.eye(3)
 
 
@@ -57,9 +59,10 @@ def _while(equation, values):
     def turn(carry):
         going, old, counts = carry
         new, more = _run(equation.params["body_jaxpr"], [*values[tests : tests + steps], *old])
-        # Under vmap, the items that have finished stand still.
-        masks = [jnp.expand_dims(going, range(going.ndim, jnp.ndim(value))) for value in old]
-        return tested(list(map(jnp.where, masks, new, old)), counts + more + TURN)
+        if going.ndim:  # under vmap, the items that have finished stand still
+            masks = [jnp.expand_dims(going, range(going.ndim, jnp.ndim(value))) for value in old]
+            new = list(map(jnp.where, masks, new, old))
+        return tested(new, counts + more + TURN)
 
     return lax.while_loop(lambda carry: carry[0].any(), turn, tested(values[tests + steps :], jnp.zeros(3)))[1:]
 
@@ -110,13 +113,18 @@ def _run(jaxpr, arguments):
     return [jnp.asarray(read(result), result.aval.dtype) for result in bare.outvars], counts + fixed
 
 
-def counter(jitted, arguments):
-    """A function that gives the `Counts` of a call, for arguments shaped like these."""
+def counter(jitted, executable, arguments):
+    """A function that gives the results and the `Counts` of a call, for arguments shaped like these."""
     traced = jitted.trace(*arguments).jaxpr
     live, _ = dce_jaxpr(traced.jaxpr, [True] * len(traced.out_avals), instantiate=True)  # as lowering does
     if not any(map(_depends_on_data, live.eqns)):
-        counts = Counts(*sum(map(_fixed, live.eqns), np.zeros(3)))
-        return lambda *_: counts
-    closed = core.ClosedJaxpr(live, traced.consts)
-    run = jax.jit(lambda *leaves: _run(closed, leaves)[1])
-    return lambda *given: Counts(*np.asarray(run(*jax.tree.leaves(given))))
+        fixed = Counts(*sum(map(_fixed, live.eqns), np.zeros(3)))
+        return lambda *given: (executable(*given), fixed)
+    run = devices.compiled(lambda *leaves: _run(core.ClosedJaxpr(live, traced.consts), leaves))
+
+    def counted(*given):
+        leaves = jax.tree.leaves(given)
+        results, counts = run.executable(*leaves).run(*leaves)
+        return executable.out_tree.unflatten(results), Counts(*np.asarray(counts))
+
+    return counted

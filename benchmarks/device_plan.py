@@ -1,7 +1,7 @@
 """What a sweep would ask of a GPU:  python benchmarks/device_plan.py [STUDY ...]
 
-It runs the accelerator's layout on the CPU, and counts; it says nothing of time. A STUDY is a file, a bundled study,
-or modes-N for an imported deck of N modes. The exit status is 1 if a limit is passed.
+It runs the accelerator's layout on the CPU, which takes minutes, and counts; it says nothing of time. A STUDY is a
+file, a bundled study, or modes-N for an imported deck of N modes. The exit status is 1 if a limit is passed.
 
 A trip to the host is a fetch, a branch, or a test of a loop whose length depends on the data. The useful share leaves
 out the items that pad a batch, and whatever padding each item's caller declares. Batches are weighted by the count of
@@ -66,10 +66,10 @@ def tallied():
     def call(program, *arguments, share=1.0, fetches=1):
         executable = program.executable(*arguments)
         if executable not in counters:
-            counters[executable] = counter(program.jitted, arguments)
-        turns, trips, work = counters[executable](*arguments)
+            counters[executable] = counter(program.jitted, executable.run, arguments)
+        results, (turns, trips, work) = counters[executable](*arguments)
         tallies[_name(program)] += Tally(1, turns, trips + fetches, executable.bytes, work, share * work)
-        return executable.run(*arguments)
+        return results
 
     def send(batched, shared, batch, useful):
         # A loop over the items stops at the last real one.

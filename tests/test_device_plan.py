@@ -38,7 +38,10 @@ def test_turns_and_trips(function, turns, trips):
     from device_counts import counter
 
     values = np.array([8.0, 32.0])
-    assert counter(jax.jit(function), [values])(values)[:2] == (turns, trips)
+    jitted = jax.jit(function)
+    results, counts = counter(jitted, jitted.lower(values).compile(), [values])(values)
+    assert np.array_equal(results, jitted(values))
+    assert counts[:2] == (turns, trips)
 
 
 def test_a_plan_counts_fetches_padding_and_bytes():
