@@ -27,7 +27,7 @@ from explorer.structure.modes import EFFECTS
 from explorer.study.study import Study
 from explorer.traffic.trains import Axles, side_by_side
 
-_SPEEDS, _SPEEDS_OVER_A_DECK = 512, 160
+_SPEEDS, _FEWEST_SPEEDS = 512, 128
 _INSTANTS = 2000  # a history has a multiple of these, so that similar designs share its program
 _FEW_TERMS = 3e6  # of a history, which then takes longer to optimise than to run
 
@@ -56,12 +56,13 @@ def accelerations_against_speed(
     study: Study, varied: Mapping[str, float], through_kmh: float, case: str | None, methods: Sequence[str]
 ) -> SpeedCurves:
     """Over the design's range of speeds, one of which is `through_kmh`."""
-    cases, _ = _case(study, varied, case)
+    cases, spacing = _case(study, varied, case)
     crossing, trains = cases.crossing, side_by_side(study.trains)
     spread = 1.0 if crossing.longest > crossing.shortest else 1.2  # show a lone speed's surroundings
-    is_dear = crossing.needs_tables and crossing.place is None
-    count = _SPEEDS_OVER_A_DECK if is_dear else _SPEEDS
-    wavelengths = np.geomspace(crossing.shortest / spread, crossing.longest * spread, count - 1)
+    shortest, longest, count, level = crossing.shortest / spread, crossing.longest * spread, _SPEEDS, FINE
+    if crossing.place is None:  # a whole deck is dear, so it gets just the speeds that show its sharpest resonance
+        count, level = min(int(MIDDLE.subdivision * np.log(longest / shortest) / spacing), count), MIDDLE
+    wavelengths = np.geomspace(shortest, longest, max(count, _FEWEST_SPEEDS) - 1)
     wavelengths = np.sort(np.append(wavelengths, through_kmh / 3.6 / cases.frequency))
     running = np.arange(len(study.trains)) if crossing.running is None else np.flatnonzero(crossing.running)
 
@@ -69,7 +70,6 @@ def accelerations_against_speed(
     if spectral_methods := tuple(method for method in methods if method != "time_history"):
         found = _estimator(spectral_methods)(crossing, trains, running, wavelengths)
     if "time_history" in methods:
-        level = MIDDLE if is_dear else FINE
         found["time_history"] = scanning.accelerations(crossing, trains, running, wavelengths, level)
     accelerations = {method: np.asarray(found[method]) * cases.scales[0] for method in methods}
     return SpeedCurves(wavelengths * cases.frequency * 3.6, accelerations, running)
