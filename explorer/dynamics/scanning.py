@@ -17,7 +17,7 @@ from explorer.dynamics.tiling import tiled
 from explorer.traffic.trains import Axles
 
 Values = Any  # a NumPy array
-_MOST_TILES = 512  # in a batch. More would differ too much in length
+_MOST_TILES = 256  # in a batch. More would differ too much in length
 _TABLE_BYTES = 2**21  # of one job, for each of the tuning's curves
 
 
@@ -39,6 +39,10 @@ def curves_in_a_job(curves: Crossing) -> int:
     places = FINE.places_per_half_wave * max(form.half_waves, 3) if curves.place is None else 1
     table = 4 * table_cells(form.half_waves) * (form.damping.shape[-1] + places * len(form.effects))
     return int(np.clip(most * _TABLE_BYTES // table // 4, 1, most))
+
+
+def _tables(_: None, curve: Crossing) -> Crossing:
+    return tabulated(curve)
 
 
 @cache
