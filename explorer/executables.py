@@ -65,7 +65,7 @@ def _link_lapack() -> None:
     jax.jit(jax.lax.linalg.cholesky).lower(np.eye(2))
 
 
-def load(entry: Path, device: Any) -> Any:
+def load(entry: Path, device: Any, arguments: tuple[Any, ...]) -> Any:
     """None if the entry is missing, damaged or not the user's own."""
     with suppress(Exception), entry.open("rb") as file:  # whatever the fault, compiling again mends it
         checksum, content = file.read(_CHECKSUM), file.read()
@@ -74,7 +74,8 @@ def load(entry: Path, device: Any) -> Any:
                 _link_lapack()
             with suppress(OSError):
                 os.utime(entry)
-            code, inputs, outputs = pickle.loads(content)
+            code, _, outputs = pickle.loads(content)
+            inputs = jax.tree.structure((arguments, {}))  # the stored copy of a static part may not equal its original
             return serialize_executable.deserialize_and_load(code, inputs, outputs, device.client, [device])
     return None
 

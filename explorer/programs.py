@@ -97,7 +97,7 @@ class Program:
         options = self._options if device.platform == "cpu" else {}
         made_from = self._key, self.function, options, jax.tree.flatten(shapes)
         entry = None if self._key is None else executables.entry_for(made_from, device)
-        compiled = entry and executables.load(entry, device)
+        compiled = entry and executables.load(entry, device, shapes)
         if compiled is None:
             compile_ = partial(_with_known_options, self.jitted.lower(*shapes), options)
             compiled = executables.compile_into(entry, compile_) if entry else compile_()

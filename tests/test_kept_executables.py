@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import dataclass
 from functools import partial
 
 import jax
@@ -38,6 +39,14 @@ def folder(tmp_path, monkeypatch):
     jax.config.update("jax_persistent_cache_min_compile_time_secs", least)
 
 
+@jax.tree_util.register_static
+@dataclass(eq=False)
+class Table:
+    """Equal only to itself, as a table of imported modes is."""
+
+    factor: float
+
+
 def run(factor, value=2.0, key="scaled"):
     """The product, and whether it had to be traced."""
 
@@ -56,6 +65,16 @@ def in_a_process(key, **environment):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout.split(), done.stderr
+
+
+def test_a_kept_program_takes_a_static_argument_that_equals_only_itself(folder):
+    def scaled(table, value):
+        TRACED.append(value)
+        return table.factor * value
+
+    TRACED.clear()
+    products = [float(devices.compiled(scaled, key="table")(Table(factor), 2.0)) for factor in (3.5, 3.5, 4.5)]
+    assert (products, len(TRACED)) == ([7, 7, 9], 2)
 
 
 def test_a_program_is_found_again_only_if_nothing_has_changed(folder, monkeypatch):
