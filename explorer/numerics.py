@@ -78,7 +78,7 @@ def climb(
         # Trial 0 is the start; then each stride is tried forwards and backwards, and halved.
         stride = jnp.where(index == 0, 0.0, reach * 0.5 ** ((index + 1) // 2) * (2 * (index % 2) - 1))
         is_last = index > 2 * halvings
-        place = jnp.clip(jnp.where(is_last, last(best.place), best.place + stride), *bounds)
+        place = clip(jnp.where(is_last, last(best.place), best.place + stride), *bounds)
         trial = Top(place, *height(place, is_last))
         return jax.tree.map(lambda new, old: jnp.where(trial.height > best.height, new, old), trial, best)
 
@@ -112,8 +112,8 @@ def _choosing(pick: Callable[[Any, Any], Array], prefers: Callable[[Any, Any], A
     return jax.jit(chosen)  # so that it is traced once for each pair of shapes
 
 
-maximum = _choosing(jnp.maximum, jnp.greater)
-minimum = _choosing(jnp.minimum, jnp.less)
+maximum = _choosing(jnp.maximum, jnp.greater)  # noqa: TID251
+minimum = _choosing(jnp.minimum, jnp.less)  # noqa: TID251
 
 
 def clip(values: ArrayLike, low: ArrayLike, high: ArrayLike) -> Array:

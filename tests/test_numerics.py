@@ -6,8 +6,12 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from derivative_audit import fragile_places
 
 from explorer import numerics
+from explorer.model.batch import findings_of
+from explorer.model.inputs import Sizes
+from explorer.study.study import load_study
 
 
 @pytest.mark.parametrize(("name", "operands"), [("maximum", 2), ("minimum", 2), ("clip", 3)])
@@ -36,3 +40,19 @@ def test_the_derivative_does_not_look_at_the_results_bits():
     rounded_another_way = numerics._choosing(lambda one, other: jnp.maximum(one, other) * (1 + 3e-16), jnp.greater)
     assert rounded_another_way(3.0, 1.0) != 3
     assert jax.grad(rounded_another_way, (0, 1))(3.0, 1.0) == (1, 0)
+
+
+def test_the_audit_finds_only_a_rule_that_a_derivative_passes_through():
+    assert fragile_places(lambda x: x.max(), jnp.ones(3))
+    assert not fragile_places(lambda x: numerics.greatest(x) * jax.lax.stop_gradient(x.max()), jnp.ones(3))
+
+
+@pytest.mark.parametrize("name", ["one-bridge", "cracked-girder", "resurfacing"])
+def test_no_derivative_of_a_study_compares_bits(name):
+    study = load_study(name)
+
+    def outputs(inputs):
+        found = findings_of(study, Sizes(3), study.values | inputs)
+        return {name: column for name, column in found.columns.items() if name not in found.causes}
+
+    assert fragile_places(outputs, study.inputs) == set()

@@ -5,6 +5,8 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
+from explorer.numerics import clip
+
 # C and m of stage A, then of stage B; for R under 0.5, and then for higher R and for welds.
 _TWO_STAGE = {
     "bs7910_mean": (((1.21e-26, 8.16), (3.98e-13, 2.88)), ((4.80e-18, 5.10), (5.86e-13, 2.88))),
@@ -45,4 +47,4 @@ def laws(name: str, ratio: Array, *, welded: bool) -> list[tuple[Any, Any]]:
 
 
 def threshold(ratio: Array, *, welded: bool) -> Any:
-    return _PER_ROOT_MM * (63.0 if welded else jnp.clip(170 - 214 * ratio, 63, 170))
+    return _PER_ROOT_MM * (63.0 if welded else clip(170 - 214 * ratio, 63, 170))

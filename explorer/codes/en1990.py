@@ -4,6 +4,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from explorer.numerics import maximum
+
 ACCELERATION_CLAUSE = "EN 1990 A2.4.4.2.1"
 FEWEST_MODES = 3  # the cut-off is never below the third mode
 
@@ -15,7 +17,7 @@ def acceleration_limit(*, ballasted: bool) -> float:
 
 def cutoff_frequency(first_frequency: Array) -> Array:
     """A2.4.4.2.1(4): modes count up to this frequency, and at least `FEWEST_MODES` of them."""
-    return jnp.maximum(30.0, 1.5 * first_frequency)
+    return maximum(30.0, 1.5 * first_frequency)
 
 
 DEFLECTION_CLAUSE, SPAN_OVER_DEFLECTION = "EN 1990 A2.4.4.2.3(1)", 600.0

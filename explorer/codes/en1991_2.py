@@ -6,6 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from explorer.dynamics.single_load import single_load_increment
+from explorer.numerics import clip, greatest, maximum, minimum
 
 HSLM_A_SHORTEST_SPAN = 7.0  # m, Table 6.4; shorter simple spans take HSLM-B
 TRACK_DEFECT_FULL_SPEED = 22.0  # m/s, Annex C: below it φ″ falls in proportion to the speed
@@ -28,7 +29,7 @@ _DAMPING = {
 def lowest_damping(deck: str, span: Array) -> Array:
     """Table 6.6: the lower bound of the damping ratio."""
     long_span, per_metre = _DAMPING[deck]
-    return (long_span + per_metre * jnp.maximum(20 - span, 0)) / 100
+    return (long_span + per_metre * maximum(20 - span, 0)) / 100
 
 
 def additional_damping(span: Array) -> Array:
@@ -37,9 +38,9 @@ def additional_damping(span: Array) -> Array:
     >>> round(100 * float(additional_damping(jnp.array(15.0))), 3)
     0.653
     """
-    held = jnp.minimum(span, 30.0)
+    held = minimum(span, 30.0)
     percent = (0.0187 * held - 0.00064 * held**2) / (1 - 0.0441 * held - 0.0044 * held**2 + 0.000255 * held**3)
-    return jnp.maximum(percent, 0.0) / 100
+    return maximum(percent, 0.0) / 100
 
 
 def spread_of_spans(spans: Array) -> Array:
@@ -49,7 +50,7 @@ def spread_of_spans(spans: Array) -> Array:
 
 def determinant_length(spans: Array) -> Array:
     """Table 6.2, for a main girder. It is never less than the longest span."""
-    return spans[0] if len(spans) == 1 else jnp.maximum(spread_of_spans(spans), spans.max())
+    return spans[0] if len(spans) == 1 else maximum(spread_of_spans(spans), greatest(spans))
 
 
 def frequency_band(span: Array) -> tuple[Array, Array]:
@@ -99,12 +100,12 @@ def track_defect_terms(length: Array) -> tuple[Array, Array]:
 def track_defect_increment(length: Array, frequency: Array) -> Array:
     """φ″ at full speed, for a determinant length and first frequency."""
     constant, per_hertz = track_defect_terms(length)
-    return jnp.maximum(constant + per_hertz * frequency, 0.0)
+    return maximum(constant + per_hertz * frequency, 0.0)
 
 
 def track_defect_increment_at(length: Array, frequency: Array, speed: Array) -> Array:
     """φ″ of Annex C at any speed."""
-    return track_defect_increment(length, frequency) * jnp.minimum(speed / TRACK_DEFECT_FULL_SPEED, 1)
+    return track_defect_increment(length, frequency) * minimum(speed / TRACK_DEFECT_FULL_SPEED, 1)
 
 
 def perfect_track_increment(length: Array, frequency: Array, speed: Array) -> Array:
@@ -114,12 +115,12 @@ def perfect_track_increment(length: Array, frequency: Array, speed: Array) -> Ar
 
 def careful_track_factor(length: Array) -> Array:
     """Φ₂ of 6.4.5.2, for LM71."""
-    return jnp.clip(1.44 / (jnp.sqrt(jnp.maximum(length, 1.0)) - 0.2) + 0.82, 1.0, 1.67)
+    return clip(1.44 / (jnp.sqrt(maximum(length, 1.0)) - 0.2) + 0.82, 1.0, 1.67)
 
 
 def standard_track_factor(length: Array) -> Array:
     """Φ₃ of 6.4.5.2, for LM71."""
-    return jnp.clip(2.16 / (jnp.sqrt(jnp.maximum(length, 1.0)) - 0.2) + 0.73, 1.0, 2.0)
+    return clip(2.16 / (jnp.sqrt(maximum(length, 1.0)) - 0.2) + 0.73, 1.0, 2.0)
 
 
 def lm71_factor(length: Array, track: str) -> Array:

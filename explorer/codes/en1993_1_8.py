@@ -5,6 +5,8 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
+from explorer.numerics import maximum, minimum
+
 RESIN_CLAUSE, SLIP_CLAUSE = "EN 1993-1-8 3.6.2", "EN 1993-1-8 3.9"
 
 
@@ -13,8 +15,8 @@ def resin_bearing(
 ) -> Array:
     """Of one bolt in double shear, with γ_M4 = 1. `centre` and `cover` are the plates' thicknesses."""
     ratio = centre / cover
-    bearing = jnp.minimum(jnp.minimum(centre, 2 * cover), 1.5 * diameter)
-    beta = jnp.where(ratio >= 2, 1.0, 1.66 - 0.33 * jnp.maximum(ratio, 1))
+    bearing = minimum(minimum(centre, 2 * cover), 1.5 * diameter)
+    beta = jnp.where(ratio >= 2, 1.0, 1.66 - 0.33 * maximum(ratio, 1))
     return (1.2 if ultimate else 1.0) * (1 - 100 * oversize) * diameter * bearing * beta * strength
 
 

@@ -4,6 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from explorer.fatigue.curves import Curve
+from explorer.numerics import minimum
 
 DAMAGE_CLAUSE, RANGE_CLAUSE = "EN 1993-1-9 A.6", "EN 1993-1-9 8(1)"
 
@@ -20,12 +21,12 @@ def shear_curve(category: Array) -> Curve:
 
 def butt_weld_size_factor(thickness: Array) -> Array:
     """Table 8.3, for transverse butt welds."""
-    return jnp.minimum((0.025 / thickness) ** 0.2, 1.0)
+    return minimum((0.025 / thickness) ** 0.2, 1.0)
 
 
 def bolt_size_factor(diameter: Array) -> Array:
     """Table 8.1, for bolts in tension."""
-    return jnp.minimum((0.030 / diameter) ** 0.25, 1.0)
+    return minimum((0.030 / diameter) ** 0.25, 1.0)
 
 
 def non_welded_range(high: Array, low: Array) -> Array:

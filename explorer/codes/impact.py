@@ -3,6 +3,8 @@
 import jax.numpy as jnp
 from jax import Array
 
+from explorer.numerics import maximum, minimum
+
 _TRACK_SCATTER = {"perfect": 0.1, "careful": 0.2, "standard": 0.3}  # Eisenmann's very good, good and poor track
 # A parabola in (L − 6 m) up to 20 m, then the height and the rate of an exponential tail.
 _ON_HSLM_A = {
@@ -14,7 +16,7 @@ DECKS = {"composite": "steel", "filler_beam": "reinforced"}
 
 
 def aashto_1989(span: Array) -> Array:
-    return jnp.minimum(1 + 15.24 / (span + 38.1), 1.3)
+    return minimum(1 + 15.24 / (span + 38.1), 1.3)
 
 
 def yang(speed_parameter: Array) -> dict[str, Array]:
@@ -28,14 +30,14 @@ def yang(speed_parameter: Array) -> dict[str, Array]:
 
 def eisenmann(speed: Array, track: str) -> Array:
     """On a wheel load, covering 99.7 % of passages."""
-    return 1 + 3 * _TRACK_SCATTER[track] * (1 + jnp.maximum(3.6 * speed - 60, 0) / 380)
+    return 1 + 3 * _TRACK_SCATTER[track] * (1 + maximum(3.6 * speed - 60, 0) / 380)
 
 
 def pereira(deck: str, span: Array) -> Array:
     """On the static deflection under HSLM-A of a simple span of 7 to 60 m. It jumps at 20 m."""
     square, linear, constant, height, rate = _ON_HSLM_A[DECKS.get(deck, deck)]
     short = square * (span - 6) ** 2 + linear * (span - 6) + constant
-    return jnp.where(span < 20, jnp.maximum(short, 1.0), 1 + height * jnp.exp(-rate * (span - 20)))
+    return jnp.where(span < 20, maximum(short, 1.0), 1 + height * jnp.exp(-rate * (span - 20)))
 
 
 def transmissibility(frequency_ratio: Array, damping: Array) -> Array:

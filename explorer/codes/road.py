@@ -2,10 +2,10 @@
 
 from typing import Any
 
-import jax.numpy as jnp
 from jax import Array
 
 from explorer.fatigue.curves import REFERENCE_CYCLES, Curve
+from explorer.numerics import maximum
 
 AASHTO_FATIGUE_IMPACT = 1.15
 # A of N = A/Δσ³ in 10¹¹ MPa³, and the constant-amplitude limit in MPa.
@@ -35,7 +35,7 @@ def nbr_7188_factor(span: Array, lanes: Any) -> Array:
     >>> round(float(nbr_7188_factor(jnp.array(39.4), 3)), 3)
     1.175
     """
-    return (1 + 1.06 * 20 / (jnp.maximum(span, 10) + 50)) * jnp.maximum(1 - 0.05 * (lanes - 2), 0.9)
+    return (1 + 1.06 * 20 / (maximum(span, 10) + 50)) * maximum(1 - 0.05 * (lanes - 2), 0.9)
 
 
 def aashto_category(name: str) -> float:

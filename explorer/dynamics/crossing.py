@@ -7,6 +7,7 @@ import numpy as np
 from jax import Array
 
 from explorer.dynamics.stepping import FEW_MODES
+from explorer.numerics import maximum
 from explorer.structure.modes import AT_SUPPORTS, Form
 from explorer.traffic.spreading import Spreading, spread
 from explorer.traffic.trains import Axles
@@ -52,7 +53,7 @@ class Crossing(NamedTuple):
         if self.more_mass is None:
             return factors
         exponent, constant, length = self.more_mass
-        return (factors + jnp.maximum(constant + length / shorter, 0.0)).at[0].divide(shorter**exponent)
+        return (factors + maximum(constant + length / shorter, 0.0)).at[0].divide(shorter**exponent)
 
     def axles(self, trains: Axles, train: Any) -> Axles:
         """One of the trains, as it loads this deck."""

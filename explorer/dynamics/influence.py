@@ -8,7 +8,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float
 
-from explorer.numerics import greatest, ratio_or
+from explorer.numerics import clip, greatest, maximum, ratio_or
 from explorer.traffic.trains import Axles
 
 # EN 1991-2 Figure 6.1
@@ -87,7 +87,7 @@ def largest_moment_and_shear(span: Array, at: Array, trains: Axles) -> Float[Arr
 def _read(line: Line, x: Array) -> tuple[Array, Array, Array]:
     """For each position, held within the line: the corner before it, the distance from there, and the effect."""
     positions, effects = line
-    x = jnp.clip(x, positions[0], positions[-1])
+    x = clip(x, positions[0], positions[-1])
     method = "compare_all" if len(positions) <= _FEW_CORNERS else "scan"
     corner = jnp.searchsorted(positions[1:-1], x, side="right", method=method)
     run, slopes = x - positions[corner], ratio_or(jnp.diff(effects), jnp.diff(positions), 0.0)
@@ -96,7 +96,7 @@ def _read(line: Line, x: Array) -> tuple[Array, Array, Array]:
 
 def _positive_area(start: Array, end: Array, length: Array) -> Array:
     """The area above zero under a straight line."""
-    height = jnp.maximum(start, 0) + jnp.maximum(end, 0)
+    height = maximum(start, 0) + maximum(end, 0)
     return length * height / 2 * jnp.where(start * end < 0, ratio_or(height, jnp.abs(start - end), 0.0), 1.0)
 
 
@@ -108,7 +108,7 @@ def lm71_effect(line: Line) -> Array:
     offsets = np.r_[-LM71_CLEAR, LM71_AXLES[-1] + LM71_CLEAR, LM71_AXLES] - LM71_AXLES[:, None]
     corner, run, ordinates = _read(line, positions[:, None, None] + offsets)  # each axle on each corner
     before = areas[corner[..., :2]] + _positive_area(effects[corner[..., :2]], ordinates[..., :2], run[..., :2])
-    points, cleared = jnp.maximum(ordinates[..., 2:], 0).sum(axis=-1), before[..., 1] - before[..., 0]
+    points, cleared = maximum(ordinates[..., 2:], 0).sum(axis=-1), before[..., 1] - before[..., 0]
     return greatest(LM71_AXLE_LOAD * points + LM71_LINE_LOAD * (areas[-1] - cleared))
 
 
@@ -128,8 +128,8 @@ def lm71_moment(span: Array, at: Array) -> Array:
 
     def about_the_support(side: Array, others: Any) -> Array:
         """Of the loads on one side, which has so many axles besides that on the point."""
-        arms = jnp.maximum(side - LM71_AXLES[1:], 0) * (np.arange(3) < others[:, None])
-        loaded = jnp.maximum(side - LM71_AXLES[others] - LM71_CLEAR, 0)
+        arms = maximum(side - LM71_AXLES[1:], 0) * (np.arange(3) < others[:, None])
+        loaded = maximum(side - LM71_AXLES[others] - LM71_CLEAR, 0)
         return LM71_AXLE_LOAD * arms.sum(axis=1) + LM71_LINE_LOAD * loaded**2 / 2
 
     before, rest = np.arange(4), span - at
@@ -139,6 +139,6 @@ def lm71_moment(span: Array, at: Array) -> Array:
 
 def lm71_shear(span: Array, at: Array) -> Array:
     """The largest shear of LM71 at a point of a simple span: its axles stand just beyond the point."""
-    beyond = jnp.maximum(span - at - LM71_AXLES, 0)
-    loaded = jnp.maximum(beyond[-1] - LM71_CLEAR, 0)
+    beyond = maximum(span - at - LM71_AXLES, 0)
+    loaded = maximum(beyond[-1] - LM71_CLEAR, 0)
     return (LM71_AXLE_LOAD * beyond.sum() + LM71_LINE_LOAD * loaded**2 / 2) / span

@@ -12,6 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from explorer.numerics import clip, maximum, minimum
 from explorer.structure.eigen import flexibility_of
 from explorer.structure.geometry import on_curves
 from explorer.structure.modes import Modes
@@ -59,11 +60,11 @@ def steps_wanted(run: Run) -> Array:
     stiff, viscous = (jnp.max(roots * (jnp.abs(matrix) @ roots)) for matrix in (vehicle.grounded, vehicle.dashpots))
     on_the_deck = jnp.sum(vehicle.contact_stiffness) * len(form.ratios) / run.modes.modal_mass
     bridge = jnp.sqrt((2 * np.pi * run.modes.frequency * form.ratios.max()) ** 2 + on_the_deck)
-    in_time = jnp.maximum(jnp.maximum(jnp.sqrt(stiff), viscous), bridge) / (2 * np.pi) * _STEPS_PER_PERIOD
+    in_time = maximum(maximum(jnp.sqrt(stiff), viscous), bridge) / (2 * np.pi) * _STEPS_PER_PERIOD
     of_the_road = 0.0 if run.profiles is None else max(_STEPS_PER_WAVE / SHORTEST_WAVE, run.profiles.steps_per_metre)
-    per_metre = jnp.maximum(_STEPS_PER_SPAN / jnp.diff(form.supports).min(), of_the_road)
+    per_metre = maximum(_STEPS_PER_SPAN / jnp.diff(form.supports).min(), of_the_road)
     return lax.stop_gradient(
-        BLOCK * jnp.ceil(_OFF_THE_TIE + run.duration * jnp.maximum(in_time, per_metre * run.speed) / BLOCK)
+        BLOCK * jnp.ceil(_OFF_THE_TIE + run.duration * maximum(in_time, per_metre * run.speed) / BLOCK)
     )
 
 
@@ -105,7 +106,7 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
     The step depends on the run alone, so spare blocks change nothing.
     """
     (form, frequency, modal_mass), vehicle = run.modes, jax.tree.map(jnp.asarray, run.vehicle)
-    steps = jnp.minimum(steps_wanted(run), BLOCK * blocks)
+    steps = minimum(steps_wanted(run), BLOCK * blocks)
     step, omega = run.duration / steps, 2 * np.pi * frequency * form.ratios[:, None]
     lanes = 1 if run.profiles is None else 1 + run.profiles.lanes
     weight = vehicle.loads[:, None] * (np.arange(lanes) == 0)
@@ -125,7 +126,7 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
     def shapes(x: Array, rolled: bool = True) -> Array:
         """[instant, contact, mode]; under the wheels, or else under the middle of the lane."""
         first, last = -run.reach, form.length + run.reach
-        loading = jnp.clip(x, first, last).ravel()
+        loading = clip(x, first, last).ravel()
         found = of_the_modes[0](loading).T.reshape(*x.shape, -1)
         if rolled and run.cross_slopes is not None and vehicle.offsets is not None:
             found += vehicle.offsets[:, None] * of_the_modes[1](loading).T.reshape(found.shape)
@@ -162,7 +163,7 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
         state, (forces, bent, driven) = lax.scan(one_step, state, instants)
         x = x[:-1:2]
         on_deck = (x > 0) & (x < form.length)
-        lines = form.influence(jnp.clip(x, 0, form.length).ravel(), at).reshape(-1, len(at), *x.shape) * on_deck
+        lines = form.influence(clip(x, 0, form.length).ravel(), at).reshape(-1, len(at), *x.shape) * on_deck
         # As elsewhere: the exact static effect of the forces, and what the modes' motion adds to it.
         dynamic = modal_mass * omega**2 * bent - jnp.einsum("scm,scl->sml", shapes(x, rolled=False), forces)
         others = jnp.einsum("epsc,scl->sepl", lines, forces) + jnp.einsum("epm,sml->sepl", per_mode[1:], dynamic)

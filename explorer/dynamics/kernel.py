@@ -28,6 +28,7 @@ from explorer.dynamics.stepping import (
     oscillator,
     stepped,
 )
+from explorer.numerics import minimum
 from explorer.traffic.trains import Axles
 
 STRETCHES = 32  # of a crossing of a whole deck, each with a bound of its own. The last is the ring-down
@@ -125,7 +126,7 @@ class _Run(NamedTuple):
         """[stretch, ...]: whether each stretch meets the part from `start`, give or take a step."""
         first, last = ((edge * (STRETCHES - 1) / self.passage) for edge in (start - self.step, start + length))
         index = jnp.arange(STRETCHES).reshape(-1, *[1] * start.ndim)
-        return (index <= last) & (index >= jnp.minimum(jnp.floor(first), STRETCHES - 1))
+        return (index <= last) & (index >= minimum(jnp.floor(first), STRETCHES - 1))
 
 
 def _in_a_turn(form: Any, step: Array, layout: Layout, load: Callable[..., Any], axles: Axles, start: Array) -> Any:

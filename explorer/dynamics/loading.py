@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Float
 
-from explorer.numerics import element
+from explorer.numerics import clip, element, minimum
 from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
 
@@ -43,8 +43,8 @@ def over_the_axles(
     def of_one(offset: Array, load: Array) -> Any:
         load_at, load = offset.astype(dtype) + ahead, load.astype(dtype)
         if form.steps_on:
-            share = jnp.clip(0.5 + jnp.minimum(load_at, length - load_at) / (2 * ramp), 0, 1)
-            return effect(jnp.clip(load_at, 0, length), load * share)
+            share = clip(0.5 + minimum(load_at, length - load_at) / (2 * ramp), 0, 1)
+            return effect(clip(load_at, 0, length), load * share)
         inside = (load_at > 0) & (load_at < length)
         return effect(jnp.where(inside, load_at, 0), jnp.where(inside, load, 0))
 

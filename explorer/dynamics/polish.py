@@ -15,7 +15,7 @@ from jax import Array, lax
 from explorer.dynamics.crossing import Crossing
 from explorer.dynamics.exact import effects_at, modal_response, unit_response
 from explorer.dynamics.resolution import FINE, coarse_spacing, step_length
-from explorer.numerics import Top, climb, moving_with
+from explorer.numerics import Top, climb, clip, maximum, moving_with
 from explorer.structure.geometry import faces, nearest_face, riding_on
 from explorer.structure.modes import AT_SUPPORTS
 from explorer.traffic.trains import Axles
@@ -67,7 +67,7 @@ def _best_position(
 def _best_within(crossing: Crossing, axles: Axles, effect: Array, near: Located, reach: _Reach, count: int) -> Located:
     """The response is smooth in the wavelength, so it is solved at `count` of them and interpolated between."""
     form, (known, even, weights) = crossing.form, _interpolation(count)
-    low, high = jnp.clip(near.wavelength + reach.wavelength * np.array([-1, 1]), crossing.shortest, crossing.longest)
+    low, high = clip(near.wavelength + reach.wavelength * np.array([-1, 1]), crossing.shortest, crossing.longest)
     units = jax.vmap(unit_response, (None, 0))(form, low + (high - low) * known)
     wavelengths = low + (high - low) * even
     factors = crossing.factors(wavelengths)[effect]
@@ -96,12 +96,12 @@ def polished(crossing: Crossing, trains: Axles, effect: Array, near: Located, ra
     between_places = crossing.form.length / crossing.intervals(FINE.places_per_half_wave)
     # Under an axle, the peak moment slides along the deck with the train.
     ahead = 6 * step_length(crossing, near.wavelength, FINE.steps_per_wave)
-    ahead = ahead if crossing.place is not None else jnp.maximum(ahead, between_places)
+    ahead = ahead if crossing.place is not None else maximum(ahead, between_places)
     nearby = near.wavelength * coarse_spacing(crossing, trains) / 2 * ranged
 
     def closer(level: Array, best: Located) -> Located:
         share = _ZOOM ** -level.astype(float)
-        reach = _Reach(nearby * jnp.maximum(share, _NARROWEST), ahead * share, 2 * between_places * share)
+        reach = _Reach(nearby * maximum(share, _NARROWEST), ahead * share, 2 * between_places * share)
         return _best_within(crossing, axles, effect, best, reach, _WAVELENGTHS_SOLVED if ranged else 1)
 
     return lax.fori_loop(jnp.array(0), _LEVELS, closer, near._replace(value=near.value.astype(float)))

@@ -8,6 +8,7 @@ from jax import Array
 
 from explorer.dynamics.crossing import RING_PERIODS, Crossing
 from explorer.dynamics.stepping import combined
+from explorer.numerics import minimum
 from explorer.traffic.trains import Axles
 
 
@@ -49,7 +50,7 @@ def coarse_spacing(crossing: Crossing, trains: Axles) -> Array:
     form = crossing.form
     run = trains.positions.max() + form.length
     widths = resonance_widths(form.ratios, form.damping, crossing.shortest, run)
-    return _COARSE_SPACING * jnp.minimum(widths.min(), 0.015)
+    return _COARSE_SPACING * minimum(widths.min(), 0.015)
 
 
 def step_length(crossing: Crossing, wavelength: Array, steps_per_wave: Any, only: Array | None = None) -> Array:
@@ -60,7 +61,7 @@ def step_length(crossing: Crossing, wavelength: Array, steps_per_wave: Any, only
         longer = jnp.array([_LONGER_STEPS.get(_kind(effect), 1.0) for effect in form.effects])[only]
         steps_per_wave /= jnp.where(steps_per_wave < FINE.steps_per_wave, 1.0, longer)
     half_wave = form.length / max(form.half_waves, 3)
-    return jnp.minimum(wavelength / form.ratios.max(), half_wave / _STEPS_PER_HALF_WAVE) / steps_per_wave
+    return minimum(wavelength / form.ratios.max(), half_wave / _STEPS_PER_HALF_WAVE) / steps_per_wave
 
 
 def most_steps(crossing: Crossing, trains: Axles) -> Array:
@@ -80,10 +81,10 @@ class Slack(NamedTuple):
     between: Array  # the part of `above` that closer wavelengths would remove
 
     def lowest(self, value: Array) -> Array:
-        return value - jnp.minimum(self.below, self.most_below * value)
+        return value - minimum(self.below, self.most_below * value)
 
     def highest(self, value: Array) -> Array:
-        return value * (1 + self.static) + jnp.minimum(self.above, self.most_above * value)
+        return value * (1 + self.static) + minimum(self.above, self.most_above * value)
 
 
 class Sampling(NamedTuple):
@@ -100,7 +101,7 @@ def slack_of(crossing: Crossing, sampling: Sampling, reach: Array, amplitudes: A
     form, (step, turns, detunings, along_deck) = crossing.form, sampling
     # Sampling a wave every θ radians loses at most θ²/8 of it, in time, along the deck and in wavelength alike.
     in_time, in_place = turns**2 / 8, along_deck**2 / 8
-    in_speed = jnp.minimum(detunings**2 / 4, 1.0)
+    in_speed = minimum(detunings**2 / 4, 1.0)
     missed = in_time + in_speed + in_place * form.ratios[:, None] / form.ratios.max()
     if along_deck and len(amplitudes) > 3:  # they do not all miss their crests at once; on random decks a third did
         missed *= 0.6

@@ -29,7 +29,7 @@ from explorer.dynamics.stepping import (
     stepped,
 )
 from explorer.dynamics.turning_points import BLOCK, Record, from_rest, recorded
-from explorer.numerics import greatest, with_element
+from explorer.numerics import greatest, maximum, minimum, with_element
 from explorer.structure.modes import Form
 from explorer.traffic.trains import Axles
 
@@ -64,7 +64,7 @@ def facing(form: Any, reverse: Any) -> Any:
 
 
 def step_length(form: Form, wavelength: Array, dtype: Any) -> Array:
-    wanted = jnp.minimum(wavelength / form.ratios.max(), jnp.diff(form.supports).min() / 25) / STEPS_PER_WAVE[dtype]
+    wanted = minimum(wavelength / form.ratios.max(), jnp.diff(form.supports).min() / 25) / STEPS_PER_WAVE[dtype]
     return _GRID / jnp.ceil(_GRID / lax.stop_gradient(wanted))
 
 
@@ -79,7 +79,7 @@ def demands(form: Form, axles: Axles, at: Array, wavelengths: Array, gates: Arra
     along = path * (np.arange(_PATH_POINTS) + 0.5) / _PATH_POINTS
     by_one_axle = turning * left_by(path - along, form.shapes(along - form.lead)[0]) * path / _PATH_POINTS
     ringing = by_one_axle * left_by(axles.positions[-1] - axles.positions, axles.loads)
-    decays = jnp.log(jnp.maximum(2 * jnp.abs(form.modal_effects(at[None])[2, 0, 0]) * ringing / gates, 1))
+    decays = jnp.log(maximum(2 * jnp.abs(form.modal_effects(at[None])[2, 0, 0]) * ringing / gates, 1))
     run = axles.positions[-1] + path + jnp.max(decays / (form.damping[0] * turning))
     return run / step, crowd_of(form, axles, (BLOCK + 2) * step)
 
@@ -172,7 +172,7 @@ def moment_reversals(
         moving = still_moving(ends, motions, past.record)
         wanted = jnp.arange(count) <= jnp.where(moving, count, np.arange(count)).min()
         record = recorded(past.record, samples, wanted, gates, side_by_side=side_by_side)
-        static_peak = jnp.maximum(past.static_peak, greatest(jnp.abs(static)))
+        static_peak = maximum(past.static_peak, greatest(jnp.abs(static)))
         return _History(ends[-1], state, static[-1:], samples[-2:], record, static_peak, moving.all())
 
     def zeros(*shape: int) -> Array:

@@ -1,7 +1,8 @@
 """The envelope of what one moving load adds to the static response of a simple span."""
 
-import jax.numpy as jnp
 from jax import Array
+
+from explorer.numerics import minimum
 
 _WORST_SPEED_PARAMETER = 0.76  # the formula peaks here, and is held beyond
 
@@ -12,5 +13,5 @@ def single_load_increment(speed_parameter: Array) -> Array:
     >>> round(float(single_load_increment(jnp.array(2.0))), 3)
     1.325
     """
-    held = jnp.minimum(speed_parameter, _WORST_SPEED_PARAMETER)
+    held = minimum(speed_parameter, _WORST_SPEED_PARAMETER)
     return held / (1 - held + held**4)

@@ -14,7 +14,7 @@ from jaxtyping import Array, Float
 from explorer.dynamics.crossing import Crossing, Peaks
 from explorer.dynamics.resolution import coarse_spacing
 from explorer.dynamics.single_load import single_load_increment
-from explorer.numerics import climb, greatest, moving_with, power, ratio_or, sin_pi
+from explorer.numerics import climb, clip, greatest, maximum, minimum, moving_with, power, ratio_or, sin_pi
 from explorer.traffic.trains import Axles
 
 _MOST_FREE_VIBRATION = 1.72  # of one undamped load. LIR's damped formula has a false pole at K = 1
@@ -52,7 +52,7 @@ def _lir(span: Array, damping: Array, axles: Axles, wavelengths: Array) -> Array
     speed = wavelengths / (2 * span)
     decay = jnp.exp(-np.pi * damping / speed)
     free = speed * power(1 + decay**2 + 2 * decay * jnp.cos(np.pi / speed), 0.5)
-    influence = jnp.minimum(ratio_or(free, jnp.abs(1 - speed**2), np.pi / 2), _MOST_FREE_VIBRATION)
+    influence = minimum(ratio_or(free, jnp.abs(1 - speed**2), np.pi / 2), _MOST_FREE_VIBRATION)
     return influence * power(greatest(_sub_trains(axles, wavelengths, damping), 0), 0.5)
 
 
@@ -60,7 +60,7 @@ def _static_deflection(span: Array, axles: Axles) -> Array:
     """The largest at midspan, in the form's units."""
 
     def deflection(head: Array) -> Array:
-        near = jnp.maximum(0.5 - jnp.abs((head - axles.positions) / span - 0.5), 0)
+        near = maximum(0.5 - jnp.abs((head - axles.positions) / span - 0.5), 0)
         return np.pi**4 / 96 * jnp.sum(axles.loads * near * (3 - 4 * near**2))
 
     heads = (axles.positions[:, None] + span * np.linspace(0.25, 0.75, 9)).ravel()
@@ -75,7 +75,7 @@ def estimates(method: str, crossing: Crossing, axles: Axles, wavelengths: Array,
     static = _static_deflection(span, axles) if static is None else static
     acceleration = (_lir if method == "lir" else _der)(span, damping, axles, wavelengths)
     if method == "modified_der":  # where the train's waves cancel, a single load still makes its own
-        acceleration = jnp.maximum(acceleration, static * single_load_increment(wavelengths / (2 * span)))
+        acceleration = maximum(acceleration, static * single_load_increment(wavelengths / (2 * span)))
     return jnp.stack([acceleration, static + acceleration]) * crossing.factors(wavelengths)[:2]
 
 
@@ -87,10 +87,10 @@ def _worst_wavelengths(method: str, crossing: Crossing, trains: Axles, train: Ar
     spacing = width / (bands * _BAND - 1)
 
     def better(best: tuple[Array, Array], wavelengths: Array) -> tuple[tuple[Array, Array], Array]:
-        wavelengths = jnp.clip(wavelengths, crossing.shortest, crossing.longest)
+        wavelengths = clip(wavelengths, crossing.shortest, crossing.longest)
         values = estimates(method, crossing, axles, wavelengths, static)
         top, lane = values.max(axis=1), values.argmax(axis=1)
-        return (jnp.where(top > best[1], wavelengths[lane], best[0]), jnp.maximum(top, best[1])), values
+        return (jnp.where(top > best[1], wavelengths[lane], best[0]), maximum(top, best[1])), values
 
     def next_band(band: Array, best: tuple[Array, Array]) -> tuple[Array, Array]:
         wavelengths = crossing.shortest * jnp.exp(spacing * (band * _BAND + np.arange(_BAND)))

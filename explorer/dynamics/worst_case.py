@@ -14,6 +14,7 @@ from explorer.dynamics.gauges import tabulated
 from explorer.dynamics.kernel import Focus, Tile, is_wide, layout_of, scan_tile
 from explorer.dynamics.polish import Located, differentiable, polished
 from explorer.dynamics.resolution import COARSE, FINE, coarse_spacing
+from explorer.numerics import maximum
 from explorer.traffic.trains import Axles
 
 _AROUND = 8  # fine wavelengths around a coarse one
@@ -42,7 +43,7 @@ def _searched(crossing: Crossing, trains: Axles, ranged: bool) -> Located:
     spacing = width / (bands * coarse.lanes - 1) if ranged else 0.0
 
     def wavelength(point: Array) -> Array:
-        return jnp.maximum(crossing.longest * jnp.exp(-spacing * jnp.maximum(point, 0)), crossing.shortest)
+        return maximum(crossing.longest * jnp.exp(-spacing * maximum(point, 0)), crossing.shortest)
 
     def refined(best: Located, train: Array, wavelengths: Array, focus: Focus | None = None) -> Located:
         tile = scan_tile(crossing, crossing.axles(trains, train), wavelengths, 0.0, FINE, fine, focus)
@@ -60,7 +61,7 @@ def _searched(crossing: Crossing, trains: Axles, ranged: bool) -> Located:
         lowest, highest = found.lowest.max(axis=(0, 1)), found.highest.max(axis=3)
 
         def certain(best: Located) -> Array:
-            return jnp.maximum(jnp.maximum(best.value, lowest), 1e-30)
+            return maximum(maximum(best.value, lowest), 1e-30)
 
         def promise(state: tuple[Located, Array]) -> Array:
             ratios = highest / certain(state[0])

@@ -2,11 +2,10 @@
 
 from typing import Any, NamedTuple
 
-import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.numerics import power, ratio_or
+from explorer.numerics import clip, minimum, power, ratio_or
 
 TRANSFER_LENGTHS = 3  # on each side of the crack; shear lag passes 95 % of the load in as many
 LEAST_RIGIDITY = 0.02  # over the steel's. A thinner film would have to bear up to fifty times the steel's stress
@@ -20,7 +19,7 @@ class Bridging(NamedTuple):
 
 def _ramp(share: Array) -> Array:
     """From 0 to 1, and level at both ends."""
-    held = jnp.clip(share, 0, 1)
+    held = clip(share, 0, 1)
     return held**2 * (3 - 2 * held)
 
 
@@ -38,7 +37,7 @@ def credit_at(bridging: Bridging, size: Array) -> Any:
     if bridging.reach is None:
         return bridging.credit
     # Forces near the tip close a crack most, so the relief falls steeply once the tip has left the plate.
-    return bridging.credit * _ramp(jnp.minimum(bridging.reach / size, 1) ** 4)
+    return bridging.credit * _ramp(minimum(bridging.reach / size, 1) ** 4)
 
 
 def share_left(bridging: Bridging, size: Array) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 from jax import Array, lax
 
 from explorer import devices
-from explorer.numerics import element, with_element
+from explorer.numerics import element, maximum, minimum, with_element
 
 Residue = Literal["repeating", "half_cycles"]
 
@@ -112,5 +112,5 @@ def _rainflow(history: Array, length: Array, halves: bool, fixed: bool) -> Cycle
     partner, weight = _pairs(values[turns], count, halves=halves, fixed=fixed)
     one, other = history[turns[:-1]], history[turns[partner]]
     poison = jnp.where(jnp.any(used & ~jnp.isfinite(values)), jnp.nan, 0.0).astype(history.dtype)
-    high, low = (jnp.where(weight > 0, pick(one, other), 0) + poison for pick in (jnp.maximum, jnp.minimum))
+    high, low = (jnp.where(weight > 0, pick(one, other), 0) + poison for pick in (maximum, minimum))
     return Cycles(high, low, weight.astype(history.dtype) / 2 + poison)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.numerics import power
+from explorer.numerics import minimum, power
 
 REFERENCE_CYCLES = 2e6
 
@@ -55,5 +55,5 @@ def riveted_range(high: Array, low: Array, coefficients: tuple[float, float]) ->
     """The range at R = 0 that does the same damage: Δσ/f(R), with R held from −1 to `HIGHEST_RATIO`."""
     below, above = coefficients
     within = high - jnp.where(low < 0, below, above) * low
-    capped = jnp.minimum(within, (high - low) * (1 - above * HIGHEST_RATIO) / (1 - HIGHEST_RATIO))
+    capped = minimum(within, (high - low) * (1 - above * HIGHEST_RATIO) / (1 - HIGHEST_RATIO))
     return jnp.where(low < -high, (high - low) * (1 + below) / 2, capped)

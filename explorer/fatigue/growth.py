@@ -9,7 +9,7 @@ import numpy as np
 from jax import Array, lax
 
 from explorer.fatigue.bridging import Bridging, share_left
-from explorer.numerics import greatest, moving_with, power, ratio_or, rising_root
+from explorer.numerics import clip, greatest, maximum, minimum, moving_with, power, ratio_or, rising_root
 
 CELLS = 96  # of equal steps in ln a
 CONSTRAINT = 1.68  # of the plastic closure model
@@ -60,12 +60,12 @@ def _open_range(crack: Crack, block: Block, size: Array) -> tuple[Array, Array]:
     ratio = ratio_or(low, high, -1.0)
     if crack.opening is None:
         return block.high - block.low, ratio
-    return jnp.maximum(high - jnp.maximum(crack.opening(high, low), low), 0.0), ratio
+    return maximum(high - maximum(crack.opening(high, low), low), 0.0), ratio
 
 
 def plastic_opening(high: Array, low: Array, flow_stress: Array) -> Array:
     """The CNR guidance's opening stress, as Mendes 2019 gives it."""
-    return jnp.maximum(high, 0) * jnp.maximum(1 + low / flow_stress, 0) / (1 + CONSTRAINT)
+    return maximum(high, 0) * maximum(1 + low / flow_stress, 0) / (1 + CONSTRAINT)
 
 
 def arresting_compression(high: Array, low: Array, flow_stress: Array, threshold_range: Array) -> Array:
@@ -76,18 +76,18 @@ def arresting_compression(high: Array, low: Array, flow_stress: Array, threshold
     stress_range = high - low
     linear, grows = CONSTRAINT * flow_stress + stress_range, stress_range > threshold_range
     square = linear**2 - 4 * (1 + CONSTRAINT) * flow_stress * threshold_range
-    return jnp.where(grows, jnp.maximum(high - (linear - power(square, 0.5)) / 2, 0.0), 0.0)
+    return jnp.where(grows, maximum(high - (linear - power(square, 0.5)) / 2, 0.0), 0.0)
 
 
 def threshold_at(crack: Crack, ratio: Array, size: Array) -> Any:
     usual = crack.threshold(ratio)
-    return usual if crack.short is None else jnp.where(size < crack.short[0], jnp.minimum(usual, crack.short[1]), usual)
+    return usual if crack.short is None else jnp.where(size < crack.short[0], minimum(usual, crack.short[1]), usual)
 
 
 def _rates(crack: Crack, per_stress: Array, ranges: Array, ratio: Any) -> Array:
     # Each power is taken apart, since the first factor varies with the size alone and the second often not at all.
     rates = [scale * per_stress**exponent * power(ranges, exponent) for scale, exponent in crack.laws(ratio)]
-    return rates[0] if len(rates) == 1 else jnp.minimum(*rates)
+    return rates[0] if len(rates) == 1 else minimum(*rates)
 
 
 def _changes_law(crack: Crack) -> bool:
@@ -115,13 +115,13 @@ def _shares(start: Any, end: Any) -> list[Array]:
     """Of a step in size, that in which each part counts, from the margins at its two ends."""
     shares = [
         jnp.where(
-            jnp.minimum(first, last) > 0,
+            minimum(first, last) > 0,
             1.0,
-            ratio_or(jnp.maximum(jnp.maximum(first, last), 0), abs(last - first), 0.0),
+            ratio_or(maximum(maximum(first, last), 0), abs(last - first), 0.0),
         )
         for first, last in zip(start, end, strict=True)
     ]
-    return [shares[0], *(jnp.minimum(shares[0], share) for share in shares[1:])]
+    return [shares[0], *(minimum(shares[0], share) for share in shares[1:])]
 
 
 def _counts(margins: Any) -> Array:
@@ -167,7 +167,7 @@ def _falls(before: Array, rates: Array) -> Array:
 
 def _weighted(shares: Array, tilt: Array) -> Array:
     """Shares of a cell's length as shares of its life. `tilt` is the rise in ln(life per length) towards their end."""
-    return shares + jnp.clip(lax.stop_gradient(tilt), -1, 1) * shares * (1 - shares) / 2
+    return shares + clip(lax.stop_gradient(tilt), -1, 1) * shares * (1 - shares) / 2
 
 
 def _paces_in_proportion(
@@ -176,8 +176,8 @@ def _paces_in_proportion(
     """Where the cycles' rates keep their proportions and their order at every size, one running sum serves all."""
     ((scale, exponent),), per_stress = crack.laws(ratio), intensity(crack, jnp.exp(nodes))
     start, end = per_stress[:-1], per_stress[1:]
-    over = jnp.maximum(start, end) - ratio_or(crack.threshold(ratio), ranges, 1e30)
-    shares = jnp.clip(over * ratio_or(1.0, jnp.abs(end - start), 1e30), 0, 1)
+    over = maximum(start, end) - ratio_or(crack.threshold(ratio), ranges, 1e30)
+    shares = clip(over * ratio_or(1.0, jnp.abs(end - start), 1e30), 0, 1)
     rise = jnp.log(end / start)
     weights = _weighted(shares, jnp.sign(rise) * (jnp.diff(nodes, axis=0) - exponent * rise))
     pace = -jnp.sum(weights * _falls(jnp.zeros(1), block.count * power(ranges, exponent)), axis=1)
@@ -226,7 +226,7 @@ def root_mean_square(block: Block) -> Block:
     """One cycle from the RMS of the valleys to that of the peaks, with negative stresses left out."""
     count = block.count.sum()
     high, low = (
-        power(ratio_or(jnp.sum(block.count * jnp.maximum(block.resting + side, 0) ** 2), count, 0.0), 0.5)[None]
+        power(ratio_or(jnp.sum(block.count * maximum(block.resting + side, 0) ** 2), count, 0.0), 0.5)[None]
         for side in block[:2]
     )
     return Block(high - block.resting, low - block.resting, count[None], block.resting)
@@ -263,15 +263,15 @@ def _one_block(crack: Crack, block: Block, wheeler: Wheeler | None, final: Array
 
     def one_cycle(state: Any, cycle: Any) -> tuple[Any, _Sample]:
         grown, front, done = state  # the growth is kept apart from the size, which would round it away
-        own, size = Block(cycle[0], cycle[1], cycle[2], block.resting), jnp.minimum(start + grown, final)
+        own, size = Block(cycle[0], cycle[1], cycle[2], block.resting), minimum(start + grown, final)
         margins = jnp.stack(_margins(crack, own, size, size))
         parts = _counts(margins) * jnp.stack(_parts(crack, own, size))
         if wheeler is not None:
-            peak = intensity(crack, size) * jnp.maximum(_extremes(crack, own, size)[0], 0) * (own.count > 0)
+            peak = intensity(crack, size) * maximum(_extremes(crack, own, size)[0], 0) * (own.count > 0)
             zone = wheeler.zone_per_square * peak**2
-            front = jnp.maximum(front, grown + zone)
+            front = maximum(front, grown + zone)
             parts *= power(ratio_or(zone, front - grown, 1.0), wheeler.exponent)
-        added, left = parts.sum(), jnp.maximum(final - size, 0)
+        added, left = parts.sum(), maximum(final - size, 0)
         share = jnp.where(added > left, ratio_or(left, added, 0.0), left > 0)
         return (grown + share * added, front, done + share * own.count), _Sample(margins, parts)
 
@@ -304,7 +304,7 @@ def cycle_by_cycle(crack: Crack, block: Block, initial: Array, final: Array, whe
         # As in `_nodes`, the sizes on the way have no gradient.
         target = lax.stop_gradient(size * jnp.exp(stride))
         target = jnp.where(target > final * (1 - 1e-9), final, target)
-        skip = jnp.where(failed, 0.0, jnp.maximum(target - size - grown, 0))
+        skip = jnp.where(failed, 0.0, maximum(target - size - grown, 0))
         following = jnp.where(failed, final, size + grown + skip)
         stopped = (grown <= 0) & ~failed
         return (following, front, skip, grown * ~failed, pace, sample), (size + grown, counted, stopped)

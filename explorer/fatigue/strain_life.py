@@ -6,6 +6,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from explorer.numerics import maximum
+
 _FAINTEST = 1e-7  # of the modulus: a range that does no damage worth a root
 _NEWTON_STEPS = 10
 
@@ -39,7 +41,7 @@ def _local_stress(material: CyclicMaterial, elastic: Array, rule: str) -> Array:
     modulus, strength, exponent = material[:3]
     plastic_weight = 2 / (exponent + 1) if rule == "glinka" else 1.0
     plastic = jnp.log(plastic_weight) - jnp.log(strength) / exponent, 1 + 1 / exponent
-    size = jnp.maximum(jnp.abs(elastic), _FAINTEST * modulus)
+    size = maximum(jnp.abs(elastic), _FAINTEST * modulus)
     return jnp.sign(elastic) * jnp.exp(_log_root((-jnp.log(modulus), 2.0), plastic, size**2 / modulus))
 
 
@@ -52,7 +54,7 @@ class Notch(NamedTuple):
 def notch(material: CyclicMaterial, high: Array, low: Array, rule: str) -> Notch:
     """The loop at the notch, by Neuber's or Glinka's rule, from its elastic extremes. Each cycle stands alone."""
     amplitude = _local_stress(material, (high - low) / 2, rule)
-    plastic = (jnp.maximum(amplitude, _FAINTEST * material.modulus) / material.cyclic_strength) ** (
+    plastic = (maximum(amplitude, _FAINTEST * material.modulus) / material.cyclic_strength) ** (
         1 / material.cyclic_exponent
     )
     # First loading goes to the larger extreme, and the loop hangs from there.
@@ -71,5 +73,5 @@ def initiation_damage(material: CyclicMaterial, loop: Notch, mean_stress: str) -
         strain *= loop.highest_stress
     else:
         mean = (loop.highest_stress - loop.stress_range / 2) * (mean_stress == "morrow")
-        terms = (jnp.log(jnp.maximum(strength - mean, 1e-3 * strength) / modulus), b), (jnp.log(ductility), c)
+        terms = (jnp.log(maximum(strength - mean, 1e-3 * strength) / modulus), b), (jnp.log(ductility), c)
     return jnp.where(harmful, 2 * jnp.exp(-_log_root(*terms, jnp.where(harmful, strain, 1.0))), 0.0)

@@ -15,6 +15,7 @@ import optax
 from jax import Array, lax
 
 from explorer.devices import Batched, rows, tuning
+from explorer.numerics import clip, minimum
 
 _MOST_STEPS, _DUAL_STEPS = 80, 3000
 _STARTS_AT_ONCE = 32
@@ -50,13 +51,13 @@ def _step(slope: Array, constraints: Array, slopes: Array, low: Array, high: Arr
     ascent = optax.sgd(1 / jnp.abs(slopes @ slopes.T).sum(axis=1).max(initial=1), momentum=0.95, nesterov=True)
 
     def step_for(multipliers: Array) -> Array:
-        return jnp.clip(-slope - jnp.sum(multipliers[:, None] * slopes, axis=0), low, high)
+        return clip(-slope - jnp.sum(multipliers[:, None] * slopes, axis=0), low, high)
 
     def ascend(_: Array, state: Any) -> Any:
         multipliers, momentum = state
         slack = -constraints - jnp.sum(slopes * step_for(multipliers), axis=1)
         # A multiplier resting at zero must not wind up momentum.
-        updates, momentum = ascent.update(jnp.where(multipliers > 0, slack, jnp.minimum(slack, 0)), momentum)
+        updates, momentum = ascent.update(jnp.where(multipliers > 0, slack, minimum(slack, 0)), momentum)
         moved = optax.apply_updates(multipliers, updates)
         return optax.projections.projection_box(moved, 0.0, _LARGEST_MULTIPLIER), momentum
 

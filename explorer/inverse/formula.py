@@ -13,6 +13,7 @@ import optax
 from jax import Array, lax
 
 from explorer.errors import StudyError, suggestion
+from explorer.numerics import maximum, minimum
 
 Formula = Callable[[Mapping[str, Any]], Array]
 
@@ -27,7 +28,7 @@ _OPERATORS: dict[type, Any] = {
     ast.USub: operator.neg,
 }
 _OF_ONE: dict[str, Any] = {"sqrt": jnp.sqrt, "exp": jnp.exp, "log": jnp.log}
-_OF_SEVERAL: dict[str, Any] = {"min": jnp.minimum, "max": jnp.maximum}
+_OF_SEVERAL: dict[str, Any] = {"min": minimum, "max": maximum}
 
 
 def parsed(text: str, names: list[str], key: str) -> Formula:

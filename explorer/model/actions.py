@@ -10,7 +10,7 @@ from jax import Array
 from explorer.dynamics.influence import Line, largest_moment_and_shear, lm71_moment, lm71_shear, static_history
 from explorer.model.design import Design
 from explorer.model.loads import together
-from explorer.numerics import greatest, ratio_or
+from explorer.numerics import greatest, maximum, ratio_or
 from explorer.traffic.trains import Axles
 
 
@@ -92,7 +92,7 @@ def in_service_and_characteristic(
     if not services:  # an α under 1 is no promise that the trains are lighter than LM71
         return jnp.stack([under_load_models(design, at, shear=shear, least_alpha=1.0)] * 2)
     trains = under_trains(design, services, at, shear=shear)
-    return jnp.stack([trains, jnp.maximum(trains, under_load_models(design, at, shear=shear))])
+    return jnp.stack([trains, maximum(trains, under_load_models(design, at, shear=shear))])
 
 
 class Traffic(NamedTuple):

@@ -16,7 +16,7 @@ from explorer.model.findings import Findings
 from explorer.model.frp import adhesive_shear_modulus, has_a_plate
 from explorer.model.sections import cross_section, plate_on, with_plate
 from explorer.model.watched import PLATE, PLATE_ENDS
-from explorer.numerics import greatest, ratio_or
+from explorer.numerics import greatest, maximum, minimum, ratio_or
 from explorer.structure.bond import Adhesive, EndStresses, end_stresses
 from explorer.structure.geometry import locate
 
@@ -85,7 +85,7 @@ def _strain_per_moment(design: Design, at: Array) -> Array:
 def _strained_places(design: Design, services: Sequence[Service]) -> Array:
     """Where the plate may work hardest. Trains are dear to run, so they are tried near the load models' worst."""
     if design.is_closed_form:
-        return jnp.maximum(design.length * _ON_A_SIMPLE_SPAN, design.plate_ends[0])
+        return maximum(design.length * _ON_A_SIMPLE_SPAN, design.plate_ends[0])
     ends = places.inside_the_plate(design)
     candidates = places.along(design, ends)
     if not services:
@@ -94,7 +94,7 @@ def _strained_places(design: Design, services: Sequence[Service]) -> Array:
     sagging, hogging = (moments * _strain_per_moment(design, candidates)[:, None]).T
     in_span = locate(design.supports, candidates)[0] == np.arange(len(design.spans))[:, None]
     around = candidates[(in_span * sagging).argmax(axis=1), None] + design.spans[:, None] * _AROUND_THE_WORST
-    return jnp.append(jnp.where(around < ends[0], ends[0], jnp.minimum(around, ends[1])), candidates[hogging.argmax()])
+    return jnp.append(jnp.where(around < ends[0], ends[0], minimum(around, ends[1])), candidates[hogging.argmax()])
 
 
 def _add_strain_checks(found: Findings, design: Design, traffic: Traffic | None, mix: Sequence[Service]) -> None:
@@ -117,7 +117,7 @@ def _add_strain_checks(found: Findings, design: Design, traffic: Traffic | None,
     ultimate += _factor(design, "temperature_factor") * thermal
 
     strength = _factor(design, "environment_factor") * design["frp.rupture_strain_pct"]
-    compression = present * jnp.maximum(greatest(ultimate[:, 1]), 0.0)
+    compression = present * maximum(greatest(ultimate[:, 1]), 0.0)
     # The rupture strain is a limit in tension. It stands in for one in compression where the traffic mainly hogs.
     counts = jnp.stack([jnp.ones(len(at), bool), by_traffic[:, 1, 1] > by_traffic[:, 1, 0]], axis=1)
     service, ultimate = counts * service, counts * ultimate

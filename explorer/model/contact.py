@@ -11,6 +11,7 @@ from explorer.dynamics.interaction import Run
 from explorer.model.design import Design
 from explorer.model.findings import Findings
 from explorer.model.runs import TYRE_LENGTH, on_rails, road_data
+from explorer.numerics import maximum
 from explorer.study.road_profile import Measured
 from explorer.traffic.spreading import RAIL_ON_ITS_BED
 from explorer.traffic.trains import Train
@@ -49,7 +50,7 @@ def _add_of_the_survey(found: Findings, design: Design, profile: Measured, runs:
 def _ends_move(run: Run) -> Array:
     form = run.modes.form
     sizes = jnp.abs(form.shapes(form.length * np.linspace(0, 1, _POINTS_PER_HALF_WAVE * form.half_waves + 1)))
-    return jnp.any(jnp.maximum(sizes[:, 0], sizes[:, -1]) > _MOVING_END * sizes.max(axis=1))
+    return jnp.any(maximum(sizes[:, 0], sizes[:, -1]) > _MOVING_END * sizes.max(axis=1))
 
 
 def _add_of_the_ends(found: Findings, design: Design, run: Run, *, is_on_rails: bool) -> None:

@@ -15,7 +15,7 @@ from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
 from explorer.model.response import COLUMNS, READ_AT_ONE_POINT, add_acceleration_check
 from explorer.model.runs import SPEEDS_IN_A_RANGE, is_road, road_data, roughness_scale, run_of, traffic_speeds
-from explorer.numerics import greatest, margin_of_mean, power, ratio_or
+from explorer.numerics import greatest, least, margin_of_mean, minimum, power, ratio_or
 from explorer.structure.modes import EFFECTS
 from explorer.traffic.mixes import AMPLIFIED_ALREADY
 from explorer.traffic.roughness import SHORTEST_WAVE
@@ -61,20 +61,20 @@ def _crossed(design: Design, run: Run) -> Crossed:
 
     (peaks, times, history, static, unloading), _ = simulate(run, at, summary, design.sizes.blocks)
     times = jnp.take_along_axis(times, peaks.argmax(axis=0)[None], axis=0)[0]
-    peaks, history, static = peaks.max(axis=0), history.reshape(-1, history.shape[-1]), jnp.concatenate(static)
+    peaks, history, static = greatest(peaks, 0), history.reshape(-1, history.shape[-1]), jnp.concatenate(static)
     steps = steps_wanted(run)
 
     def equivalent_range(one: Array) -> Array:
-        cycles = rainflow(one, "half_cycles", jnp.minimum(steps, len(one)))
+        cycles = rainflow(one, "half_cycles", minimum(steps, len(one)))
         return power(jnp.sum(cycles.count * cycles.range**3), 1 / 3)
 
-    ratio = ratio_or(lax.map(equivalent_range, history.T), jnp.ptp(static[:, -1, 0]), 1.0)
-    least = ceiling - unloading.max(axis=0)
+    ratio = ratio_or(lax.map(equivalent_range, history.T), greatest(static[:, -1, 0]) - least(static[:, -1, 0]), 1.0)
+    lightest = ceiling - greatest(unloading, 0)
     effect, place = jnp.arange(len(peaks)), peaks.mean(axis=-1).argmax(axis=1)
     there = peaks[effect, place]
     when = times[effect, place, jnp.abs(there - there.mean(axis=1, keepdims=True)).argmin(axis=1)]
     too_long = steps > BLOCK * design.sizes.blocks
-    return Crossed(greatest(peaks, 1), at[place], when, greatest(jnp.abs(static), (0, 2)), ratio, least, too_long)
+    return Crossed(greatest(peaks, 1), at[place], when, greatest(jnp.abs(static), (0, 2)), ratio, lightest, too_long)
 
 
 def _add_mean(found: Findings, column: str, values: Array) -> None:
@@ -152,10 +152,10 @@ def add_coupled(found: Findings, design: Design) -> None:
         found.add_cause(f"{effect}_position_m", rows(every.positions, (case, row)) + design.origin)
         found.add_cause(f"{effect}_time_s", rows(every.times, (case, row)))
         if row:
-            _add_mean(found, f"{effect}_amplification", peaks[case] / every.static[:, row - 1].max())
+            _add_mean(found, f"{effect}_amplification", peaks[case] / greatest(every.static[:, row - 1]))
     _add_mean(found, "range_amplification", every.range_ratio[every.range_ratio.mean(axis=1).argmax()])
     lifted = (every.least_contact < 0).mean(axis=1, dtype=float).max()
-    found.add("least_contact_kn", every.least_contact.min())
+    found.add("least_contact_kn", least(every.least_contact))
     found.add_cause("lift_off_pct", lifted)
     found.warn("a wheel lifts off the deck, where the model lets it pull instead", lifted > 0)
     found.warn("a coupled run needs more steps than there is room for, so it is too coarse", every.too_few_steps.any())

@@ -17,7 +17,7 @@ from explorer.model.design import Design
 from explorer.model.findings import Choice, Findings
 from explorer.model.sections import cross_section, flange_thickness, plate_on, severed_girder
 from explorer.model.spectrum import DailyCycles, years_of
-from explorer.numerics import greatest, least, ratio_or
+from explorer.numerics import clip, greatest, least, maximum, minimum, ratio_or
 from explorer.structure.section import compression_from_prestress, strengthened
 from explorer.study.fracture_rules import CRACK
 from explorer.study.schema import fracture
@@ -66,9 +66,9 @@ def _geometry(design: Design) -> _Geometry:
     largest = jnp.asarray(_LARGEST) if width is None else _DEEPEST * width
     assert design.study.fatigue
     if (table := design.study.fatigue.geometry_factors) is not None:
-        return _Geometry(lambda size: jnp.interp(size, *table), jnp.minimum(largest, table[0][-1]), ligament)
+        return _Geometry(lambda size: jnp.interp(size, *table), minimum(largest, table[0][-1]), ligament)
     if kind == "bolted_joint":
-        longest, net = jnp.minimum(largest, geometry_factors.BOLTED_JOINT_LONGEST), design["joint.net_over_gross"]
+        longest, net = minimum(largest, geometry_factors.BOLTED_JOINT_LONGEST), design["joint.net_over_gross"]
         return _Geometry(lambda size: geometry_factors.bolted_joint(size) / net, longest, ligament)
     if isinstance(kind, str):
         return _Geometry(lambda size: getattr(geometry_factors, kind)(size / width), largest, ligament)
@@ -93,13 +93,13 @@ def _rules(design: Design, geometry: _Geometry) -> Crack:
         if spec.threshold_mpa_sqrt_m == "bs7910":
             return bs7910.threshold(ratio, welded=bool(spec.welded))
         if spec.threshold_mpa_sqrt_m == "barsom":
-            return 7 * (1 - 0.85 * jnp.clip(ratio, 0.1, 1))
+            return 7 * (1 - 0.85 * clip(ratio, 0.1, 1))
         return design[f"{CRACK}threshold_mpa_sqrt_m"] / MPA
 
     def opening(high: Array, low: Array) -> Array:
         if spec.closure == "plasticity":
             return growth.plastic_opening(high, low, _flow_stress(design))
-        return design[f"{CRACK}closure"] * jnp.maximum(high, 0)
+        return design[f"{CRACK}closure"] * maximum(high, 0)
 
     # A weld has the lowest threshold and the faster law throughout.
     capped = spec.threshold_mpa_sqrt_m == "bs7910" and not spec.welded and spec.method != "rms"
@@ -191,7 +191,7 @@ def assessed(design: Design, cycles: DailyCycles) -> Assessment:
         )
     initial = design[f"{CRACK}initial_mm"]
     final = least(jnp.stack([*critical.values(), design.get(f"{CRACK}final_mm", np.inf), geometry.largest]))
-    ends = jnp.minimum(initial, final), final
+    ends = minimum(initial, final), final
     if spec.method != "cycle_by_cycle":
         grown = growth.by_equivalent_range(
             crack, growth.root_mean_square(block) if spec.method == "rms" else block, *ends
@@ -224,7 +224,7 @@ def _add_critical_size(found: Findings, design: Design, result: Assessment, *, s
     first = jnp.where(sizes.min() < result.largest * (1 - 1e-9), sizes.argmin(), len(sizes))
     found.add("critical_crack_mm", least(sizes))
     found.add_cause("critical_by", Choice(first, (*result.critical, "the end of the geometry factor")))
-    found.add_check("crack_size", initial, jnp.maximum(least(sizes), 1e-3 * initial), unit="mm", clause=_CLAUSE)
+    found.add_check("crack_size", initial, maximum(least(sizes), 1e-3 * initial), unit="mm", clause=_CLAUSE)
     if f"{CRACK}peak_stress_mpa" not in design:
         loads = "the heaviest of the study's traffic" if sees_other_traffic else "the fatigue traffic's own peak"
         found.note(f"The critical size is for {loads}. For a heavier load, give {CRACK}peak_stress_mpa.")
@@ -313,7 +313,7 @@ def add_crack(found: Findings, design: Design, cycles: DailyCycles) -> Array:
     )
     if f"{CRACK}required_life_years" in design:
         required = design[f"{CRACK}required_life_years"]
-        life = jnp.where(endless, 1e6 * required, jnp.maximum(finite_years, 1e-3 * required))
+        life = jnp.where(endless, 1e6 * required, maximum(finite_years, 1e-3 * required))
         found.add_check("crack_life", life, required, unit="years", clause=_CLAUSE, at_least=True, shown=years)
     else:
         found.skip(f"crack life (no {CRACK}required_life_years)")

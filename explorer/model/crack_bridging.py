@@ -10,6 +10,7 @@ from explorer.fatigue.bridging import Bridging
 from explorer.model import detail
 from explorer.model.design import Design
 from explorer.model.findings import Findings
+from explorer.numerics import maximum, minimum
 from explorer.study.fracture_rules import CRACK
 
 _BOND = f"{CRACK}bridging."
@@ -28,13 +29,13 @@ def _reach(design: Design, width: Any, steel_width: Any) -> Any:
     if steel_width is None or _geometry(design) == "centre":
         return width / 2
     # The crack's shape is not known, so a may be half its length. FRP as wide as the steel covers any shape.
-    return width / (2 - jnp.minimum(width / steel_width, 1))
+    return width / (2 - minimum(width / steel_width, 1))
 
 
 def _shorter_side(design: Design) -> Array:
     """The length of the `frp` plate from the crack to its nearer end."""
     (start, end), at = design.plate_ends, detail.site_positions(design)[0]
-    return jnp.maximum(jnp.minimum(at - start, end - at), 0.0)
+    return maximum(minimum(at - start, end - at), 0.0)
 
 
 def _is_under_the_crack(design: Design) -> Any:

@@ -16,6 +16,7 @@ from explorer.dynamics.reversals import facing
 from explorer.model.cases import Cases, over_the_masses
 from explorer.model.design import Design, mass_count
 from explorer.model.watched import stretches, watches_the_detail
+from explorer.numerics import clip, maximum, minimum
 from explorer.structure.derived import with_moments_along, with_span_deflection
 from explorer.study.study import Study
 from explorer.traffic import hslm_b
@@ -46,7 +47,7 @@ def speed_range(design: Design) -> tuple[Array, Array]:
 
 def code_speeds(design: Design) -> tuple[Array, Array]:
     highest = en1991_2.OVER_LINE_SPEED * design["eurocode.line_speed_kmh"]
-    return jnp.minimum(en1991_2.LOWEST_SPEED, highest), highest
+    return minimum(en1991_2.LOWEST_SPEED, highest), highest
 
 
 def _may_be_one_sided(study: Study) -> bool:
@@ -171,7 +172,7 @@ def _loaded_form(design: Design, form: Any, track: Array | None) -> Any:
     if (spreading := _spreading(design)) is None:
         return design.under_rails(form, RAIL_ON_ITS_BED)
     # Three sleepers spread the axle already. This much more passes it on from one to the next.
-    return design.under_rails(form, jnp.maximum(spreading.sleeper_spacing / 2, _SHARPEST_BED))
+    return design.under_rails(form, maximum(spreading.sleeper_spacing / 2, _SHARPEST_BED))
 
 
 def _on_each_track(design: Design) -> Cases:
@@ -214,15 +215,15 @@ def _each_way(design: Design, cases: Cases) -> Cases:
 
 def _where_a_mode_comes_in(design: Design, bounds: Cases, upper_ratios: Array) -> tuple[Array, Allowance]:
     (fewer, more), (lighter, heavier) = bounds.modes_kept[:, 0], bounds.frequency[:, 0]
-    ratio = upper_ratios[jnp.minimum(fewer, len(upper_ratios) - 1).astype(int)]
-    rise = jnp.clip(en1990.cutoff_frequency(heavier) / (ratio * heavier), 1.0, lighter / heavier)
+    ratio = upper_ratios[minimum(fewer, len(upper_ratios) - 1).astype(int)]
+    rise = clip(en1990.cutoff_frequency(heavier) / (ratio * heavier), 1.0, lighter / heavier)
     rise = jnp.where(more > fewer, rise, 1.0)
     return rise, _allowance(design, rise * heavier)
 
 
 def _more_mass(design: Design) -> MoreMass:
     top, (constant, per_hertz) = speed_range(design)[1], en1991_2.track_defect_terms(design.determinant_length)
-    at_this_speed = jnp.minimum(top / en1991_2.TRACK_DEFECT_FULL_SPEED, 1)
+    at_this_speed = minimum(top / en1991_2.TRACK_DEFECT_FULL_SPEED, 1)
     share = en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track] * at_this_speed
     return MoreMass(2.0, share * constant, share * per_hertz * top)
 

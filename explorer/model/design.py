@@ -17,7 +17,7 @@ from explorer.model.beams import solved_beam
 from explorer.model.inputs import Inputs
 from explorer.model.loads import Loads, loads_of
 from explorer.model.sections import CrossSection, cross_section, with_plate
-from explorer.numerics import greatest, least, static_field
+from explorer.numerics import clip, greatest, least, maximum, minimum, static_field
 from explorer.structure import simple_span
 from explorer.structure.beam import BeamBody
 from explorer.structure.damper import Damper, den_hartog, with_damper
@@ -184,7 +184,7 @@ class Design(Inputs):
             damping *= (first * second / frequencies + frequencies) / (first + second)
         if bridge.additional_damping:
             damping = damping + least(en1991_2.additional_damping(self._damping_lengths))
-        return jnp.minimum(jnp.broadcast_to(damping, ratios.shape), MOST_DAMPING)
+        return minimum(jnp.broadcast_to(damping, ratios.shape), MOST_DAMPING)
 
     @cached_property
     def damping(self) -> Array:
@@ -198,9 +198,9 @@ class Design(Inputs):
             return table.modes_by_code
         cutoff = en1990.cutoff_frequency(self.frequency)
         if self.is_closed_form:
-            return jnp.maximum(simple_span.modes_below(cutoff, self.frequency), en1990.FEWEST_MODES)
+            return maximum(simple_span.modes_below(cutoff, self.frequency), en1990.FEWEST_MODES)
         ratios = jnp.asarray(self.solved.every_ratio)
-        highest = jnp.maximum(cutoff / self.frequency, ratios[: en1990.FEWEST_MODES][-1])
+        highest = maximum(cutoff / self.frequency, ratios[: en1990.FEWEST_MODES][-1])
         return jnp.sum(ratios <= highest * (1 + 1e-9)).astype(float)
 
     @cached_property
@@ -211,7 +211,7 @@ class Design(Inputs):
 
     @cached_property
     def modes_kept(self) -> Array:
-        return jnp.minimum(self.modes_wanted, self.sizes.modes)
+        return minimum(self.modes_wanted, self.sizes.modes)
 
     def orders(self, *, midspan_only: bool) -> tuple[int, ...]:
         return simple_span.mode_orders(self.sizes.modes, midspan_only=midspan_only)
@@ -304,7 +304,7 @@ class Design(Inputs):
         supports = jnp.asarray(body.supports)
         points, _ = spaced(supports, _LINE_POINTS * (body.half_waves if self.study.imported else len(supports) - 1))
         # The nearest inner point gives way to a pair that holds the line's corner or step.
-        at = jnp.clip(at, 4 * JUMP, self.length - 4 * JUMP)
+        at = clip(at, 4 * JUMP, self.length - 4 * JUMP)
         nearest, index = 1 + jnp.argmin(jnp.abs(points[1:-1] - at)), np.arange(len(points) + 1)
         points = points[jnp.where(index > nearest, index - 1, index)]
         points = jnp.where(index == nearest, at - JUMP, jnp.where(index == nearest + 1, at + JUMP, points))

@@ -15,7 +15,7 @@ from explorer.fatigue.curves import RIVETED_MEAN_STRESS, Curve, riveted_range
 from explorer.model import frp, permanent, places
 from explorer.model.design import Design
 from explorer.model.sections import cross_section, plate_on, with_plate
-from explorer.numerics import ratio_or
+from explorer.numerics import minimum, ratio_or
 from explorer.structure.section import compression_from_prestress
 from explorer.study.schema.fatigue import Fatigue
 from explorer.study.schema.fracture import Joint
@@ -123,7 +123,7 @@ def midspan_load_effects(design: Design) -> Array:
     """The moment at each site under a unit load at midspan."""
     if design.is_closed_form:
         sites = site_positions(design)
-        return jnp.minimum(sites, design.length - sites) / 2
+        return minimum(sites, design.length - sites) / 2
     return design.counted_body.influence(design.midspan[None], site_positions(design))[1, :, 0]
 
 

@@ -16,7 +16,7 @@ from explorer.model.findings import Choice, Findings
 from explorer.model.load_models import Envelope, envelopes
 from explorer.model.loads import MODELS, SECOND_TRACK
 from explorer.model.response import COLUMNS, Peak
-from explorer.numerics import greatest
+from explorer.numerics import greatest, maximum
 from explorer.structure.geometry import locate
 from explorer.structure.modes import SPAN_DEFLECTION
 from explorer.study.schema.eurocode import Eurocode
@@ -135,7 +135,7 @@ def _add_comfort(found: Findings, design: Design, deflection: Envelope) -> None:
         ratios = jax.vmap(en1990.comfort_span_over_deflection, (0, None))(spans, speed)
         ratios *= en1990.comfort_factor(count, continuous=design.is_continuous)
         ratios /= design.get("eurocode.coach_acceleration_ms2", en1990.VERY_GOOD_COMFORT)
-        ratios = jnp.maximum(ratios, en1990.SPAN_OVER_DEFLECTION)
+        ratios = maximum(ratios, en1990.SPAN_OVER_DEFLECTION)
         beyond = (speed > en1990.COMFORT_FASTEST * (1 + 1e-9)) | (spans.max() > en1990.COMFORT_LONGEST)
         found.warn("the comfort limit is extrapolated: its chart ends at 350 km/h and 120 m", beyond)
         found.note("The comfort chart is a second-hand reading. eurocode.comfort_span_over_deflection replaces it.")

@@ -36,7 +36,7 @@ from explorer.model.spectrum import (
     spectrum,
     yearly_passages,
 )
-from explorer.numerics import greatest, least, ratio_or
+from explorer.numerics import greatest, least, maximum, minimum, ratio_or
 from explorer.traffic.mixes import LORRIES
 
 TOO_MANY_REVERSALS = "a passage has more reversals than there is room for, so damage is understated"
@@ -52,10 +52,10 @@ def _add_life(found: Findings, design: Design, yearly: Array, past: Array) -> No
     if detail.has_plate_ends(design):
         found.add("detail_life_years", years_to_use(limit, yearly[0], growth))
         found.add("plate_end_life_years", years_to_use(limit, greatest(yearly[1:]), growth))
-        found.add_cause("life_site", Choice(jnp.minimum(yearly.argmax(), 1), ("detail", "plate end")))
+        found.add_cause("life_site", Choice(minimum(yearly.argmax(), 1), ("detail", "plate end")))
     if spec.past or "fatigue.past_damage" in design:
         found.add("past_damage", greatest(past))
-        found.add("remaining_life_years", least(years_to_use(jnp.maximum(limit - past, 0.0), yearly, growth)))
+        found.add("remaining_life_years", least(years_to_use(maximum(limit - past, 0.0), yearly, growth)))
         found.warn("past damage has used up the fatigue life, and FRP does not undo it", past.max() >= limit)
     if "fatigue.required_life_years" in design:
         total = past + damage_in(design["fatigue.required_life_years"], yearly, growth)
@@ -66,7 +66,7 @@ def _add_life(found: Findings, design: Design, yearly: Array, past: Array) -> No
 
 def amplifications(counted: Counted) -> Array:
     """Each train's highest moment at the detail, with its factor, over the static one."""
-    peaks = greatest(greatest(jnp.maximum(counted.cycles.high[0], -counted.cycles.low[0]), -1) * counted.factors, -1)
+    peaks = greatest(greatest(maximum(counted.cycles.high[0], -counted.cycles.low[0]), -1) * counted.factors, -1)
     return greatest(ratio_or(peaks, counted.static_peak[0], 1.0), 0)
 
 
@@ -226,9 +226,7 @@ def add_fatigue(
         found.add("static_moment_knm", design.load_share * greatest(counted[0].static_peak[0]))
     if (strength := design.get("fatigue.yield_mpa", design.get("material.yield_mpa"))) is not None:
         limit = en1993_1_9.largest_range(strength, shear=spec.curve == "shear")
-        largest = jnp.maximum(
-            greatest(cycles.stress_range), greatest(cycles.stress_range[0]) / detail.gross_share(design)
-        )
+        largest = maximum(greatest(cycles.stress_range), greatest(cycles.stress_range[0]) / detail.gross_share(design))
         found.add_check("stress_range", largest, limit, unit="mpa", clause=en1993_1_9.RANGE_CLAUSE)
     if services:
         _add_method_warnings(found, design, counted[0], by_train)

@@ -10,6 +10,7 @@ from explorer.model import places
 from explorer.model.findings import Findings
 from explorer.model.inputs import Inputs
 from explorer.model.sections import cross_section, plate_on
+from explorer.numerics import maximum
 from explorer.structure.bond import patch_decay_rate, plate_decay_rate, transferred
 from explorer.structure.section import patch_factor
 
@@ -35,7 +36,7 @@ def _decay_rate(design: Inputs, at: Array) -> Array:
     here = cross_section(design, at)
     plate = plate_on(design, here)
     if "adhesive.modulus_gpa" not in design:
-        plate = plate._replace(adhesive=jnp.maximum(plate.adhesive, frp_guides.THINNEST_BOND_LINE))
+        plate = plate._replace(adhesive=maximum(plate.adhesive, frp_guides.THINNEST_BOND_LINE))
     return plate_decay_rate(here.section, plate, adhesive_shear_modulus(design))
 
 

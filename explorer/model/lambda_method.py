@@ -16,7 +16,7 @@ from explorer.model.spectrum import (
     critical_factor,
     yearly_passages,
 )
-from explorer.numerics import greatest
+from explorer.numerics import greatest, maximum, minimum
 
 
 def add_lambda_1(found: Findings, design: Design, spectra: list[Spectrum]) -> None:
@@ -57,11 +57,11 @@ def add_lambda_method(found: Findings, design: Design, mix: str) -> None:
     lm71 = _lm71_stress_range(design) * both_tracks
     factor = (
         en1993_2.lambda_1(mix, length)
-        * en1993_2.lambda_2(jnp.maximum(design.get("fatigue.traffic_factor", 1.0), 1e-30))
+        * en1993_2.lambda_2(maximum(design.get("fatigue.traffic_factor", 1.0), 1e-30))
         * en1993_2.lambda_3(design.get("fatigue.required_life_years", en1993_2.REFERENCE_LIFE))
         * en1993_2.lambda_4(1 / both_tracks, design.loads.meeting)
     )
-    factor = jnp.minimum(factor, en1993_2.LAMBDA_MAX)
+    factor = minimum(factor, en1993_2.LAMBDA_MAX)
     equivalent = factor * en1991_2.careful_track_factor(length) * lm71
     found.add("lm71_range_mpa", lm71)
     found.add("lambda_factor", factor)

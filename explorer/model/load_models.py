@@ -12,7 +12,7 @@ from explorer.dynamics.influence import Line, sampled_line
 from explorer.model.actions import extremes_on
 from explorer.model.design import Design
 from explorer.model.places import in_each_span
-from explorer.numerics import greatest
+from explorer.numerics import greatest, minimum
 from explorer.structure.beam import TWIST_BASE
 from explorer.structure.general import Body
 from explorer.structure.geometry import HAIR, faces
@@ -49,7 +49,7 @@ def _grid(design: Design) -> tuple[Array, Array]:
     """Places [span, point], and load positions: the places, and the corners of the lines of twist at the supports."""
     places = in_each_span(design, _INTERVALS)
     start, end = places[:, :1], places[:, -1:]
-    base = jnp.minimum(TWIST_BASE, 0.49 * (end - start)) - HAIR
+    base = minimum(TWIST_BASE, 0.49 * (end - start)) - HAIR
     table = design.study.imported  # it may go on beyond the supports, and step onto the deck
     overhangs = [table.positions[np.r_[0, table.steps, table.steps + 1, -1]] - design.origin] if table else []
     return places, jnp.sort(jnp.concatenate([jnp.hstack([places, start + base, end - base]).ravel(), *overhangs]))

@@ -8,7 +8,7 @@ from jax import Array
 from explorer.codes import en1991_2, en1993_2
 from explorer.dynamics.influence import SW_0, SW_2, Line, lm71_effect, sw_effect
 from explorer.model.inputs import Inputs
-from explorer.numerics import greatest
+from explorer.numerics import greatest, maximum
 
 MODELS = ("LM71", "SW/0", "SW/2")
 SECOND_TRACK = "fatigue.second_track.stress_ratio"
@@ -44,7 +44,7 @@ class Loads(NamedTuple):
         each, model = greatest(normal, 0), normal.max(axis=1).argmax(axis=0)
         others = _on_another_track(each)
         worst, heavy = together(each), greatest(by_track[2] + others, 0)
-        return OnTracks(self.phi * jnp.maximum(worst, heavy), jnp.where(heavy > worst, 2, model), self.phi * others)
+        return OnTracks(self.phi * maximum(worst, heavy), jnp.where(heavy > worst, 2, model), self.phi * others)
 
     @property
     def fatigue_cases(self) -> tuple[Array, Array]:
@@ -67,7 +67,7 @@ def _on_another_track(each: Array) -> Array:
 def together(each: Array) -> Array:
     """The worst of one track loaded, two, or all at 75 % (EN 1991-2 6.8.1), from each one's effect [track, ...]."""
     worst = greatest(each + _on_another_track(each), 0)
-    return jnp.maximum(worst, _MANY_TRACKS * each.sum(axis=0)) if len(each) > 2 else worst
+    return maximum(worst, _MANY_TRACKS * each.sum(axis=0)) if len(each) > 2 else worst
 
 
 def _track_shares(design: Inputs) -> tuple[Array, Array, Array]:

@@ -22,7 +22,7 @@ from explorer.model.crossings import DIRECTIONS
 from explorer.model.design import Design
 from explorer.model.detail import fatigue_spec, harmless_moments, midspan_load_effects, site_positions
 from explorer.model.inputs import Sizes
-from explorer.numerics import greatest, through_forward_mode
+from explorer.numerics import clip, greatest, maximum, minimum, through_forward_mode
 from explorer.structure.plated_span import span_modes
 from explorer.study.fatigue_data import Service
 from explorer.study.study import Study
@@ -139,10 +139,10 @@ def dynamic_passages(design: Design, era: int) -> Passages:
     modes = bridge.modes(midspan_only=_midspan_only(design), for_fatigue=True)
     at, reverse = sections_read(design)
     per_load = jax.vmap(lambda at: jnp.abs(bridge.line(at).effects).max())(at)
-    one_axle = jnp.maximum(per_load, 1e-3)[:, None] * axles_of(services).loads.max(axis=1)
+    one_axle = maximum(per_load, 1e-3)[:, None] * axles_of(services).loads.max(axis=1)
     harmless = jnp.repeat(harmless_moments(design, era), len(DIRECTIONS[fatigue_spec(design).direction]))
     # Half of it leaves room for the factor for track defects, and shows the spectrum just under the cut-off.
-    gates = jnp.clip(harmless[:, None] / 2, *(share * one_axle for share in _GATE_LIMITS))
+    gates = clip(harmless[:, None] / 2, *(share * one_axle for share in _GATE_LIMITS))
     wavelengths = speeds(design, services) / modes.frequency
     return Passages(bridge.under_rails(modes.form), at, wavelengths, gates, reverse)
 
@@ -211,9 +211,7 @@ def _dynamic(design: Design, era: int, found: Reversals | None) -> Counted:
     sites = len(site_positions(design))
     points, count, static_peak = (array.reshape(sites, -1, *array.shape[1:]) for array in found)
     # One sample more brings the history back to rest.
-    cycles = _counted_each(
-        points, jnp.minimum(lax.stop_gradient(count).astype(int) + 1, points.shape[-1]), spec.residue
-    )
+    cycles = _counted_each(points, minimum(lax.stop_gradient(count).astype(int) + 1, points.shape[-1]), spec.residue)
     share = en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track]
     on_rails = np.array([[service.train.name not in LORRIES] for service in eras(design)[era][1]])
     factor = 1 + on_rails * share * en1991_2.fatigue_track_increment(determinant_length(design)) / 2
@@ -253,7 +251,7 @@ def counted_passages(design: Design, era: int, reversals: Reversals | None = Non
     if spec.block:
         scales = block_scales(design).reshape(-1, 1, 1, 1, 1)
         extremes = scales * cycles.high, scales * cycles.low
-        cycles = Cycles(jnp.maximum(*extremes), jnp.minimum(*extremes), cycles.count)
+        cycles = Cycles(maximum(*extremes), minimum(*extremes), cycles.count)
     if spec.history or spec.block:
         return Counted(cycles, jnp.ones((1, 1)), static_peak)
     return Counted(cycles, jnp.stack([_static_factors(design, service) for service in services]), static_peak)

@@ -8,6 +8,7 @@ from jax import Array
 
 from explorer.model.inputs import Inputs
 from explorer.model.sections import breaks, cross_section
+from explorer.numerics import clip
 from explorer.structure.geometry import HAIR
 
 ASIDE = 10 * HAIR  # from a step to the points that stand for its two sides
@@ -48,4 +49,4 @@ def inside_the_plate(design: Inputs) -> Array:
 
 def plate_ends(design: Inputs) -> Array:
     """Where the bond is checked."""
-    return weaker_side(design, jnp.clip(jnp.stack(design.plate_ends), ASIDE, design.length - ASIDE))
+    return weaker_side(design, clip(jnp.stack(design.plate_ends), ASIDE, design.length - ASIDE))

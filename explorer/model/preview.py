@@ -21,6 +21,7 @@ from explorer.model.design import Design, MassBound, Solution
 from explorer.model.inputs import Sizes
 from explorer.model.limits import MOST_HALF_WAVES, MOST_STEPS, most_modes, most_work
 from explorer.model.passages import axles_of, dynamic_passages, eras
+from explorer.numerics import maximum
 from explorer.study.needs import check_agreement
 from explorer.study.study import Study
 from explorer.traffic.trains import side_by_side
@@ -86,8 +87,8 @@ def _previewer(study: Study, sizes: Sizes) -> Batched:
         for era, (bridge, services) in enumerate(eras(design) if study.has_dynamic_fatigue else []):
             passages = dynamic_passages(design, era)
             step = reversals.step_length(passages.form, passages.wavelengths.min(), np.float64)
-            steps = jnp.maximum(steps, (axles_of(services).positions.max() + design.length) / step)
-            modes_wanted = jnp.maximum(modes_wanted, bridge.modes_wanted)
+            steps = maximum(steps, (axles_of(services).positions.max() + design.length) / step)
+            modes_wanted = maximum(modes_wanted, bridge.modes_wanted)
             found = found._replace(passages=(*found.passages, passages))
         least_damping = design.undamped.form.damping.min() if study.spec.fatigue else jnp.zeros(())
         return found._replace(frequency=design.frequency), (modes_wanted, steps, speeds, least_damping)

@@ -14,7 +14,7 @@ from explorer.model.coupled import at_roughness
 from explorer.model.design import Design
 from explorer.model.findings import Findings
 from explorer.model.runs import fatigue_speeds, road_data, roughness_scale, run_of
-from explorer.numerics import greatest, margin_of_mean, power
+from explorer.numerics import clip, greatest, margin_of_mean, maximum, minimum, power
 from explorer.traffic import pavement, roughness
 from explorer.traffic.pavement import Pavement, Years
 
@@ -38,7 +38,7 @@ def _damages(design: Design, run: Run, scales: Array) -> Array:
     sites, form = detail.site_positions(design), run.modes.form
     history, ringing = simulate(run, sites, lambda sample: sample.effects[:, 2:], design.sizes.blocks)
     history = jnp.moveaxis(history.reshape(-1, *history.shape[2:]), 2, 0)  # [site, step, component, lane]
-    steps = jnp.minimum(steps_wanted(run), history.shape[1]).astype(int)
+    steps = minimum(steps_wanted(run), history.shape[1]).astype(int)
     halves = np.arange(1, _RINGING_HALF_CYCLES + 1)[:, None]
     factors, categories = design["fatigue.partial_factor"] * detail.stress_scales(design, 0), detail.categories(design)
 
@@ -52,7 +52,7 @@ def _damages(design: Design, run: Run, scales: Array) -> Array:
             mode = sizes.argmax()
             first = crossing[1][:, mode]
             shape = (first * first[jnp.abs(first).argmax()].conj()).real
-            shape *= sizes[mode] / jnp.maximum(power(jnp.sum(shape**2), 0.5), 1e-100)
+            shape *= sizes[mode] / maximum(power(jnp.sum(shape**2), 0.5), 1e-100)
             tail = shape * (-1) ** halves * jnp.exp(-np.pi * form.damping[mode] * halves)
             whole = lax.dynamic_update_slice_in_dim(jnp.concatenate([crossing[0], tail]), tail, steps, axis=0)
             cycles = rainflow(
@@ -93,7 +93,7 @@ def lifetime(design: Design) -> Lifetime:
     years = pavement.decay(Pavement(*given, *renewal), lorries)
     if (table := road_data(design).damages) is not None:
         by_age = jnp.asarray(table @ fatigue_speeds(design)[1])
-        return Lifetime((lorries * by_age[jnp.minimum(years.age, len(table)).astype(int) - 1])[None, None], years)
+        return Lifetime((lorries * by_age[minimum(years.age, len(table)).astype(int) - 1])[None, None], years)
     # Ranges are nearly linear in the root of the roughness, and so is the cube root of the damage.
     roots = power(_per_lorry(design, jnp.asarray(_LEVELS)), 1 / 3).swapaxes(1, 2)
     scales = jnp.sqrt(roughness.at_iso_frequency(years.rrc, roughness.RRC_FREQUENCY))
@@ -144,13 +144,11 @@ def add_road_fatigue(found: Findings, design: Design) -> None:
     if damages.shape[1] > 1:
         margin = margin_of_mean(damages[site])
         found.add("low_life_years", pavement.years_to_reach(limit, mean[site] + margin))
-        found.add("high_life_years", pavement.years_to_reach(limit, jnp.maximum(mean[site] - margin, 0)))
+        found.add("high_life_years", pavement.years_to_reach(limit, maximum(mean[site] - margin, 0)))
     found.add("damage_per_year", mean[site, 0])
     if "fatigue.required_life_years" in design:
         required = design["fatigue.required_life_years"]
-        totals = (
-            mean @ jnp.clip(required - np.arange(pavement.HORIZON), 0, 1) * jnp.maximum(required / pavement.HORIZON, 1)
-        )
+        totals = mean @ clip(required - np.arange(pavement.HORIZON), 0, 1) * maximum(required / pavement.HORIZON, 1)
         found.add_check("fatigue", past + greatest(totals), limit, unit="", clause=en1993_1_9.DAMAGE_CLAUSE)
     else:
         found.skip("fatigue life (no fatigue.required_life_years)")

@@ -9,6 +9,7 @@ from jax import Array
 
 from explorer.codes import en1994_2
 from explorer.model.inputs import Inputs
+from explorer.numerics import minimum
 from explorer.structure.girder import Plates, Slab, girders
 from explorer.structure.section import Plate, Section, strengthened
 from explorer.study.schema import section as schema
@@ -117,7 +118,7 @@ def _masses(design: Inputs, at: Array, own_area: Any) -> tuple[Any, Any, Any]:
     if mass is None:
         return None, None, None
     if has_a_slab(design):
-        cast = jnp.minimum(_STEEL_DENSITY * own_area + given("slab_density_kg_m3", _CONCRETE_DENSITY) * slab_area, mass)
+        cast = minimum(_STEEL_DENSITY * own_area + given("slab_density_kg_m3", _CONCRETE_DENSITY) * slab_area, mass)
     return mass + design.extra_mass, None, cast
 
 

@@ -10,6 +10,7 @@ from explorer.model.findings import Findings
 from explorer.model.frp import add_frp
 from explorer.model.imported import add_imported_doubts
 from explorer.model.sections import breaks, cracked_zones, has_a_slab, slab_width_per_girder
+from explorer.numerics import maximum, minimum
 
 _HEAVIEST_LIKELY_DAMPER = 0.3  # of the modal mass
 _FEWEST_ELEMENTS = 4  # to a half wave
@@ -45,7 +46,7 @@ def _add_slab(found: Findings, design: Design) -> None:
             "The slab is taken as cracked over 15 % of the span on each side of a pier (EN 1994-2, unconfirmed). "
             "bridge.section.cracked_pct changes that."
         )
-        ratios = jnp.minimum(spans[1:], spans[:-1]) / jnp.maximum(spans[1:], spans[:-1])
+        ratios = minimum(spans[1:], spans[:-1]) / maximum(spans[1:], spans[:-1])
         found.warn(
             "a span is under 60 % of its neighbour, so the slab may crack further: give bridge.section.cracked_pct",
             jnp.any(ratios < en1994_2.LEAST_SPAN_RATIO * (1 - 1e-9)),

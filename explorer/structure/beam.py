@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from explorer.numerics import static_field
+from explorer.numerics import clip, maximum, minimum, static_field
 from explorer.structure import elements
 from explorer.structure.eigen import flexibility_of, vibration_modes
 from explorer.structure.elements import Elements, Profile, Properties
@@ -77,8 +77,8 @@ class BeamBody:
         """The ends of the base nearest each point that lies within its span."""
         span, _ = locate(self.supports, at)
         start, end = taken(self.supports, span), taken(self.supports[1:], span)
-        first = jnp.maximum(jnp.minimum(at - TWIST_BASE / 2, end - TWIST_BASE), start)
-        return jnp.stack([first, jnp.minimum(first + TWIST_BASE, end)])
+        first = maximum(minimum(at - TWIST_BASE / 2, end - TWIST_BASE), start)
+        return jnp.stack([first, minimum(first + TWIST_BASE, end)])
 
     def kinks(self, at: Array) -> Array:
         return jnp.concatenate([at[None], self.supports, *([self._twist_base(at)] if "twist" in self.effects else [])])
@@ -112,7 +112,7 @@ class BeamBody:
             taken(jnp.diff(self.nodes), read)[:, None],
             taken(self.statics.compliance, read).T[..., None],
         )
-        left, right = jnp.minimum(load, place[:, None]), 1 - jnp.maximum(load, place[:, None])
+        left, right = minimum(load, place[:, None]), 1 - maximum(load, place[:, None])
         released = left * right * (bent * length**2 / 6 * (1 - left**2 - right**2) + sheared)
 
         def turns(along: Array) -> Array:
@@ -126,13 +126,13 @@ class BeamBody:
         load, place, ends = (on_lines(self.nodes, self.twisting.compliance, x) for x in (load_at, at, self.supports))
         span, _ = locate(self.supports, at)
         start, end, place = taken(ends, span)[:, None], taken(ends[1:], span)[:, None], place[:, None]
-        before, after = jnp.minimum(load, place) - start, end - jnp.maximum(load, place)
-        return self.twisting.eccentricity * jnp.maximum(before, 0) * jnp.maximum(after, 0) / (end - start)
+        before, after = minimum(load, place) - start, end - maximum(load, place)
+        return self.twisting.eccentricity * maximum(before, 0) * maximum(after, 0) / (end - start)
 
     def moment_and_shear(self, load_at: Array, at: Array) -> Array:
         """[2, place, point], from the reactions and the load on the near side of each place."""
         reactions, levers = self._under(load_at, self.statics.reactions), at[:, None] - self.supports
-        moment = jnp.maximum(levers, 0) @ reactions - jnp.maximum(at[:, None] - load_at, 0)
+        moment = maximum(levers, 0) @ reactions - maximum(at[:, None] - load_at, 0)
         return jnp.stack([moment, (levers > 0) @ reactions - (at[:, None] > load_at)])
 
     def influence(self, load_at: Float[Array, " point"], at: Float[Array, " place"]) -> Float[Array, "_ place point"]:
@@ -151,7 +151,7 @@ class BeamBody:
             rotations = self._under(load_at, ends @ self.statics.flexibility[np.array([1, -1])])
             reactions = self._under(load_at, self.statics.reactions)
             # A load on the very end of the deck is still on it.
-            on_deck = jnp.clip(load_at, *(faces(self.supports)[np.array([0, -1])] + np.array([1e-7, -1e-7])))
+            on_deck = clip(load_at, *(faces(self.supports)[np.array([0, -1])] + np.array([1e-7, -1e-7])))
             shears = self.moment_and_shear(on_deck, faces(self.supports))[1]
             rows += [taken(rotations, face), taken(shears, face), taken(reactions, (face + 1) >> 1)]
         return jnp.stack(rows)
@@ -266,5 +266,5 @@ def solved(beam: Beam, *, count: int, element_count: int, every_effect: bool = F
     )
     modal_mass = unit.mass * half_length
     frequency = jnp.sqrt(unit.stiffness / (modal_mass * softest)) / (2 * np.pi)
-    every_ratio = jnp.sqrt(softest / jnp.maximum(every_softness, 1e-16 * softest))
+    every_ratio = jnp.sqrt(softest / maximum(every_softness, 1e-16 * softest))
     return Solved(body, frequency, modal_mass, every_ratio, torsion_ratio)

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from explorer.numerics import power
+from explorer.numerics import maximum, power
 from explorer.structure.section import Plate, Section
 
 _THINNEST = 1e-9  # m; a plate of no thickness takes up its load at once
@@ -34,13 +34,13 @@ def plate_decay_rate(beam: Section, plate: Plate, shear_modulus: ArrayLike) -> A
     """λ: the adhesive's shear dies away from a plate's end as exp(−λx)."""
     arm, both = beam.bottom + plate.thickness / 2, beam.stiffness + plate.modulus * plate.inertia
     of_the_beam = plate.width * (arm * (arm + plate.adhesive) / both + 1 / (beam.modulus * beam.area))
-    of_the_plate = 1 / (plate.modulus * jnp.maximum(plate.thickness, _THINNEST))
+    of_the_plate = 1 / (plate.modulus * maximum(plate.thickness, _THINNEST))
     return jnp.sqrt(shear_modulus / plate.adhesive * (of_the_beam + of_the_plate))
 
 
 def patch_decay_rate(slip_stiffness: ArrayLike, patch_rigidity: Array, steel_compliance: Array) -> Array:
     """The same for a patch in tension, from G/t of the adhesive, E·t of the patch, and the steel's 1/(E·t) under it."""
-    return jnp.sqrt(slip_stiffness * (1 / jnp.maximum(patch_rigidity, 1.0) + steel_compliance))
+    return jnp.sqrt(slip_stiffness * (1 / maximum(patch_rigidity, 1.0) + steel_compliance))
 
 
 def transferred(rate: Array, before: Array, after: Array) -> Array:
@@ -49,7 +49,7 @@ def transferred(rate: Array, before: Array, after: Array) -> Array:
     >>> round(float(transferred(jnp.array(2.0), jnp.array(0.5), jnp.array(0.5))), 4)
     0.3519
     """
-    near, far = (jnp.exp(-rate * jnp.maximum(distance, 0)) for distance in (before, after))
+    near, far = (jnp.exp(-rate * maximum(distance, 0)) for distance in (before, after))
     return (1 - near) * (1 - far) / (1 + near * far)
 
 

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.numerics import power
+from explorer.numerics import clip, power
 from explorer.structure.eigen import complex_modes
 from explorer.structure.general import GeneralForm, Mixing
 
@@ -45,7 +45,7 @@ def with_damper(form: GeneralForm, damper: Damper) -> GeneralForm:
     driven, moved = left[:, count + 1 : -1].T, right[:count]
     residues, poles = jnp.concatenate([moved, 1j * moved], axis=1), jnp.tile(poles, 2)
     ratios = jnp.abs(poles)
-    damping = jnp.clip(-poles.real / ratios, -1e-9, 0.99)
+    damping = clip(-poles.real / ratios, -1e-9, 0.99)
     # Each of the body's modal coordinates is Σ by_position·q + by_velocity·q̇ over the oscillators.
     by_position, by_velocity = -2 * (residues * poles.conj()).real, 2 * residues.real
     springs = form.ratios[:, None] ** 2

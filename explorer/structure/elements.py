@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.numerics import moving_with
+from explorer.numerics import clip, moving_with
 from explorer.structure.geometry import HAIR, hermite
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -50,7 +50,7 @@ def moments(profile: Profile, nodes: Array, density: Callable[[Properties], list
     def integral(ends: Array, function: Callable[[Array], Array]) -> Array:
         half = jnp.diff(ends)[..., None] / 2
         x = ends[:, :-1, None] + half * (1 + _POINTS)
-        own_side = moving_with(jnp.clip(x, edges[:-1, None] + HAIR, edges[1:, None] - HAIR), x)
+        own_side = moving_with(clip(x, edges[:-1, None] + HAIR, edges[1:, None] - HAIR), x)
         along = (x - nodes[:-1, None, None]) / jnp.diff(nodes)[:, None, None]
         powers = jnp.stack([along**k for k in range(_POWERS)], axis=-1)
         return jnp.sum((function(own_side) * half * _WEIGHTS)[..., None] * powers, axis=(2, 3))

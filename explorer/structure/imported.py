@@ -11,6 +11,7 @@ import numpy as np
 from jaxtyping import Array, Float
 
 from explorer.codes import en1990
+from explorer.numerics import clip, maximum
 from explorer.structure.general import Solved
 from explorer.structure.geometry import on_curves
 from explorer.structure.mode_families import last_of_first_shapes
@@ -114,12 +115,12 @@ class ModeTable:
 
     @property
     def modes_by_code(self) -> Any:
-        return self._count_up_to(jnp.maximum(en1990.cutoff_frequency(jnp.array(self.frequency)), self.third_frequency))
+        return self._count_up_to(maximum(en1990.cutoff_frequency(jnp.array(self.frequency)), self.third_frequency))
 
     def modes_with(self, bending: Any) -> Any:
         """How many of the lowest modes hold this number of bending modes."""
         frequencies = jnp.append(self.frequencies[self.bending], np.inf)
-        return self._count_up_to(frequencies[jnp.clip(jnp.asarray(bending, int), 1, len(frequencies)) - 1])
+        return self._count_up_to(frequencies[clip(jnp.asarray(bending, int), 1, len(frequencies)) - 1])
 
     def known_at(self, effect: str) -> Any:
         return np.isfinite(self.sampled[effect]).all(axis=1)

@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from explorer.numerics import sin_pi
+from explorer.numerics import clip, maximum, minimum, sin_pi
 from explorer.structure.eigen import vibration_modes
 from explorer.structure.modes import Modes, OnTwoRigidSupports
 from explorer.structure.simple_span import SineForm
@@ -67,8 +67,8 @@ class PlatedForm(OnTwoRigidSupports):
         numbers = self.length, self.bare_end, self.relief, self.stiffening
         length, end, relief, stiffening = (number.astype(load_at.dtype) for number in numbers)
         bare, moment = self.basis.influence(load_at, at)
-        left, right = jnp.minimum(load_at, at[:, None]) / length, jnp.maximum(load_at, at[:, None]) / length
-        first, last = jnp.clip(left, end, 1 - end), jnp.clip(right, end, 1 - end)
+        left, right = minimum(load_at, at[:, None]) / length, maximum(load_at, at[:, None]) / length
+        first, last = clip(left, end, 1 - end), clip(right, end, 1 - end)
         # Virtual work over the plated part: before both points, between them, and after both.
         work = (
             (1 - left) * (1 - right) * (first**3 - end**3) / 3

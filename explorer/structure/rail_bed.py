@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from explorer.numerics import clip, minimum
 from explorer.structure.geometry import hermite
 
 _REACH = 7 * np.pi / 4  # in characteristic lengths: the pressure's second zero, which leaves out 0.3 % of the load
@@ -25,9 +26,9 @@ class Bed(NamedTuple):
 
 def _spread(shapes: Callable[[Array], Array], length: Any, nodes: Array, steps: Any, characteristic: Any) -> Bed:
     """The shapes, weighted by the pressure exp(−u)·(cos u + sin u)/2ℓ at u·ℓ from the axle."""
-    edges = jnp.clip(nodes[:, None] + _REACH * characteristic * np.array([-1, 0, 1]), 0, length)
+    edges = clip(nodes[:, None] + _REACH * characteristic * np.array([-1, 0, 1]), 0, length)
     if len(steps):
-        edges = jnp.sort(jnp.hstack([edges, jnp.clip(steps, edges[:, :1], edges[:, -1:])]))
+        edges = jnp.sort(jnp.hstack([edges, clip(steps, edges[:, :1], edges[:, -1:])]))
     half = jnp.diff(edges)[..., None] / 2
     x = edges[:, :-1, None] + half * (1 + _POINTS)  # [node, piece, point]
     ahead = (x - nodes[:, None, None]) / characteristic
@@ -42,7 +43,7 @@ def _spread(shapes: Callable[[Array], Array], length: Any, nodes: Array, steps: 
 def on_a_bed(shapes: Callable[[Array], Array], length: Array, half_waves: int, characteristic: Any) -> Bed:
     """For shapes that are smooth from one end of the deck to the other."""
     reach = _REACH * characteristic
-    inner = jnp.minimum(reach, length / 3)
+    inner = minimum(reach, length / 3)
     end = jnp.linspace(-reach, inner, _AT_EACH_END, endpoint=False)
     middle = jnp.linspace(inner, length - inner, _PER_HALF_WAVE * max(half_waves, 3) + 1)
     return _spread(shapes, length, jnp.concatenate([end, middle, length - end[::-1]]), (), characteristic)

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from explorer.numerics import sin_pi, static_field
+from explorer.numerics import maximum, minimum, sin_pi, static_field
 from explorer.structure.modes import OnTwoRigidSupports
 
 _CUBICS_PER_HALF_WAVE = 32
@@ -44,7 +44,7 @@ class SineForm(OnTwoRigidSupports):
     def influence(self, load_at: Float[Array, " point"], at: Float[Array, " place"]) -> Float[Array, "2 place point"]:
         length = self.length.astype(load_at.dtype)
         load, place = load_at * (1 / length), at[:, None] * (1 / length)
-        left, right = jnp.minimum(load, place), 1 - jnp.maximum(load, place)
+        left, right = minimum(load, place), 1 - maximum(load, place)
         return jnp.stack([np.pi**4 / 12 * left * right * (1 - left**2 - right**2), length * left * right])
 
     def modal_effects(self, at: Float[Array, " place"]) -> Float[Array, "3 place mode"]:

@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.numerics import log1p_over, ratio_or
+from explorer.numerics import log1p_over, minimum, ratio_or
 
 HORIZON = 500  # years
 SMOOTHEST, ROUGHEST = 2e-6, 2048e-6  # m³: the range of the roughness coefficient RRC, at 1/(2π) cycles per metre
@@ -41,9 +41,7 @@ def decay(pavement: Pavement, lorries: Array) -> Years:
     def one_year(since: tuple[Array, Array], this_year: Array) -> tuple[Any, Years]:
         age, carried = since[0] + 1, since[1] + this_year
         wear = 263 * (1 + pavement.structural_number) ** -5.0 * pavement.axle_equivalents * carried / 1e6
-        iri = jnp.minimum(
-            1.04 * jnp.exp(jnp.minimum(pavement.climate * age, 50)) * (pavement.initial_iri + wear), _HIGHEST_IRI
-        )
+        iri = minimum(1.04 * jnp.exp(minimum(pavement.climate * age, 50)) * (pavement.initial_iri + wear), _HIGHEST_IRI)
         rrc = 6.1972e-9 * jnp.exp(iri / 0.42808) + SMOOTHEST
         renewed = (age >= pavement.renew_every - 1e-9) | (rrc > pavement.renew_above)
         return (age * ~renewed, carried * ~renewed), Years(this_year, age, iri, rrc, renewed)

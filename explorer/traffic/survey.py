@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from explorer.numerics import maximum
 from explorer.traffic.alignment import grade_and_curvature
 
 _CORNER_CUT = 5e-5  # m: the most that averaging over one step should take off a corner
@@ -35,7 +36,7 @@ class Survey(NamedTuple):
 
     def _height_and_area(self, x: Array, track: Any) -> tuple[Array, Array]:
         positions = jnp.asarray(self.positions)
-        cell = jnp.maximum(jnp.searchsorted(positions, x, side="right") - 1, 0)
+        cell = maximum(jnp.searchsorted(positions, x, side="right") - 1, 0)
         height, slope, area = (jnp.asarray(table)[cell, track] for table in (self.heights, self.slopes, self.areas))
         past = x - positions[cell]
         return height + slope * past, area + (height + slope * past / 2) * past
