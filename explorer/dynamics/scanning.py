@@ -47,14 +47,13 @@ def _tables(_: None, curve: Crossing) -> Crossing:
 
 @cache
 def _tabulator(size: int, tuning: Tuning, light: bool) -> Batched:
-    return Batched(
-        lambda _, curve: tabulated(curve), size=size, side_by_side=tuning.side_by_side, light=light, key="tables"
-    )
+    return Batched(_tables, size=size, side_by_side=tuning.side_by_side, light=light, key="tables")
 
 
 def on_the_device(curves: Crossing, *, light: bool = True) -> Crossing:
     """At most a job's curves, as `scan` takes them. `light` is for a few jobs."""
     size, count = curves_in_a_job(curves), len(curves.shortest)
+    curves = curves._replace(running=None)  # the samples name only trains that run
     if curves.needs_tables:
         curves = _tabulator(size, devices.tuning(), light)(None, curves)
     return jax.device_put(rows(curves, np.minimum(np.arange(size), count - 1)) if count < size else curves)
@@ -83,6 +82,12 @@ def _surveyor(block: int, tuning: Tuning) -> Batched:
     return Batched(demands, size=tuning.batch, side_by_side=True, light=True, key="demands")
 
 
+def _in_few_sizes(trains: Axles) -> Axles:
+    """With unloaded trains and axles added, so that studies with other trains share their compiled code."""
+    more = [(0, -count % size) for count, size in zip(trains.loads.shape, (32, 64), strict=True)]
+    return Axles(np.pad(trains.positions, more, "edge"), np.pad(trains.loads, more))
+
+
 def _runner(curves: Crossing, level: Level, layout: Layout) -> Batched:
     in_closed_form = curves.place is None and not isinstance(curves.form, Tabulated)
     return tile_runner(level.places_per_half_wave if in_closed_form else None, layout, devices.tuning())
@@ -94,7 +99,7 @@ def prepare(curves: Crossing, trains: Axles, level: Level) -> None:
         layout, index = layout_of(curves, focused=is_wide(curves), side_by_side=False), np.zeros(1, int)
         focus = Focus(index, np.ones((1, STRETCHES), bool)) if is_wide(curves) else None
         items = index, index, *np.ones((2, 1, layout.lanes)), focus
-        _runner(curves, level, layout).prepare((curves, trains, level.steps_per_wave), items)
+        _runner(curves, level, layout).prepare((curves, _in_few_sizes(trains), level.steps_per_wave), items)
 
 
 def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: Values, level: Level) -> Tile:
@@ -109,7 +114,7 @@ def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: Values, lev
     if focus is not None:
         focus = Focus(focus.effect[first], focus.stretches[tiles.samples].any(axis=1))
     items = samples.curve[first], samples.train[first], samples.wavelength[tiles.samples], spacing[tiles.samples], focus
-    shared, useful, turns = (curves, trains, level.steps_per_wave), 1.0, 1
+    shared, useful, turns = (curves, _in_few_sizes(trains), level.steps_per_wave), 1.0, 1
     if tuning.side_by_side:
         steps, crowds = _surveyor(layout.steps, tuning)(shared, items)
         layout = layout._replace(crowd=2 ** int(np.ceil(np.log2(crowds.max().clip(1)))))  # few sizes to compile
