@@ -85,7 +85,7 @@ def _is_better(one: Local, other: Local) -> Any:
 def _outrun(path: list[Local], best: Local, radius: Any) -> Any:
     """The starts that have slowed so far that ten times their recent gain would not beat the best feasible point.
 
-    One that has never met the limits must gain on them too, or it is caught in a hollow outside them.
+    One that is well outside the limits must gain on them too, or it is caught in a hollow there.
     """
     record = best.objective[best.violation <= 0].min(initial=np.inf)
     if len(path) <= _RECENT_STEPS or np.isinf(record):
@@ -93,7 +93,7 @@ def _outrun(path: list[Local], best: Local, radius: Any) -> Any:
     before, now, is_close = path[-1 - _RECENT_STEPS], path[-1], radius < _FIRST_RADIUS / 10
     hoped = now.objective - 10 * np.abs(before.objective - now.objective)
     beaten = ((before.objective != now.objective) | is_close) & (hoped > record - _WORTH_RACING * abs(record))
-    caught = is_close & (best.violation > 0) & (now.violation > 10 * np.abs(before.violation - now.violation))
+    caught = is_close & (now.violation > 10 * np.abs(before.violation - now.violation))
     return beaten | (caught & (now.violation > _WELL_OUTSIDE))
 
 
