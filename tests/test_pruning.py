@@ -74,9 +74,9 @@ def as_searched(crossing, damper, trains):
     return crossing, coarse_spacing(crossing, trains)
 
 
-def searched(cases, trains):
+def searched(cases, trains, **how):
     crossings, spacing = devices.stacked([devices.rows(as_searched(*case, trains), None) for case in cases])
-    return crossings, envelope.worst_cases(crossings, trains, spacing)
+    return crossings, envelope.worst_cases(crossings, trains, spacing, **how)
 
 
 def state_matrix(form, damper):
@@ -150,10 +150,11 @@ def test_pruning_loses_no_peak(kind):
     assert_nothing_is_lost(kind, 0, 3 if kind == "steps at the ends" else 6)
 
 
-def test_the_accelerator_layout_finds_the_same_peaks(monkeypatch):
+def test_other_layouts_find_the_same_peaks(monkeypatch):
     random = np.random.default_rng(5)
     cases, trains = [random_case("close modes", random)], random_trains(random, 3)
     expected = searched(cases, trains)[1]
+    assert searched(cases, trains, once=True)[1].value == pytest.approx(expected.value, rel=1e-3)
     monkeypatch.setattr(devices, "tuning", lambda: devices.ACCELERATOR._replace(batch=2, curves=1))
     assert searched(cases, trains)[1].value == pytest.approx(expected.value, rel=1e-3)
 

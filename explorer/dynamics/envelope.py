@@ -13,13 +13,15 @@ import numpy as np
 from explorer import devices
 from explorer.devices import rows, stacked
 from explorer.dynamics.crossing import Allowance, Crossing, Peaks
-from explorer.dynamics.kernel import Focus, Tile, is_wide, layout_of
+from explorer.dynamics.kernel import STRETCHES, Focus, Tile, is_wide, layout_of
 from explorer.dynamics.resolution import COARSE, FINE, MIDDLE, Level
 from explorer.dynamics.scanning import Samples, Values, curves_in_a_job, on_the_device, prepare, scan
 from explorer.dynamics.tiling import distinct_rows
 from explorer.traffic.trains import Axles
 
-_FEW_JOBS = 8  # for which optimising the code of the tables takes longer than making them
+_FEW_JOBS = 32  # for which optimising the code of the tables takes longer than making them
+# Modes × places × effects × trains × curves, for which a coarse pass of its own takes longer to compile than it saves.
+_LITTLE_WORK = 30_000
 
 
 class Ranges(NamedTuple):
@@ -152,7 +154,8 @@ def _still_open(curves: Crossing, trains: Axles, cells: Cells, ranges: Ranges, l
         to_beat = np.take_along_axis(to_beat, cells.focus.effect[:, None], axis=1)
     possible = np.maximum(found.highest[at_ends[:, 0]], found.highest[at_ends[:, 1]])
     # An effect that is zero throughout, such as the twist under a central track, has nothing to refine.
-    is_open = (possible >= to_beat[..., None]) & ((possible > 0) | (np.arange(possible.shape[1]) == 0)[:, None])
+    effects = np.arange(possible.shape[1]) if cells.focus is None else cells.focus.effect[:, None]
+    is_open = (possible >= to_beat[..., None]) & ((possible > 0) | (effects == 0)[..., None])
     if cells.focus is not None:
         is_open &= cells.focus.stretches[:, None]
     cell, effect = np.nonzero(is_open.any(axis=2))
@@ -165,12 +168,30 @@ def _still_open(curves: Crossing, trains: Axles, cells: Cells, ranges: Ranges, l
     return rows(cells, cell)._replace(roughness=np.maximum.reduceat(roughness, first))
 
 
-def _peaks_on_curves(curves: Crossing, trains: Axles, ranges: Ranges, spacing: Values, running: Values) -> Peaks:
+def _each_effect(cells: Cells, count: int) -> Cells:
+    cell, effect = np.divmod(np.arange(len(cells.curve) * count), count)
+    return rows(cells, cell)._replace(focus=Focus(effect, np.ones((len(cell), STRETCHES), bool)))
+
+
+def _first_level(curves: Crossing, count: int, trains: Axles, once: bool) -> Level:
+    """For little work it reads the fine pass's places, and so runs the same program."""
+    form = curves.form
+    work = form.damping.shape[-1] * FINE.places_per_half_wave * max(form.half_waves, 3) * len(form.effects)
+    is_little = once and work * count * len(trains.loads) <= _LITTLE_WORK
+    return COARSE._replace(places_per_half_wave=FINE.places_per_half_wave) if is_little else COARSE
+
+
+def _peaks_on_curves(
+    curves: Crossing, trains: Axles, ranges: Ranges, spacing: Values, running: Values, first: Level
+) -> Peaks:
     lanes = layout_of(curves, focused=False, side_by_side=devices.tuning().side_by_side).lanes
     curve, ends, ranges = _coarse_cells(ranges, spacing, lanes)
     is_met = _lowest_cover(len(curve), ranges.start, ranges.stop, np.zeros((len(ranges.curve), 1))) == 0
     origin, train = np.nonzero(is_met & running[curve])
-    cells = _still_open(curves, trains, Cells(curve[origin], train, ends[origin], origin), ranges, COARSE)
+    cells = Cells(curve[origin], train, ends[origin], origin)
+    if is_wide(curves) and first != COARSE:
+        cells = _each_effect(cells, len(curves.form.effects))
+    cells = _still_open(curves, trains, cells, ranges, first)
     if is_wide(curves):
         cells = _still_open(curves, trains, _divided(cells, spacing, MIDDLE), ranges, MIDDLE)
     cells = stacked([_divided(cells, spacing, FINE), _at_the_ends(cells, ranges)])
@@ -186,9 +207,17 @@ def _peaks_on_curves(curves: Crossing, trains: Axles, ranges: Ranges, spacing: V
 
 
 def worst_cases(
-    crossings: Crossing, trains: Axles, spacing: Values, progress: Callable[[int], None] = lambda done: None
+    crossings: Crossing,
+    trains: Axles,
+    spacing: Values,
+    progress: Callable[[int], None] = lambda done: None,
+    *,
+    once: bool = False,
 ) -> Peaks:
-    """The peaks of each crossing in a batch, given as NumPy arrays with `coarse_spacing` of each."""
+    """The peaks of each crossing in a batch, given as NumPy arrays with `coarse_spacing` of each.
+
+    `once` says that no like call will follow.
+    """
     share, full_at = crossings.allowance
     # An allowance that is the same over a design's whole range need not keep it from sharing a curve.
     constant = (crossings.shortest >= full_at) | (crossings.shortest == crossings.longest)
@@ -203,7 +232,7 @@ def worst_cases(
     ends[:, 1] = np.where(ends[:, 1] > ends[:, 0] * (1 + 1e-9), ends[:, 1], ends[:, 0])
     running = np.ones((len(example), len(trains.loads)), bool) if shared.running is None else shared.running[example]
 
-    workers = len(devices.workers())
+    workers, first = len(devices.workers()), _first_level(shared, len(example), trains, once)
     size = min(curves_in_a_job(shared), -(-len(example) // (1 if workers == 1 else 4 * workers)))
     jobs = [slice(start, start + size) for start in range(0, len(example), size)]
 
@@ -213,7 +242,7 @@ def worst_cases(
         if job.start == 0:
             prepare(curves, trains, FINE)
         ranges = Ranges(curve[designs] - job.start, ends[designs])
-        return designs, _peaks_on_curves(curves, trains, ranges, finest[job], running[job])
+        return designs, _peaks_on_curves(curves, trains, ranges, finest[job], running[job], first)
 
     found = []
     for designs, peaks in devices.in_parallel(search, jobs):

@@ -29,7 +29,7 @@ from explorer.traffic.trains import Axles, side_by_side
 
 _SPEEDS, _FEWEST_SPEEDS = 512, 128
 _INSTANTS = 2000  # a history has a multiple of these, so that similar designs share its program
-_FEW_TERMS = 3e6  # of a history, which then takes longer to optimise than to run
+_FEW_TERMS = 1e7  # of a history, which then takes longer to optimise than to run
 
 
 def at_the_peaks_mass(varied: Mapping[str, float], row: Mapping[str, Any]) -> dict[str, float]:

@@ -29,11 +29,15 @@ def blank_peaks(traffic: TrafficPreview) -> Peaks:
     return Peaks(np.zeros(shape), np.zeros(shape, int), np.ones(shape), np.zeros(shape), np.zeros(shape))
 
 
-def searched_peaks(traffic: TrafficPreview, trains: Axles, progress: Callable[[float], None] = lambda _: None) -> Peaks:
+def searched_peaks(
+    traffic: TrafficPreview, trains: Axles, progress: Callable[[float], None] = lambda _: None, *, once: bool = False
+) -> Peaks:
     """In single precision. A case that repeats another is left blank. `progress` counts designs."""
     peaks, own = blank_peaks(traffic), ~traffic.cases.repeats
     crossings, share = rows(traffic.cases.crossing, own), len(own) / own.sum()
-    found = envelope.worst_cases(crossings, trains, traffic.spacing[own], lambda done: progress(done * share))
+    found = envelope.worst_cases(
+        crossings, trains, traffic.spacing[own], lambda done: progress(done * share), once=once
+    )
     for every, some in zip(peaks, found, strict=True):
         every[own] = some
     return peaks
@@ -73,7 +77,7 @@ def exact_peaks(traffic: TrafficPreview, trains: Axles, *, ranged: bool, once: b
     polisher = _polisher(traffic, ranged, once)
     if not devices.tuning().side_by_side:  # else the size of its batch depends on what the search finds
         polisher.prepare(trains, _items(traffic, blank_peaks(traffic), (np.zeros(1, int),) * 3))
-    peaks = searched_peaks(traffic, trains)
+    peaks = searched_peaks(traffic, trains, once=once)
     rivals = _rivals(traffic.cases, peaks)
     share = min(polisher.size, -(-len(rivals[0]) // len(devices.workers())))
     jobs = [rows(rivals, slice(start, start + share)) for start in range(0, len(rivals[0]), share)]
