@@ -68,7 +68,7 @@ def _plane(problem: Problem, search: Search) -> Plane:
         bends_a_contour = bends[..., 0] / 8 > _UNSEEN * np.ptp(values[..., 0])
         return bends_a_contour | may_go_either_way(values[..., 1:], bends[..., 1:])
 
-    values = refined(evaluate, matters, axes=2, first=9, halvings=2)
+    values = refined(evaluate, matters, axes=2, first=17, halvings=1)
     points = in_the_box(np.indices(values.shape[:2]).reshape(2, -1).T / (len(values) - 1))
     return Plane(
         keys,
