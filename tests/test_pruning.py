@@ -1,6 +1,6 @@
 """The search over speed against brute force, on random decks of many modes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import jax
 import jax.numpy as jnp
@@ -11,12 +11,14 @@ from scipy.signal import lfilter
 import explorer
 from explorer import devices
 from explorer.dynamics import envelope, scanning
-from explorer.dynamics.crossing import RING_PERIODS, Allowance, Crossing
+from explorer.dynamics.crossing import MOST_RING_PERIODS, Allowance, Crossing
 from explorer.dynamics.kernel import STRETCHES, Focus
 from explorer.dynamics.resolution import FINE, coarse_spacing
+from explorer.model.preview import previewed
 from explorer.numerics import static_field
 from explorer.structure.damper import Damper, with_damper
 from explorer.structure.general import GeneralForm
+from explorer.study.study import load_study
 from explorer.traffic.trains import Axles
 
 MODES, WAVES = 12, 4
@@ -90,13 +92,13 @@ def state_matrix(form, damper):
     return np.block([[0 * stiffness, np.eye(len(stiffness))], [-stiffness, -viscosity]])
 
 
-def brute_force(form, damper, axles, wavelengths, steps_per_wave):
+def brute_force(form, damper, axles, wavelengths, steps_per_wave, periods):
     """The peaks of both effects at any of the wavelengths, by SciPy's filter on the complex modes."""
     matrix, length = state_matrix(form, damper), form.body.supports[1]
     half, (poles, vectors) = len(matrix) // 2, np.linalg.eig(matrix)
     upper = poles.imag > 0
     step = wavelengths.min() / np.abs(poles).max() / steps_per_wave
-    load_at = np.arange(-step, axles.positions[-1] + length + RING_PERIODS * wavelengths.max(), step)
+    load_at = np.arange(-step, axles.positions[-1] + length + periods * wavelengths.min(), step)
     forces = sum(
         load * ((at >= 0) & (at <= length)) * form.body.shapes(at, np.sin)
         for at, load in zip(load_at - axles.positions[:, None], axles.loads, strict=True)
@@ -121,11 +123,35 @@ def test_the_peak_is_that_of_an_independent_solution(kind):
     peaks = devices.rows(searched([case], trains)[1], 0)
     closely = 400 if crossing.form.steps_on else 60
     for effect, (value, train, wavelength) in enumerate(zip(*peaks[:3], strict=True)):
-        there = brute_force(crossing.form, damper, devices.rows(trains, train), np.array([wavelength]), closely)
+        there = brute_force(
+            crossing.form, damper, devices.rows(trains, train), np.array([wavelength]), closely, MOST_RING_PERIODS
+        )
         assert value == pytest.approx(there[effect], rel=0.01)
     wavelengths = np.geomspace(crossing.shortest, crossing.longest, 50)
-    anywhere = [brute_force(crossing.form, damper, devices.rows(trains, train), wavelengths, 20) for train in range(3)]
+    anywhere = [
+        brute_force(crossing.form, damper, devices.rows(trains, train), wavelengths, 20, 6) for train in range(3)
+    ]
     assert np.all(peaks.value > 0.99 * np.max(anywhere, axis=0))
+
+
+@pytest.mark.parametrize("once", [False, True])
+def test_close_modes_beat_to_a_peak_long_after_the_train(once):
+    random = np.random.default_rng(7)
+    (crossing, _), trains = random_case("close modes", random), random_trains(random, 3)
+    ratios, sizes = np.r_[1, 1.03, np.full(MODES - 2, 2)], np.r_[1.0, 1.0, np.zeros(MODES - 2)]
+    deck = replace(crossing.form.body, ratios=ratios, sizes=sizes, waves=np.r_[1, 2, np.ones(MODES - 2, int)])
+    form = replace(crossing.form, body=deck, ratios=ratios, damping=np.full(MODES, 0.0005))
+    wavelengths = np.linspace(14, 30, 5)
+    cases = [(crossing._replace(form=form, shortest=each, longest=each), None) for each in wavelengths]
+
+    def followed(wavelength, periods):
+        return max(
+            brute_force(form, None, devices.rows(trains, train), wavelength[None], 60, periods)[0] for train in range(3)
+        )
+
+    rung_down, cut_short = (np.array([followed(each, periods) for each in wavelengths]) for periods in (60, 3))
+    assert np.max(rung_down / cut_short) > 1.03
+    assert searched(cases, trains, once=once)[1].value[:, 0] == pytest.approx(rung_down, rel=0.005)
 
 
 def unpruned(crossings, deck, trains, count):
@@ -187,3 +213,21 @@ def test_the_kernel_does_not_grow_with_the_modes():
 def test_too_many_modes_are_refused(changes, message):
     with pytest.raises(explorer.StudyError, match=message):
         explorer.check("one-bridge", changes)
+
+
+def test_the_refusals_of_a_table_name_what_to_change(tmp_path):
+    frequencies, at = np.linspace(4, 29, 210), np.linspace(0, 20, 9)
+    rows = [(mode, hz, x, np.sin(np.pi * x / 20) / 400 / mode) for mode, hz in enumerate(frequencies, 1) for x in at]
+    header = "mode,frequency_hz,position_m,vertical"
+    np.savetxt(tmp_path / "modes.csv", rows, "%d,%.4f,%.1f,%.9f", header=header, comments="")
+    study = {
+        "bridge": {"modes": {"table": str(tmp_path / "modes.csv"), "scaling": "unit_modal_mass"}, "damping_pct": 1},
+        "traffic": {"vehicles": ["HSLM-A1"], "speed_kmh": 200},
+        "damper": {"mass_kg": 2000, "frequency_hz": 4, "damping_pct": 10},
+    }
+    with pytest.raises(
+        explorer.StudyError, match=r"210 of the table's modes.*200 with a damper.*to \d+ or fewer"
+    ) as error:
+        explorer.check(study)
+    fewer = int(str(error.value).split(" or fewer")[0].split()[-1])
+    assert previewed(load_study(study, [f"analysis.modes={fewer}"]), {}).sizes.modes <= 200

@@ -12,7 +12,8 @@ from explorer.structure.modes import AT_SUPPORTS, Form
 from explorer.traffic.spreading import Spreading, spread
 from explorer.traffic.trains import Axles
 
-RING_PERIODS = 3  # of the first mode, followed after the last axle has left
+# Of the first mode, followed after the last axle has left: always, and for as long as close modes could still beat.
+RING_PERIODS, MOST_RING_PERIODS = 3, 60
 
 
 class Allowance(NamedTuple):

@@ -27,6 +27,11 @@ class Gauges:
     counts: tuple[int, ...] = static_field()  # of each effect's rows
 
     @property
+    def sizes(self) -> Any:
+        """[row, mode]: the most that a unit of each mode adds."""
+        return jnp.abs(self.in_phase) if self.out_of_phase is None else jnp.hypot(self.in_phase, self.out_of_phase)
+
+    @property
     def by_effect(self) -> Any:
         """[effect, place]: the rows of each effect. Those with fewer places repeat their last."""
         ends = np.cumsum(self.counts)[:, None]

@@ -10,7 +10,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float
 
-from explorer.dynamics.crossing import RING_PERIODS, Crossing
+from explorer.dynamics.crossing import MOST_RING_PERIODS, RING_PERIODS, Crossing
 from explorer.dynamics.gauges import Gauges, Tabulated, closed_gauges
 from explorer.dynamics.loading import loading, looked_up, near_the_deck
 from explorer.dynamics.resolution import Level, Sampling, resonance_widths, slack_of, step_length
@@ -32,6 +32,7 @@ from explorer.numerics import minimum
 from explorer.traffic.trains import Axles
 
 STRETCHES = 32  # of a crossing of a whole deck, each with a bound of its own. The last is the ring-down
+_RUNG_DOWN = 1.001  # what the ringing could still reach, over the peak so far
 
 
 class Layout(NamedTuple):
@@ -121,6 +122,7 @@ class _Run(NamedTuple):
     step: Array
     passage: Array
     end: Array
+    latest: Array  # [lane]: how far each may be followed while it rings
 
     def stretches_of(self, start: Array, length: Array) -> Array:
         """[stretch, ...]: whether each stretch meets the part from `start`, give or take a step."""
@@ -142,60 +144,90 @@ def _in_a_turn(form: Any, step: Array, layout: Layout, load: Callable[..., Any],
     return jax.tree.map(lambda array: array.reshape(*array.shape[:-2], -1), loads)
 
 
-def _running_maxima(
-    crossing: Crossing, gauges: Gauges, modes: Oscillator, run: _Run, layout: Layout, focus: Focus | None
-) -> _Maxima:
-    form: Any = crossing.form
-    (lanes, count, steps, branches, _), lag = layout, _lag(gauges)
-    length, leap = count * steps * run.step, leap_over(modes, steps) if count > 1 else None
-    in_a_turn = partial(_in_a_turn, form, run.step, layout)
+def _loader(form: Any, gauges: Gauges, run: _Run, layout: Layout, focus: Focus | None) -> Callable[[Array, Any], Any]:
+    """From a turn's start: the modal forces, a function for the static effects, and what the next turn needs."""
+    in_a_turn, lag = partial(_in_a_turn, form, run.step, layout), _lag(gauges)
     # The acceleration has no static part, and the sum over axles passes over those without load.
     weighing = run.axles if focus is None else run.axles._replace(loads=run.axles.loads * (focus.effect > 0))
 
-    def one_turn(turn: Array, carried: tuple[State, Any, _Maxima]) -> tuple[State, Any, _Maxima]:
-        (state, earlier, maxima), start = carried, turn * length - form.lead
-        if isinstance(form, Tabulated):
-            forces = in_a_turn(partial(looked_up, form, form.shapes), run.axles, start)
-        else:
-            at = gauges.places[: gauges.counts[0]].astype(jnp.float32)
-            forces, static = in_a_turn(partial(loading, form, at=at), run.axles, start)
-            static = static.reshape(-1, count * steps)
-            if lag:
-                earlier, static = static[:, -1:], jnp.concatenate([earlier, static[:, :-1]], axis=1)
-        blocks, after = in_blocks(state, forces, leap)
-        met = run.stretches_of(turn * length + (steps * np.arange(count) - lag) * run.step, steps * run.step)
+    def from_tables(start: Array, _: None) -> Any:
+        static = partial(in_a_turn, partial(looked_up, form, gauges.lines), weighing, start - lag * run.step)
+        return in_a_turn(partial(looked_up, form, form.shapes), run.axles, start), static, None
 
-        def read(maxima: _Maxima) -> tuple[_Maxima, State]:
-            if isinstance(form, Tabulated):
-                standing = in_a_turn(partial(looked_up, form, gauges.lines), weighing, start - lag * run.step)
-            else:
-                standing = static
-            peaks, amplitudes, last = _block_maxima(modes, gauges, blocks, standing.reshape(-1, count, steps))
-            stretches = None
-            if is_wide(crossing):
+    def in_closed_form(start: Array, earlier: Any) -> Any:
+        at = gauges.places[: gauges.counts[0]].astype(jnp.float32)
+        forces, static = in_a_turn(partial(loading, form, at=at), run.axles, start)
+        static = static.reshape(-1, static.shape[-1])
+        if not lag:
+            return forces, lambda: static, None
+        return forces, lambda: jnp.concatenate([earlier, static[:, :-1]], axis=1), static[:, -1:]
+
+    return in_closed_form if gauges.lines is None else from_tables
+
+
+def _ringing(modes: Oscillator, gauges: Gauges, state: State) -> Array:
+    """The magnitudes [effect, lane] that free vibration would reach if all its modes came into step."""
+    velocity = modes.velocity(state.acceleration, state.change, jnp.zeros((), jnp.float32))
+    amplitudes = jnp.sqrt(state.acceleration**2 + velocity**2)
+    return _magnitude(combined(gauges.sizes, amplitudes))[gauges.by_effect].max(axis=1)
+
+
+class _Progress(NamedTuple):
+    turn: Array
+    state: State
+    earlier: Any  # the loader's
+    maxima: _Maxima
+    ringing: Array
+
+
+def _running_maxima(
+    crossing: Crossing, gauges: Gauges, modes: Oscillator, run: _Run, layout: Layout, focus: Focus | None
+) -> _Maxima:
+    (lanes, count, steps, branches, _), lag = layout, _lag(gauges)
+    length, leap = count * steps * run.step, leap_over(modes, steps) if count > 1 else None
+    load = _loader(crossing.form, gauges, run, layout, focus)
+
+    def one_turn(past: _Progress) -> _Progress:
+        forces, static, earlier = load(past.turn * length - crossing.form.lead, past.earlier)
+        blocks, after = in_blocks(past.state, forces, leap)
+        starts = past.turn * length + (steps * np.arange(count) - lag) * run.step
+        met = run.stretches_of(starts, steps * run.step)
+
+        def read(old: _Maxima) -> tuple[_Maxima, State]:
+            peaks, amplitudes, last = _block_maxima(modes, gauges, blocks, static().reshape(-1, count, steps))
+            peaks, stretches = peaks * (starts[:, None] < run.latest), None
+            if old.stretches is not None:
                 tops = jnp.where(met[:, None, :, None], peaks[gauges.by_effect].max(axis=1), 0).max(axis=2)
-                stretches = lax.max(maxima.stretches, tops)
-            turns = jnp.where(peaks > maxima.peaks, turn, maxima.turns)
-            return _Maxima(lax.max(peaks, maxima.peaks), turns, lax.max(amplitudes, maxima.amplitudes), stretches), last
+                stretches = lax.max(old.stretches, tops)
+            turns = jnp.where(peaks > old.peaks, past.turn, old.turns)
+            return _Maxima(lax.max(peaks, old.peaks), turns, lax.max(amplitudes, old.amplitudes), stretches), last
 
-        if focus is None or after is None or not branches:
-            maxima, last = read(maxima)
-            return after or last, earlier, maxima
-        return (
-            after,
-            earlier,
-            lax.cond(jnp.any(met.T & focus.stretches), lambda old: read(old)[0], lambda old: old, maxima),
-        )
+        if focus is not None and after is not None and branches:
+            maxima = lax.cond(jnp.any(met.T & focus.stretches), lambda old: read(old)[0], lambda old: old, past.maxima)
+        else:
+            maxima, last = read(past.maxima)
+            after = after or last
+        return _Progress(past.turn + 1, after, earlier, maxima, _ringing(modes, gauges, after))
+
+    def goes_on(past: _Progress) -> Array:
+        so_far, done = _as_float(past.maxima.peaks[gauges.by_effect].max(axis=(1, 2))), past.turn * length - run.step
+        return (done < run.end) | jnp.any((_as_float(past.ringing) > _RUNG_DOWN * so_far) & (done < run.latest))
 
     def zeros(*shape: int) -> Array:
         return jnp.zeros((*shape, lanes), jnp.int32)
 
     rows, effects = len(gauges.places), len(gauges.counts)
-    none = zeros(rows, count), zeros(rows, count), zeros(len(form.ratios), count)
+    none = zeros(rows, count), zeros(rows, count), zeros(len(modes.retained), count)
     maxima = _Maxima(*none, zeros(STRETCHES, effects) if is_wide(crossing) else None)
     unloaded = jnp.zeros((rows - gauges.counts[0], 1), jnp.float32) if lag and gauges.lines is None else None
-    turns = jnp.ceil((run.end + run.step) / length).astype(jnp.int32)
-    return lax.fori_loop(jnp.int32(0), turns, one_turn, (at_rest(modes), unloaded, maxima))[-1]
+    whole = lax.while_loop(goes_on, one_turn, _Progress(jnp.int32(0), at_rest(modes), unloaded, maxima, zeros(effects)))
+    if maxima.stretches is None:
+        return whole.maxima
+    # What was not followed here could still be the peak at a wavelength nearby.
+    stretches = whole.maxima.stretches
+    return whole.maxima._replace(
+        stretches=jnp.concatenate([stretches[:-1], lax.max(stretches[-1], whole.ringing)[None]])
+    )
 
 
 def run_of(crossing: Crossing, axles: Axles, wavelengths: Any, steps_per_wave: Any, focus: Focus | None) -> _Run:
@@ -203,10 +235,12 @@ def run_of(crossing: Crossing, axles: Axles, wavelengths: Any, steps_per_wave: A
     step = step_length(crossing, wavelengths.min(), steps_per_wave, focus and focus.effect)
     passage = axles.positions[-1] + form.length + 2 * form.lead
     end = passage + RING_PERIODS * wavelengths.max()
+    latest = passage + MOST_RING_PERIODS * wavelengths
     if focus is not None:
         last = jnp.max(focus.stretches * np.arange(1, STRETCHES + 1))
         end = jnp.where(last < STRETCHES, last * passage / (STRETCHES - 1), end)
-    return _Run(axles, step, passage, end)
+        latest = jnp.where(last < STRETCHES, end + step, latest)
+    return _Run(axles, step, passage, end, latest)
 
 
 def _gauges(crossing: Crossing, level: Level, focus: Focus | None) -> Gauges:
@@ -247,10 +281,9 @@ def scan_tile(
     step = (turn * layout.blocks + block) * layout.steps + (peak & layout.steps - 1)
     value = _as_float(peak & -layout.steps)
 
-    sizes = gauges.in_phase if gauges.out_of_phase is None else jnp.hypot(gauges.in_phase, gauges.out_of_phase)
     detunings = spacing / resonance_widths(ratios, damping, wavelengths, run.passage)
     along_deck = np.pi / level.places_per_half_wave if crossing.place is None else 0.0
-    reach, amplitudes = jnp.abs(sizes)[gauges.by_effect].max(axis=1), _as_float(maxima.amplitudes.max(axis=1))
+    reach, amplitudes = gauges.sizes[gauges.by_effect].max(axis=1), _as_float(maxima.amplitudes.max(axis=1))
     slack = slack_of(crossing, Sampling(run.step, turns, detunings, along_deck), reach, amplitudes, effects)
     highest = slack.highest(value[None] if maxima.stretches is None else _as_float(maxima.stretches))
     factors = crossing.factors(wavelengths)[effects]

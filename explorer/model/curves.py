@@ -89,11 +89,10 @@ def _estimator(methods: tuple[str, ...]) -> Any:
     return compiled(estimates, light=True, key="estimates")
 
 
-def _history(crossing: Crossing, trains: Axles, train: Any, wavelength: Any, shares: Any, at: Any) -> tuple[Any, Any]:
-    """How far the first axle has run at these shares of the passage, and the effects then."""
+def _history(crossing: Crossing, trains: Axles, train: Any, wavelength: Any, runs: Any, at: Any) -> tuple[Any, Any]:
+    """How far the first axle has run, from where it first loads the deck to the last of `runs`; and the effects."""
     form, lag = crossing.form, crossing.spreading.lag if crossing.spreading else 0.0
-    run = trains.positions[train].max() + form.length + RING_PERIODS * wavelength
-    heads = shares * (run + form.lead) - form.lead
+    heads = runs - form.lead * (1 - runs / runs[-1])
     effects = exact.history(form, crossing.axles(trains, train), wavelength, heads, at)
     return heads - lag, effects * crossing.allowance.factor(wavelength)
 
@@ -104,17 +103,25 @@ def _historian(light: bool) -> Any:
 
 
 def time_history(
-    study: Study, varied: Mapping[str, float], vehicle: str, speed_kmh: float, position: float, case: str | None
+    study: Study,
+    varied: Mapping[str, float],
+    vehicle: str,
+    speed_kmh: float,
+    position: float,
+    case: str | None,
+    through_s: float | None = None,
 ) -> tuple[NDArray[Any], dict[str, NDArray[Any]]]:
     """Times in s, and up to three SI effects with their allowance for track defects."""
     cases, _ = _case(study, varied, case)
     speed, trains = speed_kmh / 3.6, side_by_side(study.trains)
     train, wavelength = [train.name for train in study.trains].index(vehicle), speed / cases.frequency
     seconds = (np.max(trains.positions[train]) + study.deck_length + RING_PERIODS * wavelength) / speed
+    seconds = max(seconds, (through_s or 0.0) + 1 / cases.frequency)  # close modes may beat to a late peak
     count = _INSTANTS * int(np.ceil(min(20 * seconds * cases.highest_mode, 100_000) / _INSTANTS))
     at = np.float64(position - (study.imported.positions[0] if study.imported else 0))
     history = _historian(count * trains.loads.shape[1] * int(cases.modes_kept) < _FEW_TERMS)
-    runs, effects = jax.device_get(history(cases.crossing, trains, train, wavelength, np.linspace(0, 1, count), at))
+    runs = np.linspace(0, speed * seconds, count)
+    runs, effects = jax.device_get(history(cases.crossing, trains, train, wavelength, runs, at))
     in_si = zip(cases.crossing.form.effects, (effects * cases.scales).T, strict=True)
     return runs / speed, {effect: values for effect, values in in_si if effect in EFFECTS}
 

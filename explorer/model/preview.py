@@ -171,6 +171,12 @@ def _check_modes(study: Study, varied: Mapping[str, Any], modes: Any, frequency:
 
     def message(row: int) -> str:
         limit, design = f"the limit is {most:,}{reason}", describe(varied, row)
+        if table := study.imported:
+            fits = np.count_nonzero(table.bending & (table.frequencies < table.frequencies[most] / 1.05))
+            return (
+                f"For {design}, {modes[row]:,.0f} of the table's modes are kept; {limit}. Set analysis.modes, which "
+                f"counts those in bending, to {max(fits, 1)} or fewer, or export fewer."
+            )
         if "analysis.modes" in study.values:
             return f"analysis.modes gives {design} {modes[row]:,.0f} modes; {limit}. Lower it."
         return (
@@ -179,6 +185,11 @@ def _check_modes(study: Study, varied: Mapping[str, Any], modes: Any, frequency:
         )
 
     refuse(np.flatnonzero(~(modes <= most)), message)
+
+
+def _source_of_damping(study: Study) -> str:
+    in_the_table = study.imported and study.imported.damping is not None
+    return "The least damping_pct in bridge.modes.table" if in_the_table else "bridge.damping_pct"
 
 
 def _check_waves(traffic: TrafficPreview | None) -> None:
@@ -220,7 +231,7 @@ def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = 
         refuse(
             np.flatnonzero(damping < LEAST_FATIGUE_DAMPING),
             lambda row: (
-                f"bridge.damping_pct is {100 * damping[row]:g}, so the bridge would hardly stop ringing. "
+                f"{_source_of_damping(study)} is {100 * damping[row]:g}, so the bridge would hardly stop ringing. "
                 f"Dynamic fatigue needs at least {100 * LEAST_FATIGUE_DAMPING:g}."
             ),
         )

@@ -37,7 +37,7 @@ def _speeds(study: Study, varied: dict[str, float], row: Row, *, compare: bool) 
 
 
 def _history(study: Study, varied: dict[str, float], row: Row) -> list[Sketch]:
-    cause = (row.get(f"acceleration_{part}") for part in ("vehicle", "speed_kmh", "position_m", "case"))
+    cause = (row.get(f"acceleration_{part}") for part in ("vehicle", "speed_kmh", "position_m", "case", "time_s"))
     times, effects = curves.time_history(study, curves.at_the_peaks_mass(varied, row), *cause)  # type: ignore[arg-type]
     by_column = {COLUMNS[effect]: values for effect, values in effects.items()}
     data = cause_of(row, "acceleration"), times, by_column, row["acceleration_limit_ms2"], not study.imported
