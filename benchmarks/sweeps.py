@@ -48,7 +48,7 @@ def one_crossing():
         load_study({"defaults": [{"bridge": "erri-20m"}, {"traffic": "hslm-a-250"}]}, overrides), {}
     ).traffic
     cases = rows(preview.cases, (0, 0))
-    given = cases.crossing, side_by_side(HSLM_A[:1]), [0], np.linspace(144, 300, 1280) / 3.6 / 4
+    given = cases.crossing, side_by_side(HSLM_A[:1]), np.zeros(1, int), np.linspace(144, 300, 1280) / 3.6 / 4
     for name, level in (("coarse", resolution.COARSE), ("fine", resolution.FINE)):
         peaks, seconds = timed(lambda level=level: scanning.accelerations(*given, level))
         peak = peaks.max() * cases.scales[0]

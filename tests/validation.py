@@ -66,7 +66,9 @@ def _box_girder_accelerations():
     study = load_study(_BOX, [changes, "traffic.vehicles=HSLM-A", "traffic.speed_kmh=150", "analysis.location=17.5"])
     found = rows(previewed(study, {"analysis.location": np.array([17.5, 135])}).traffic.cases, (slice(None), 0))
     wavelengths, trains = (150 + 7.5 * np.arange(37)) / 3.6 / found.frequency[0], side_by_side(study.trains)
-    peaks = [scanning.accelerations(rows(found.crossing, at), trains, range(10), wavelengths, FINE) for at in (0, 1)]
+    peaks = [
+        scanning.accelerations(rows(found.crossing, at), trains, np.arange(10), wavelengths, FINE) for at in (0, 1)
+    ]
     return found.scales[0, 0] * np.max(peaks, axis=(0, 2))
 
 
