@@ -31,9 +31,10 @@ TILES = 8
 
 def sweeps(folder):
     for count in (48, 120, 500, 2000):
-        (study := Path(folder, "deck.yaml")).write_text(yaml.safe_dump(imported_deck(count, folder)))
+        deck = imported_deck(count, folder) | {"sweep": {"bridge": {"damping_pct": [1, 2]}}}
+        (study := Path(folder, "deck.yaml")).write_text(yaml.safe_dump(deck))
         with tempfile.TemporaryDirectory() as cache:
-            report(f"{count} modes, 16 dampings", *(run("sweep", study, cache=cache) for _ in range(2)))
+            report(f"{count} modes, two dampings", *(run("sweep", study, cache=cache) for _ in range(2)))
 
 
 def inputs_of_the_loop(curve, axles, wavelengths):
