@@ -32,7 +32,7 @@ HOT_SPOT_RULES = {
 def nbr_7188_factor(span: Array, lanes: Any) -> Array:
     """CIV·CNF.
 
-    >>> round(float(nbr_7188_factor(jnp.array(39.4), 3)), 3)
+    >>> round(float(nbr_7188_factor(39.4, 3)), 3)
     1.175
     """
     return (1 + 1.06 * 20 / (maximum(span, 10) + 50)) * maximum(1 - 0.05 * (lanes - 2), 0.9)
