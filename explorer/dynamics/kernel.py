@@ -178,6 +178,7 @@ class _Progress(NamedTuple):
     earlier: Any  # the loader's
     maxima: _Maxima
     ringing: Array
+    goes_on: Array
 
 
 def _running_maxima(
@@ -207,11 +208,10 @@ def _running_maxima(
         else:
             maxima, last = read(past.maxima)
             after = after or last
-        return _Progress(past.turn + 1, after, earlier, maxima, _ringing(modes, gauges, after))
-
-    def goes_on(past: _Progress) -> Array:
-        so_far, done = _as_float(past.maxima.peaks[gauges.by_effect].max(axis=(1, 2))), past.turn * length - run.step
-        return (done < run.end) | jnp.any((_as_float(past.ringing) > _RUNG_DOWN * so_far) & (done < run.latest))
+        ringing, so_far = _ringing(modes, gauges, after), maxima.peaks[gauges.by_effect].max(axis=(1, 2))
+        done, may_rise = (past.turn + 1) * length - run.step, _as_float(ringing) > _RUNG_DOWN * _as_float(so_far)
+        goes_on = (done < run.end) | jnp.any(may_rise & (done < run.latest))
+        return _Progress(past.turn + 1, after, earlier, maxima, ringing, goes_on)
 
     def zeros(*shape: int) -> Array:
         return jnp.zeros((*shape, lanes), jnp.int32)
@@ -220,7 +220,8 @@ def _running_maxima(
     none = zeros(rows, count), zeros(rows, count), zeros(len(modes.retained), count)
     maxima = _Maxima(*none, zeros(STRETCHES, effects) if is_wide(crossing) else None)
     unloaded = jnp.zeros((rows - gauges.counts[0], 1), jnp.float32) if lag and gauges.lines is None else None
-    whole = lax.while_loop(goes_on, one_turn, _Progress(jnp.int32(0), at_rest(modes), unloaded, maxima, zeros(effects)))
+    first = _Progress(jnp.int32(0), at_rest(modes), unloaded, maxima, zeros(effects), jnp.array(True))
+    whole = lax.while_loop(lambda past: past.goes_on, one_turn, first)
     if maxima.stretches is None:
         return whole.maxima
     # What was not followed here could still be the peak at a wavelength nearby.
