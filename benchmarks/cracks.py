@@ -9,8 +9,8 @@ import numpy as np
 from harness import cold_and_warm, report, run, timed
 from scipy.integrate import quad
 
-from explorer.model.batch import evaluate_many
-from explorer.study.study import load_study
+from explorer.engine.batch import evaluate_many
+from explorer.study.loading import load_study
 
 RANGES = np.geomspace(15, 90, 40)  # MPa, each once in a passage
 STUDY = """

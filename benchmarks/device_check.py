@@ -49,8 +49,8 @@ def _gradient():
 
 def measure(side, names, folder):
     """On one side: the device's name, and each job's results with its first and second time."""
-    from explorer import devices
-    from explorer.programs import current_device
+    from explorer.core import devices
+    from explorer.core.programs import current_device
 
     if side == "gpu" and current_device().platform == "cpu":
         sys.exit(NO_GPU)

@@ -10,7 +10,7 @@ from jax import lax
 from jax.extend import core
 from jax.interpreters.partial_eval import dce_jaxpr
 
-from explorer import devices
+from explorer.core import devices
 
 TURN, TRIP, NUMBER = np.eye(3)
 

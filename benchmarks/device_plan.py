@@ -23,8 +23,8 @@ import jax
 import numpy as np
 from device_counts import counter
 
-from explorer import devices
-from explorer.programs import Program
+from explorer.core import devices
+from explorer.core.programs import Program
 
 MOST_TRIPS, LEAST_USEFUL, MOST_BYTES = 200, 0.5, 2**31
 

@@ -10,11 +10,11 @@ from harness import cold_and_warm, report, spread, timed
 from peers import along_path
 from scipy.signal import lfilter
 
-from explorer.fatigue import counting
-from explorer.model.batch import evaluate_many
-from explorer.study.study import load_study
-from explorer.traffic import mixes
-from explorer.traffic.trains import built_in
+from explorer.engine.batch import evaluate_many
+from explorer.physics.fatigue import counting
+from explorer.physics.traffic import mixes
+from explorer.physics.traffic.trains import built_in
+from explorer.study.loading import load_study
 
 OVERRIDES = ["analysis.track=perfect", "analysis.modes=3"]
 KNEE = 71e6 * 0.4 ** (1 / 3)

@@ -19,12 +19,12 @@ import yaml
 from device_studies import imported_deck
 from harness import report, run, timed
 
-from explorer.devices import rows
-from explorer.dynamics import gauges, kernel, loading, scanning, stepping
-from explorer.dynamics.resolution import COARSE
-from explorer.model.preview import previewed
-from explorer.study.study import load_study
-from explorer.traffic.trains import side_by_side
+from explorer.core.devices import rows
+from explorer.engine.preview import previewed
+from explorer.physics.dynamics import gauges, kernel, loading, scanning, stepping
+from explorer.physics.dynamics.resolution import COARSE
+from explorer.physics.traffic.trains import side_by_side
+from explorer.study.loading import load_study
 
 TILES = 8
 
@@ -39,20 +39,20 @@ def sweeps(folder):
 
 def inputs_of_the_loop(curve, axles, wavelengths):
     """The arguments of recurrence.c, and the rows of each effect."""
-    form, way = curve.form, kernel.run_of(curve, axles, wavelengths, COARSE.steps_per_wave, None)
+    system, way = curve.system, kernel.run_of(curve, axles, wavelengths, COARSE.steps_per_wave, None)
     ahead = np.float32(way.step * np.arange(int(way.end / way.step)))
-    if isinstance(form, gauges.Tabulated):
-        read = form.together
+    if isinstance(system, gauges.Tabulated):
+        read = system.together
         forces, static = (
-            loading.looked_up(form, table, axles, 0 * way.step, ahead) for table in (form.shapes, read.lines)
+            loading.looked_up(system, table, axles, 0 * way.step, ahead) for table in (system.shapes, read.lines)
         )
     else:
         read = gauges.closed_gauges(curve, COARSE.places_per_half_wave)
-        forces, static = loading.loading(form, axles, 0 * way.step, ahead, read.places[: read.counts[0]])
+        forces, static = loading.loading(system, axles, 0 * way.step, ahead, read.places[: read.counts[0]])
     static = np.pad(static.reshape(-1, len(ahead)), ((read.counts[0], 0), (0, 0)))
     rises, kicks = stepping.rises_and_kicks(np.zeros((len(forces), 2)), forces)
-    turns = 2 * np.pi * way.step * form.ratios[:, None] / wavelengths
-    modes = stepping.oscillator(turns, form.damping[:, None], np.float32)
+    turns = 2 * np.pi * way.step * system.ratios[:, None] / wavelengths
+    modes = stepping.oscillator(turns, system.damping[:, None], np.float32)
     arrays = np.stack([*modes[:3], *modes.force]), kicks.T, rises.T, static.T, read.in_phase
     return [np.ascontiguousarray(array, np.float32) for array in arrays], read.by_effect
 

@@ -9,9 +9,9 @@ from harness import cold_and_warm, report, timed
 from scipy.optimize import NonlinearConstraint, differential_evolution
 
 import explorer
-from explorer.study.problem import read_problem
-from explorer.study.solve import solve
-from explorer.study.study import load_study
+from explorer.study.loading import load_study
+from explorer.verbs.problem import read_problem
+from explorer.verbs.solve import solve
 
 GIRDER = ["bridge.span_m=18.4", "frp.thickness_mm=4"]
 GRADIENTS = {

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from harness import cold_and_warm, report, timed
 
-from explorer.model.batch import evaluate_many
-from explorer.study.study import load_study
-from explorer.traffic.roughness import random_phases
+from explorer.engine.batch import evaluate_many
+from explorer.physics.traffic.roughness import random_phases
+from explorer.study.loading import load_study
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from road_reference import peak_deflection

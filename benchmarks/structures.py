@@ -12,7 +12,7 @@ import numpy as np
 from harness import report, run, spread
 from peers import continuous_beam_modes, scipy_deck_acceleration
 
-from explorer.traffic.trains import built_in
+from explorer.physics.traffic.trains import built_in
 
 del os.environ["OPENBLAS_NUM_THREADS"]
 

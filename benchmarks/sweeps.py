@@ -7,11 +7,11 @@ import numpy as np
 from harness import cold_and_warm, report, spread, timed
 from peers import opensees_acceleration, scipy_acceleration
 
-from explorer.devices import rows
-from explorer.dynamics import resolution, scanning
-from explorer.model.preview import previewed
-from explorer.study.study import load_study
-from explorer.traffic.trains import built_in, side_by_side
+from explorer.core.devices import rows
+from explorer.engine.preview import previewed
+from explorer.physics.dynamics import resolution, scanning
+from explorer.physics.traffic.trains import built_in, side_by_side
+from explorer.study.loading import load_study
 
 HSLM_A = built_in()["HSLM-A"]
 SPEEDS = np.arange(144, 301) / 3.6

@@ -5,8 +5,8 @@ The names in `__all__` are the public API, and keep working from one release to 
 
 from typing import TYPE_CHECKING, Any
 
-from explorer import runtime
-from explorer.errors import InfeasibleError, StudyError
+from explorer.core import runtime
+from explorer.core.errors import InfeasibleError, StudyError
 
 if TYPE_CHECKING:
     from explorer.api import Model, Results, calibrate, check, differentiable, fit, load, optimise, sensitivity, sweep

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
-from explorer import runtime
-from explorer.errors import InfeasibleError
+from explorer.core import runtime
+from explorer.core.errors import InfeasibleError
+from explorer.engine.function import Model
 from explorer.files import Columns
 from explorer.files.chunks import joined, length
 from explorer.files.stored import read_results
-from explorer.model.function import Model
 from explorer.results import Results, as_results
 from explorer.study.compose import Override, Source
-from explorer.study.runner import described, execute
-from explorer.study.sink import Sink
-from explorer.study.study import load_study
+from explorer.study.loading import load_study
+from explorer.verbs.runner import described, execute
+from explorer.verbs.sink import Sink
 
 __all__ = [
     "Model",

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NoReturn
 
 import explorer
-from explorer import runtime
-from explorer.errors import StudyError
+from explorer.core import runtime
+from explorer.core.errors import StudyError
 from explorer.study import bundled
 
 BAD_INPUT, INFEASIBLE, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
@@ -47,8 +47,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _list_bundled() -> None:
-    from explorer.study.road_rules import SPRUNG_NAMES
-    from explorer.traffic.trains import built_in
+    from explorer.capabilities.roads.road_rules import SPRUNG_NAMES
+    from explorer.physics.traffic.trains import built_in
 
     for title, files in (("Studies", bundled.studies()), ("Presets", bundled.presets())):
         width = max(map(len, files)) + 2
@@ -100,7 +100,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
         elif given.verb == "report":
             _rebuild_report(Path(given.study))
         elif given.verb == "show":
-            from explorer.study.study import load_study
+            from explorer.study.loading import load_study
 
             print(load_study(given.study, given.overrides).to_yaml(), end="")
         elif not _compute(given):

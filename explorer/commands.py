@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.files import store, whole
 from explorer.files.spreadsheet import write_csv
 from explorer.report import painter, terminal
 from explorer.report.painter import Painter
-from explorer.study.outcome import Outcome
-from explorer.study.runner import execute, identity
-from explorer.study.sink import Sink
-from explorer.study.study import Study, load_study
+from explorer.study.loading import Study, load_study
+from explorer.verbs.outcome import Outcome
+from explorer.verbs.runner import execute, identity
+from explorer.verbs.sink import Sink
 
 FAMILY = "family.csv"
 
@@ -38,8 +38,8 @@ def _folder(verb: str, study: Study, given: Path | None) -> Path:
 
 
 def _say_what_it_takes(verb: str, study: Study, folder: Path) -> None:
-    from explorer.study.estimate import estimate
-    from explorer.study.plan import plan_of
+    from explorer.verbs.estimate import estimate
+    from explorer.verbs.plan import plan_of
 
     if held := store.other_work(folder, study.fingerprint(verb)):
         print(f"{folder} holds {held}. The run would {'replace it' if study.spec.output.overwrite else 'stop'}.")

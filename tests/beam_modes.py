@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from explorer.study.mode_tables import read_modes
+from explorer.capabilities.imported.mode_tables import read_modes
 from explorer.study.schema.bridge import ImportedModes
 
 HEADER = "mode,frequency_hz,position_m,vertical"

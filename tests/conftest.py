@@ -16,7 +16,9 @@ from threadpoolctl import threadpool_limits
 from explorer import cli
 
 if sys.version_info < (3, 15):  # checks the shapes in annotations; the hook fails on later Pythons
-    install_import_hook(["explorer.structure", "explorer.dynamics"], "beartype.beartype")
+    install_import_hook(
+        ["explorer.physics.structures", "explorer.physics.dynamics", "explorer.physics.retrofit"], "beartype.beartype"
+    )
 threadpool_limits(1)  # BLAS threads would fight the other test worker
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

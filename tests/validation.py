@@ -8,19 +8,19 @@ import numpy as np
 from conftest import cases
 
 import explorer
+from explorer.capabilities.design import Design
+from explorer.capabilities.eurocode.load_models import envelopes
+from explorer.capabilities.inputs import Sizes
 from explorer.codes import en1991_2, impact
-from explorer.devices import compiled, rows
-from explorer.dynamics import exact, scanning, spectral
-from explorer.dynamics.crossing import Allowance, Crossing
-from explorer.dynamics.influence import LM71_AXLE_LOAD, LM71_AXLES, LM71_CLEAR, LM71_LINE_LOAD
-from explorer.dynamics.resolution import FINE
-from explorer.model.design import Design
-from explorer.model.inputs import Sizes
-from explorer.model.load_models import envelopes
-from explorer.model.preview import previewed
-from explorer.structure.simple_span import SineForm, first_frequency
-from explorer.study.study import load_study
-from explorer.traffic.trains import named, side_by_side, train
+from explorer.core.devices import compiled, rows
+from explorer.engine.preview import previewed
+from explorer.physics.dynamics import exact, scanning, spectral
+from explorer.physics.dynamics.crossing import Allowance, Crossing
+from explorer.physics.dynamics.influence import LM71_AXLE_LOAD, LM71_AXLES, LM71_CLEAR, LM71_LINE_LOAD
+from explorer.physics.dynamics.resolution import FINE
+from explorer.physics.structures.simple_span import UniformSpan, first_frequency
+from explorer.physics.traffic.trains import named, side_by_side, train
+from explorer.study.loading import load_study
 
 RAIL = cases("rail_cases.csv")
 _BOX = {"defaults": [{"bridge": "box-girder"}]}
@@ -37,16 +37,16 @@ def _axles(name):
 def _simple_span(row):
     span, mass, frequency, damping = (float(row[key]) for key in ("span_m", "mass_kg_m", "f0_Hz", "zeta"))
     axles, orders = _axles(row["train"]), np.arange(1, 26 if "25 modes" in row["method"] else 2, 2)
-    form = SineForm(jnp.array(span), jnp.array(damping / orders**2), jnp.array(25.0), tuple(orders.tolist()))
+    system = UniformSpan(jnp.array(span), jnp.array(damping / orders**2), jnp.array(25.0), tuple(orders.tolist()))
     speeds = np.arange(100.0, 421) if ":" in row["speed_kmh"] else np.array([float(row["speed_kmh"])])
     wavelengths = speeds / 3.6 / frequency
     if row["method"][:3] in ("DER", "LIR"):
-        crossing = Crossing(form, 0.5, Allowance(0.0, 1.0), 1.0, 1.0)
+        crossing = Crossing(system, 0.5, Allowance(0.0, 1.0), 1.0, 1.0)
         peaks = _estimates(row["method"][:3].lower(), crossing, axles, wavelengths)[0] / (mass * span / 2)
         return speeds[peaks.argmax()] if row["quantity"] == "v_peak_kmh" else peaks[0]
     heads = np.arange(0, axles.positions[-1] + span + 3 * wavelengths[0], speeds[0] / 3.6 * 5e-4)
     heads = np.pad(heads, (0, 2**15 - len(heads)))  # one size, so one compilation
-    peaks = np.abs(_history(form, axles, wavelengths[0], heads, jnp.array(span / 2))).max(axis=0) / (mass * span / 2)
+    peaks = np.abs(_history(system, axles, wavelengths[0], heads, jnp.array(span / 2))).max(axis=0) / (mass * span / 2)
     return peaks[0] if row["quantity"] == "a_mid_m_s2" else 1e3 * peaks[1] / (2 * np.pi * frequency) ** 2
 
 

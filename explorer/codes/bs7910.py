@@ -5,7 +5,7 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.numerics import clip
+from explorer.core.numerics import clip
 
 # C and m of stage A, then of stage B; for R under 0.5, and then for higher R and for welds.
 _TWO_STAGE = {

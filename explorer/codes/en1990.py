@@ -4,7 +4,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.numerics import maximum
+from explorer.core.numerics import maximum
 
 ACCELERATION_CLAUSE = "EN 1990 A2.4.4.2.1"
 FEWEST_MODES = 3  # the cut-off is never below the third mode

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.dynamics.single_load import single_load_increment
-from explorer.numerics import clip, greatest, maximum, minimum
+from explorer.core.numerics import clip, greatest, maximum, minimum
+from explorer.physics.dynamics.single_load import single_load_increment
 
 HSLM_A_SHORTEST_SPAN = 7.0  # m, Table 6.4; shorter simple spans take HSLM-B
 TRACK_DEFECT_FULL_SPEED = 22.0  # m/s, Annex C: below it φ″ falls in proportion to the speed

@@ -5,7 +5,7 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.numerics import maximum, minimum
+from explorer.core.numerics import maximum, minimum
 
 RESIN_CLAUSE, SLIP_CLAUSE = "EN 1993-1-8 3.6.2", "EN 1993-1-8 3.9"
 

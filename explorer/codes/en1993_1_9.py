@@ -3,8 +3,8 @@
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.fatigue.curves import Curve
-from explorer.numerics import minimum
+from explorer.core.numerics import minimum
+from explorer.physics.fatigue.curves import Curve
 
 DAMAGE_CLAUSE, RANGE_CLAUSE = "EN 1993-1-9 A.6", "EN 1993-1-9 8(1)"
 

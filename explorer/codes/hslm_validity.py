@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from explorer.traffic.coaches import coach_of
-from explorer.traffic.trains import HSLM_A, Axles
+from explorer.physics.traffic.coaches import coach_of
+from explorer.physics.traffic.trains import HSLM_A, Axles
 
 _NEAR_WHOLE = 0.05  # the annex says "close to an integer", and no more
 NOT_SEEN_IN_AXLES = "the unsprung mass, and a regular train's end coaches and couplings"

@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.numerics import maximum, minimum
+from explorer.core.numerics import maximum, minimum
 
 _TRACK_SCATTER = {"perfect": 0.1, "careful": 0.2, "standard": 0.3}  # Eisenmann's very good, good and poor track
 # A parabola in (L − 6 m) up to 20 m, then the height and the rate of an exponential tail.

@@ -4,8 +4,8 @@ from typing import Any
 
 from jax import Array
 
-from explorer.fatigue.curves import REFERENCE_CYCLES, Curve
-from explorer.numerics import maximum
+from explorer.core.numerics import maximum
+from explorer.physics.fatigue.curves import REFERENCE_CYCLES, Curve
 
 AASHTO_FATIGUE_IMPACT = 1.15
 # A of N = A/Δσ³ in 10¹¹ MPa³, and the constant-amplitude limit in MPa.

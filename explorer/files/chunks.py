@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.files import FORMAT_VERSION, Columns
 
 ROW = "row"  # the place in results.csv, kept only where chunks hold their designs in another order

@@ -84,9 +84,9 @@ def without_labelled_rows(table: Table) -> Table:
             and all(is_number(signal[row]) or not signal[row] for signal in signals)
         ]
         if is_a_clock and rows:
-            doubt = f"{table.listed(rows)} ({named(dict.fromkeys(cells[rows]))}) has a label for its {key}"
+            warning = f"{table.listed(rows)} ({named(dict.fromkeys(cells[rows]))}) has a label for its {key}"
             kept = table.only(np.delete(np.arange(len(cells)), rows))
-            return kept.doubted(f"{doubt}, so it is no sample: left out, and not applied")
+            return kept.with_warning(f"{warning}, so it is no sample: left out, and not applied")
     return table
 
 

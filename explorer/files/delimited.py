@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.files import loggers
 from explorer.files.grid import Batch, Grid, Place, check_size, gathered
 from explorer.files.headerless import bare_numbers, no_header

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.files.headings import is_of_remarks
 from explorer.files.numerals import is_number
 

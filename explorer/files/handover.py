@@ -10,7 +10,7 @@ import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.files import CHUNKS, CRACK_GROWTH, FIGURES, LOCK, MANIFEST, PAGE, RUN, UNFINISHED
 from explorer.files.whole import PARTIAL, read_json, writing
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
+from explorer.core.units import split_unit
 from explorer.files.grid import NoHeaderError, Place
 from explorer.files.headings import (
     HEADER_WITHIN,
@@ -13,7 +14,6 @@ from explorer.files.headings import (
 )
 from explorer.files.numerals import is_number
 from explorer.files.text_rows import TIGHT_COMMENT, Header, Line, lines_of, rows_of, stripped
-from explorer.units import split_unit
 
 _NO_PLAIN_TRAIN = re.compile(r"(^|_)(spacing|gap|wheel)")
 

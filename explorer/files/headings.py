@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
+from explorer.core.units import NO_UNIT, UNITS, split_unit
 from explorer.files.numerals import is_number
-from explorer.units import NO_UNIT, UNITS, split_unit
 
 HEADER_WITHIN = 100  # rows that are not empty
 COMMENT = "# "  # with the blank, so that a row opening with #DIV/0! is not lost

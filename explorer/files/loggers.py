@@ -3,9 +3,9 @@
 import csv
 import re
 
+from explorer.core.units import NO_UNIT, split_unit
 from explorer.files.grid import Place
 from explorer.files.headings import as_key
-from explorer.units import NO_UNIT, split_unit
 
 _TOA5 = re.compile(r'^"?TOA5"?([,;\t]).*\n(.*)\n(.*)\n(.*)\n', re.MULTILINE)
 _LABVIEW = "LabVIEW Measurement"

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from difflib import SequenceMatcher
 
+from explorer.core.units import NO_UNIT, split_unit
 from explorer.files.headings import Expected
-from explorer.units import NO_UNIT, split_unit
 
 _MEANINGS = {
     "position": "the distance from one fixed point, not from the row before",

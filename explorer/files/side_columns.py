@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from explorer.core.units import NO_UNIT, split_unit
 from explorer.files.headings import as_key
 from explorer.files.numerals import is_number
 from explorer.files.tables import Table
-from explorer.units import NO_UNIT, split_unit
 
 _SCALE = re.compile(
     r"(\w+_)?(scale|scaling|multiplier|factor|faktor|fator)|scf|gain|exponent|sign|daf|(unit|applied|reference)_load_\w+"
@@ -77,7 +77,7 @@ def _is_all_ones(cells: Any) -> bool:
 
 
 def unread_numbers(table: Table, read: Collection[str]) -> list[str]:
-    """The other columns of numbers, but for those that only number the rows, or of which `doubts_of` speaks."""
+    """The other columns of numbers, but for those that only number the rows, or of which `warnings_of` speaks."""
     unread = []
     for key in table.keys:
         is_said = _VALIDITY.fullmatch(key) or (_is_a_scale(key) and not table.expected.names(key))
@@ -89,12 +89,12 @@ def unread_numbers(table: Table, read: Collection[str]) -> list[str]:
     return unread
 
 
-def doubts_of_a_curve(table: Table) -> list[str]:
+def warnings_of_a_curve(table: Table) -> list[str]:
     """For a table that defines one curve, where any other column of numbers may belong to the definition."""
     read = [key for key in table.keys if table.expected.fits(key)]
     unread = unread_numbers(table, read)
     said = f"{table.path.name}: only {' and '.join(read)} are read, and not {named(unread)}"
-    return doubts_of(table) + [said] * bool(unread)
+    return warnings_of(table) + [said] * bool(unread)
 
 
 def _of_marks(table: Table, key: str) -> list[str]:
@@ -108,11 +108,11 @@ def _of_marks(table: Table, key: str) -> list[str]:
     return [f"the column {key} is not applied: remove the rows that must not count"] * bool(is_mixed)
 
 
-def doubts_of(table: Table) -> list[str]:
+def warnings_of(table: Table) -> list[str]:
     """What the reader left out, and each scale or mark of validity beside the columns that are read."""
-    doubts = []
+    warnings = []
     for key in [key for key in table.keys if not table.expected.names(key)]:
         if _is_a_scale(key) and not _is_all_ones(table.cells(key)):
-            doubts.append(f"the column {key} is not applied, so the values must already allow for it")
-        doubts += _of_marks(table, key)
-    return [*table.doubts, *(f"{table.path.name}: {doubt}" for doubt in doubts)]
+            warnings.append(f"the column {key} is not applied, so the values must already allow for it")
+        warnings += _of_marks(table, key)
+    return [*table.warnings, *(f"{table.path.name}: {warning}" for warning in warnings)]

@@ -13,7 +13,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.files import CHUNKS, LOCK, MANIFEST, PAGE, RESULTS, RUN, STUDY, UNFINISHED, handover
 from explorer.files.chunks import Chunk, encoded, read_chunk
 from explorer.files.whole import read_json, write, write_json

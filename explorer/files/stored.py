@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.files import FORMAT_VERSION, MANIFEST, RESULTS, STUDY, UNFINISHED, Columns, yaml_files
 from explorer.files.chunks import in_order, joined, read_chunk
 from explorer.files.handover import current

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
+from explorer.core.units import NO_UNIT, UNITS, Unit, split_unit
 from explorer.files import numerals, remedies
 from explorer.files.delimited import read_delimited
 from explorer.files.grid import TEXT, Grid, NoHeaderError, check_no_total
@@ -19,7 +20,6 @@ from explorer.files.headings import Expected, as_key, stem
 from explorer.files.missing_values import codes_in
 from explorer.files.summaries import Summaries, is_summary, summaries_of
 from explorer.files.text import as_text, read_bytes
-from explorer.units import NO_UNIT, UNITS, Unit, split_unit
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _COUNTS = ("cycles", "cycles_to_failure")
@@ -36,7 +36,7 @@ _FOREIGN = {
 class Table:
     grid: Grid
     expected: Expected
-    doubts: tuple[str, ...] = ()  # what the reader left out, for the results to say
+    warnings: tuple[str, ...] = ()  # what the reader left out, for the results to say
 
     @property
     def path(self) -> Path:
@@ -116,8 +116,8 @@ class Table:
     def renamed(self, names: Mapping[str, str]) -> "Table":
         return replace(self, grid=replace(self.grid, keys=[names.get(key, key) for key in self.keys]))
 
-    def doubted(self, doubt: str) -> "Table":
-        return replace(self, doubts=(*self.doubts, f"{self.path.name}: {doubt}"))
+    def with_warning(self, warning: str) -> "Table":
+        return replace(self, warnings=(*self.warnings, f"{self.path.name}: {warning}"))
 
     def listed(self, rows: Iterable[Any]) -> str:
         """Where some rows are, as `line 4, 9 and 2 more`."""
@@ -216,19 +216,19 @@ def _grid(path: Path, columns: Expected, without_header: Sequence[str]) -> Grid:
     return read_delimited(path, text, columns, without_header)
 
 
-def _without_summaries(table: Table, reports_doubts: bool) -> Table:
+def _without_summaries(table: Table, reports_warnings: bool) -> Table:
     # A design may well be called Mean. It is computed, and shown under that name.
     certain, doubtful = Summaries({}, {}) if table.expected.are_of_designs else summaries_of(table.grid)
     labels = ", ".join(list(dict.fromkeys(filter(None, certain.values())))[:6]) or "unlabelled"
-    doubts = [f"{table.where(row)} is labelled {label}, but is read as data" for row, label in doubtful.items()]
-    if certain and reports_doubts:
-        doubts.append(f"the summary on {table.listed(certain)} ({labels}) is not data, and is left out")
+    warnings = [f"{table.where(row)} is labelled {label}, but is read as data" for row, label in doubtful.items()]
+    if certain and reports_warnings:
+        warnings.append(f"the summary on {table.listed(certain)} ({labels}) is not data, and is left out")
         table = table.only(np.delete(np.arange(len(table.lines)), list(certain)))
     elif certain:
         row, label = next(iter(certain.items()))
         raise table.error(row, f"the row {label!r} is a summary of the others, and not data. Remove every such row.")
     check_no_total(table.grid)
-    return replace(table, doubts=tuple(f"{table.path.name}: {doubt}" for doubt in doubts))
+    return replace(table, warnings=tuple(f"{table.path.name}: {warning}" for warning in warnings))
 
 
 def read_table(
@@ -237,12 +237,12 @@ def read_table(
     without_header: Sequence[str] = (),
     *,
     also: Callable[[str], bool] | None = None,
-    reports_doubts: bool = False,
+    reports_warnings: bool = False,
 ) -> Table:
     """The table under the line that names the `expected` columns, or bare numbers as `without_header` names.
 
-    If no line names one, a heading that `also` accepts will do. A caller that `reports_doubts` in the results gets the
-    table without its summary rows. For any other, such a row is refused.
+    If no line names one, a heading that `also` accepts will do. A caller that `reports_warnings` in the results gets
+    the table without its summary rows. For any other, such a row is refused.
     """
     columns = Expected(expected, also)
     try:
@@ -251,4 +251,4 @@ def read_table(
         if also is None:
             raise
         grid = _grid(path, columns, without_header)
-    return _without_summaries(Table(grid, columns), reports_doubts)
+    return _without_summaries(Table(grid, columns), reports_warnings)

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 
 LARGEST_FILE_MB = 500
 

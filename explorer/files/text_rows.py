@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.files.grid import Place
 from explorer.files.headings import (
     COMMENT,

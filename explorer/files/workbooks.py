@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import openpyxl
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.files.grid import Batch, Grid, NoHeaderError, Place, check_size, gathered
 from explorer.files.headings import COMMENT, HEADER_WITHIN, Expected, as_key, with_units
 from explorer.files.numerals import SCALED, UNCALCULATED

@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.files.text import read_text
 
 LARGEST_STUDY_MB = 2

@@ -14,8 +14,8 @@ import numpy as np
 import optax
 from jax import Array, lax
 
-from explorer.devices import Batched, rows, tuning
-from explorer.numerics import clip, minimum
+from explorer.core.devices import Batched, rows, tuning
+from explorer.core.numerics import clip, minimum
 
 _MOST_STEPS, _DUAL_STEPS = 80, 3000
 _STARTS_AT_ONCE = 32

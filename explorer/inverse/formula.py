@@ -12,8 +12,8 @@ import numpy as np
 import optax
 from jax import Array, lax
 
-from explorer.errors import StudyError, suggestion
-from explorer.numerics import maximum, minimum
+from explorer.core.errors import StudyError, suggestion
+from explorer.core.numerics import maximum, minimum
 
 Formula = Callable[[Mapping[str, Any]], Array]
 
@@ -62,7 +62,7 @@ def parsed(text: str, names: list[str], key: str) -> Formula:
         return lambda values: function(*(part(values) for part in parts))
 
     try:
-        return built(ast.parse(text.replace("^", "**").strip(), mode="eval").body)
+        return built(ast.parse(text.replace("^", "**").strip(), mode="eval").basis)
     except (SyntaxError, RecursionError, OverflowError):
         raise StudyError(f"{key} cannot be read. Write arithmetic, as in 1 + a * K^b.") from None
 

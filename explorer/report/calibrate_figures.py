@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from explorer.core.units import label
 from explorer.files import Columns
 from explorer.report import style
-from explorer.units import label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from explorer.model import curves
-from explorer.model.life_curve import lives_against
-from explorer.model.response import COLUMNS
+from explorer.capabilities.traffic.response import COLUMNS
+from explorer.engine import curves
+from explorer.engine.life_curve import lives_against
 from explorer.report import design_figures, fatigue_figures, road_figures, style
 from explorer.report.pictures import Sketch, sketch
-from explorer.study.outcome import cause_of
-from explorer.study.study import Study
-from explorer.study.train_review import signatures
+from explorer.study.loading import Study
+from explorer.verbs.outcome import cause_of
+from explorer.verbs.train_review import signatures
 
 Row = Mapping[str, Any]
 Task = Callable[[], list[Sketch]]  # may run beside the others
@@ -53,14 +53,14 @@ def _shapes(study: Study, varied: dict[str, float], row: Row) -> list[Sketch]:
 
 
 def _crossing(study: Study, varied: dict[str, float], row: Row) -> list[Sketch]:
-    from explorer.model.road_curves import one_crossing  # a railway needs nothing of the road's model
+    from explorer.engine.road_curves import one_crossing  # a railway needs nothing of the road's model
 
     cause = cause_of(row, "deflection")
     return [sketch("crossing", road_figures.crossing_figure, cause, *one_crossing(study, varied, row))]
 
 
 def _pavement(study: Study, varied: dict[str, float], row: Row) -> list[Sketch]:
-    from explorer.model.road_curves import year_by_year
+    from explorer.engine.road_curves import year_by_year
 
     data = varied, *year_by_year(study, varied), row["life_years"], study.values.get("fatigue.damage_limit", 1.0)
     return [sketch("damage-by-year", road_figures.pavement_figure, *data)]

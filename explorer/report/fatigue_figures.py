@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from explorer.core.units import label
 from explorer.report import style
-from explorer.units import label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

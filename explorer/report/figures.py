@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from explorer.devices import in_parallel
+from explorer.core.devices import in_parallel
 from explorer.files import Columns
 from explorer.files.chunks import joined
 from explorer.report.design_sketches import Task, design_tasks
 from explorer.report.painter import Painter
 from explorer.report.pictures import Figures, Picture, Sketch, sketch
 from explorer.report.selection import selected, space_of
-from explorer.study.study import Study
+from explorer.study.loading import Study
 
 
 def _first(columns: Columns) -> dict[str, Any]:
@@ -40,7 +40,7 @@ def _of_a_check(study: Study, columns: Columns) -> list[Task]:
 
 def _of_a_sensitivity(study: Study, columns: Columns) -> list[Task]:
     from explorer.report.sensitivity_figures import sensitivity_figures
-    from explorer.study.sensitivity import headlines_of
+    from explorer.verbs.sensitivity import headlines_of
 
     return _ready(partial(sensitivity_figures, columns, headlines_of(columns["output"].tolist())))
 
@@ -59,7 +59,7 @@ def _of_an_optimum(study: Study, columns: Columns) -> list[Task]:
 
 def _of_a_calibration(study: Study, columns: Columns) -> list[Task]:
     from explorer.report.calibrate_figures import calibrate_figures
-    from explorer.study.calibrate import CODE_NAMES, FACTORS
+    from explorer.verbs.calibrate import CODE_NAMES, FACTORS
 
     factors = {name: CODE_NAMES[name] for name in FACTORS[study.factor or ""]}
     return _ready(partial(calibrate_figures, list(study.designs.keys), columns, factors))
@@ -67,7 +67,7 @@ def _of_a_calibration(study: Study, columns: Columns) -> list[Task]:
 
 def _of_a_fit(study: Study, columns: Columns) -> list[Task]:
     from explorer.report.fit_figures import fit_figure
-    from explorer.study.fit import curve_of
+    from explorer.verbs.fit import curve_of
 
     assert study.spec.fit
     return _ready(sketch("fit", fit_figure, curve_of(study.spec.fit).drawn))

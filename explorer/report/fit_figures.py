@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
 from explorer.report import style
-from explorer.study.fit import Drawn
+from explorer.verbs.fit import Drawn
 
 _REFERENCE = np.log10(2e6)
 

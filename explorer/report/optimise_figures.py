@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from explorer.core.units import label
 from explorer.files import Columns
 from explorer.report import style
-from explorer.units import label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from explorer.core.units import label
 from explorer.files import Columns
 from explorer.files.chunks import ROW, joined, length, taken
 from explorer.files.spreadsheet import FORMULA
 from explorer.files.stored import Stored
+from explorer.report.ranking import weights_in
 from explorer.report.selection import MOST_ROWS, Selection, is_grid, selected, swept_keys
 from explorer.study.glossary import column_meaning
-from explorer.study.ranking import weights_in
-from explorer.units import label
 
 MOST_BYTES = 17_000_000  # which leaves room under 25 MB for the plotting library and the figures
 

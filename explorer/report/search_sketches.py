@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from explorer.engine.preview import previewed
 from explorer.inverse.descent import Local
-from explorer.model.preview import previewed
 from explorer.report.optimise_figures import Line, Plane, convergence_figure
 from explorer.report.pictures import Sketch, sketch
 from explorer.report.refinement import refined
-from explorer.study.problem import Problem, read_problem
-from explorer.study.solve import Search
-from explorer.study.study import Study
+from explorer.study.loading import Study
+from explorer.verbs.problem import Problem, read_problem
+from explorer.verbs.solve import Search
 
 _UNSEEN = 0.003  # of a figure's range: about the width of a line
 

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from explorer.files import Columns
 from explorer.files.chunks import ROW, joined, length, taken
-from explorer.study.ranking import leading
+from explorer.report.ranking import leading
 
 if TYPE_CHECKING:
-    from explorer.study.study import Study
+    from explorer.study.loading import Study
 
 MOST_ROWS = 250_000
 LEADERS = 20

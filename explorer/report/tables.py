@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from explorer.core import dotted
+from explorer.core.units import label, number, split_unit
 from explorer.files import Columns
 from explorer.files.chunks import length
-from explorer.study import keys
 from explorer.study.glossary import key_meaning
-from explorer.units import label, number, split_unit
 
 Table = Mapping[str, Any]
 _RANGES = ("from", "min", "max", "distribution")
@@ -20,7 +20,7 @@ _MOST_ROWS = 32
 
 def _given(value: Any) -> str:
     """An input in full: a report must not round what was typed."""
-    if isinstance(value, Mapping) and {"from", "to"} <= set(value) and keys.is_number(value["from"]):
+    if isinstance(value, Mapping) and {"from", "to"} <= set(value) and dotted.is_number(value["from"]):
         count = f"{_given(value['count'])} values from " if "count" in value else ""
         step = f" in steps of {_given(value['step'])}" if "step" in value else ""
         return f"{count}{_given(value['from'])} to {_given(value['to'])}{step}"
@@ -28,7 +28,7 @@ def _given(value: Any) -> str:
         return ", ".join(f"{name} {_given(inner)}" for name, inner in value.items())
     if isinstance(value, list):
         return ", ".join(f"[{_given(item)}]" if isinstance(item, list) else _given(item) for item in value)
-    return str(value).lower() if isinstance(value, bool) else f"{value:.12g}" if keys.is_number(value) else str(value)
+    return str(value).lower() if isinstance(value, bool) else f"{value:.12g}" if dotted.is_number(value) else str(value)
 
 
 def _entries(tree: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -52,8 +52,8 @@ def inputs(manifest: Mapping[str, Any]) -> list[Table]:
         block, _, rest = key.partition(".")
         if block == "fit" if manifest["verb"] == "fit" else block not in ("output", "run"):
             unit = "" if key in manifest["input_files"] else split_unit(key)[1].symbol
-            meaning = "" if keys.pattern(key) in explained else key_meaning(key)
-            explained.add(keys.pattern(key))
+            meaning = "" if dotted.pattern(key) in explained else key_meaning(key)
+            explained.add(dotted.pattern(key))
             blocks.setdefault(block, []).append((rest or key, value, unit, meaning))
     return [{"title": block, "rows": rows} for block, rows in blocks.items()]
 

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from explorer.study.outcome import Listing, Outcome
+from explorer.verbs.outcome import Listing, Outcome
 
 if TYPE_CHECKING:
-    from explorer.study.estimate import Estimate
+    from explorer.verbs.estimate import Estimate
 
 
 @contextmanager

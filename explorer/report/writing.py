@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.files import FIGURES, MANIFEST, PAGE, handover, store, whole
 from explorer.files.stored import Stored, open_results
 from explorer.report.page import page_of
@@ -12,7 +12,7 @@ from explorer.report.painter import Painter, here
 from explorer.report.pictures import Picture
 
 if TYPE_CHECKING:
-    from explorer.study.study import Study
+    from explorer.study.loading import Study
 
 
 def _drawn(stored: Stored, study: "Study", painter: Painter = here) -> list[Picture]:
@@ -42,7 +42,7 @@ def write_report(stored: Stored, study: "Study", painter: Painter) -> list[str]:
 
 def study_of(manifest: Mapping[str, Any]) -> "Study":
     """The study of stored results, to draw them again. It must still have the same input files."""
-    from explorer.study.study import load_study
+    from explorer.study.loading import load_study
 
     study = load_study(manifest["resolved"], verb=manifest["verb"])
     if manifest["format_version"] == 1:

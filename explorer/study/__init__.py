@@ -1,1 +1,1 @@
-"""Studies: their schema, the design-to-outputs function, and one module per verb."""
+"""Composes and validates a study, and lists its designs."""

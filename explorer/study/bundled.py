@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from explorer.errors import StudyError, suggestion
+from explorer.core.errors import StudyError, suggestion
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent  # a wheel, or a checkout

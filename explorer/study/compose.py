@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from explorer.errors import StudyError
+from explorer.capabilities.roads.road_rules import is_sprung
+from explorer.core import dotted
+from explorer.core.errors import StudyError
 from explorer.files import yaml_files
-from explorer.study import bundled, keys, references
-from explorer.study.road_rules import is_sprung
+from explorer.physics.traffic.trains import named
+from explorer.study import bundled, references
 from explorer.study.trees import check_depth, nulls, overridden, plain
 from explorer.study.validation import is_key_name
-from explorer.traffic.trains import named
 
 Source = str | PathLike[str] | Mapping[str, Any]
 Override = str | Mapping[str, Any]
@@ -74,16 +75,16 @@ def _assignments(overrides: Sequence[Override]) -> list[tuple[str, Any]]:
 def _without(tree: dict[str, Any], key: str) -> dict[str, Any]:
     """The study with a key taken away. A misspelt one would leave in place what the user meant to remove."""
     parent, _, name = key.rpartition(".")
-    block = keys.get(tree, parent) if parent else tree
+    block = dotted.get(tree, parent) if parent else tree
     if isinstance(block, dict) and name not in block and not is_key_name(name):
         for meant in get_close_matches(name.lower(), block, n=1, cutoff=0.75):
             raise StudyError(f"{key} is not a key, so it cannot be removed. Did you mean {meant}?")
-    return keys.with_value(tree, key, None)
+    return dotted.with_value(tree, key, None)
 
 
 def named_files(tree: dict[str, Any]) -> dict[str, str]:
     """The files that a study names, by their keys."""
-    entries = dict(keys.leaves(tree))
+    entries = dict(dotted.leaves(tree))
     if isinstance(vehicles := entries.get("traffic.vehicles"), list):
         entries |= {f"traffic.vehicles.{index}": vehicle for index, vehicle in enumerate(vehicles)}
     return {
@@ -100,8 +101,8 @@ def named_files(tree: dict[str, Any]) -> dict[str, str]:
 
 def _with_full_paths(tree: dict[str, Any], folder: Path, pinned: list[str]) -> dict[str, Any]:
     for key, name in named_files(tree).items():
-        start = Path.cwd() if any(keys.within(key, given) for given in pinned) else folder
-        tree = keys.with_value(tree, key, str(start / Path(name.replace("\\", "/")).expanduser()))
+        start = Path.cwd() if any(dotted.within(key, given) for given in pinned) else folder
+        tree = dotted.with_value(tree, key, str(start / Path(name.replace("\\", "/")).expanduser()))
     return tree
 
 
@@ -126,7 +127,7 @@ def compose_study(source: Source, overrides: Sequence[Override] = ()) -> Compose
     for key, value in assignments:
         if key not in presets:
             tree = _without(tree, key) if value is None else overridden(tree, key, value)
-            pinned += [leaf for leaf, _ in keys.leaves({key: value})]
+            pinned += [leaf for leaf, _ in dotted.leaves({key: value})]
     if "${" in repr(tree):
         tree = references.resolved(tree)
     return Composed(name, _with_full_paths(tree, folder, pinned), pinned)

@@ -12,12 +12,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.errors import StudyError, suggestion
+from explorer.core import dotted
+from explorer.core.errors import StudyError, suggestion
+from explorer.core.units import split_unit
 from explorer.files import Columns
 from explorer.files.tables import Table, read_table
-from explorer.study import keys
 from explorer.study.validation import check_value, is_numeric, mirrored, numeric_keys
-from explorer.units import split_unit
 
 MOST_DESIGNS = 100_000_000
 MOST_SAMPLES = 10_000_000  # also the longest axis
@@ -28,7 +28,7 @@ _SHARING = ("bridge.mass_kg_m", "bridge.frequency_hz", "bridge.stiffness_knm2", 
 
 
 def shares_a_curve(key: str) -> bool:
-    return any(keys.within(key, block) for block in _SHARING)
+    return any(dotted.within(key, block) for block in _SHARING)
 
 
 @dataclass(frozen=True)
@@ -83,13 +83,13 @@ def _check_values(factor: Factor) -> None:
 
 
 def finite(value: Any, key: str) -> float:
-    if not keys.is_number(value) or not abs(value) <= sys.float_info.max:
+    if not dotted.is_number(value) or not abs(value) <= sys.float_info.max:
         raise StudyError(f"{key} cannot be {value!r:.60}. Give a finite number.")
     return float(value)
 
 
 def _whole(value: Any, key: str, least: int, most: int = MOST_SAMPLES) -> int:
-    if not keys.is_number(value) or not least <= value <= most or value % 1:
+    if not dotted.is_number(value) or not least <= value <= most or value % 1:
         raise StudyError(f"{key} cannot be {value!r:.60}. Give a whole number from {least} to {most:,}.")
     return int(value)
 
@@ -194,11 +194,11 @@ def read_designs(block: Any, pinned: Sequence[str]) -> Designs:
         raise StudyError("sweep must be a block that mirrors the study, as in sweep: {bridge: {span_m: [15, 20]}}.")
     options = {name: block[name] for name in ("table", "samples", "seed") if name in block}
     factors = [_table_factor(options["table"], pinned)] if "table" in options else []
-    for key in keys.NUMBER_LISTS:
-        given = keys.get(block, key)
+    for key in dotted.NUMBER_LISTS:
+        given = dotted.get(block, key)
         if isinstance(given, list) and (not is_numeric(key) or any(isinstance(entry, list) for entry in given)):
             factors.append(_lists_factor(key, given))
-            block = keys.with_value(block, key, None)
+            block = dotted.with_value(block, key, None)
     entries = mirrored({name: block[name] for name in block if name not in options}, "sweep", is_range)
     if "samples" in options:
         ranges = {key: given for key, given in entries.items() if isinstance(given, dict) and len(given) <= 2}

@@ -9,7 +9,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, RangeSweep
 from hydra.errors import HydraException
 
-from explorer.errors import StudyError
+from explorer.core.errors import StudyError
 from explorer.study import bundled
 
 MOST_MEMBERS = 1000

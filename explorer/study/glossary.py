@@ -11,7 +11,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from explorer.study import keys
+from explorer.core import dotted
 
 PLACEHOLDER = re.compile("[A-Z]{2,}")
 CHOICES = {
@@ -85,7 +85,7 @@ def key_meaning(key: str) -> str:
     >>> key_meaning("bridge.spans_m.1"), key_meaning("sweep.frp.width_mm")
     ('Length of one of the continuous spans', 'Width of the plate (values to sweep)')
     """
-    general = keys.pattern(key)
+    general = dotted.pattern(key)
     # An entry of a list that has no line of its own takes the list's.
     return _meaning(key, general if general in _key_lines() else general.removesuffix(".N"), _key_lines())
 

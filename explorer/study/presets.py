@@ -18,7 +18,7 @@ from hydra.plugins.config_source import ConfigResult
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from explorer.errors import StudyError, suggestion
+from explorer.core.errors import StudyError, suggestion
 from explorer.files import yaml_files
 from explorer.study import bundled
 from explorer.study.references import check_inert

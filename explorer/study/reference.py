@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from explorer.codes import frp_guides
-from explorer.study import keys
+from explorer.core import dotted
+from explorer.core.units import split_unit
 from explorer.study.glossary import CHOICES, Entry, columns_by_subject, key_entries
 from explorer.study.schema import Spec
 from explorer.study.validation import all_keys, numeric_keys
-from explorer.units import split_unit
 
 Node = dict[str, Any]  # of the study's JSON schema
 
@@ -174,7 +174,7 @@ def _default(key: str) -> str:
     value = _BOND_DEFAULTS.get(key, node.get("default"))
     if value is None:
         return "*required*" if required else ""
-    return _written(value) if keys.is_number(value) else f"`{str(value).lower()}`"
+    return _written(value) if dotted.is_number(value) else f"`{str(value).lower()}`"
 
 
 def _general(line: str, name: str) -> str:

@@ -6,9 +6,9 @@ from typing import Any
 
 import yaml
 
-from explorer.errors import StudyError
+from explorer.core import dotted
+from explorer.core.errors import StudyError
 from explorer.files import yaml_files
-from explorer.study import keys
 from explorer.study.trees import plain
 
 RESOLVERS = ("oc.env", "oc.select")
@@ -51,7 +51,7 @@ def check_inert(content: Any, source: str = "") -> None:
     """Refuse whatever would have Hydra or OmegaConf run code, such as a resolver that a host program registered."""
     for key, value in _entries(content):
         where = f"{source}: {key}" if source else key
-        if keys.within(key, "hydra") or key.endswith("_target_"):
+        if dotted.within(key, "hydra") or key.endswith("_target_"):
             raise StudyError(f"{where} is not allowed: a study cannot steer Hydra or name code to run. Remove it.")
         for text in [value, *value] if isinstance(value, Mapping) else [value]:
             if isinstance(text, str) and "${" in text:
@@ -67,11 +67,11 @@ def _check_lookups(tree: dict[str, Any]) -> None:
         for dots, path in _REFERENCE.findall(value) if isinstance(value, str) else ():
             start = key.split(".")[: -len(dots)] if dots else []
             target = ".".join([*start, *re.findall(r"[\w-]+", path)])
-            while target and keys.get(tree, target) is None and "." in target:
+            while target and dotted.get(tree, target) is None and "." in target:
                 target = target.rpartition(".")[0]  # the way may lead through another reference
             if target not in counts:
                 counts[target] = 0  # a loop is OmegaConf's to report
-                counts[target] = sum(1 + reached(*entry) for entry in _entries(keys.get(tree, target), target))
+                counts[target] = sum(1 + reached(*entry) for entry in _entries(dotted.get(tree, target), target))
             total += counts[target]
         return total
 
@@ -85,7 +85,7 @@ def _as_typed(text: str) -> Any:
         value = yaml_files.parse(text)
     except (yaml.YAMLError, RecursionError):
         return text
-    is_numbers = isinstance(value, list) and all(map(keys.is_number, value))
+    is_numbers = isinstance(value, list) and all(map(dotted.is_number, value))
     return value if is_numbers or isinstance(value, int | float) else text
 
 
@@ -93,9 +93,9 @@ def _with_typed_variables(tree: dict[str, Any], found: dict[str, Any]) -> dict[s
     """The environment holds only text. What stands for a number is put in as one, for other references to find."""
     for key, given in _entries(tree):
         if isinstance(given, str) and "oc.env" in given and key.rpartition(".")[2] != "name":
-            text = keys.get(found, key)
+            text = dotted.get(found, key)
             if isinstance(text, str) and not isinstance(value := _as_typed(text), str):
-                tree = keys.with_value(tree, key, value)
+                tree = dotted.with_value(tree, key, value)
     return tree
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from explorer.errors import StudyError, suggestion
+from explorer.core.errors import StudyError, suggestion
 from explorer.study.designs import axis_values, finite, is_range
 from explorer.study.validation import check_value, is_numeric, mirrored
 

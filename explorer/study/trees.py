@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any
 
-from explorer.errors import StudyError
+from explorer.core import dotted
+from explorer.core.errors import StudyError
 from explorer.files.yaml_files import DEEPEST
-from explorer.study import keys
 
 
 def check_depth(depth: int) -> None:
@@ -31,13 +31,13 @@ def plain(content: Any, depth: int = 0) -> Any:
 
 def overridden(tree: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
     """Blocks merge; a value, or a whole range, replaces what was there."""
-    if isinstance(value, dict) and isinstance(keys.get(tree, key), dict) and not {"from", "to"} <= set(value):
+    if isinstance(value, dict) and isinstance(dotted.get(tree, key), dict) and not {"from", "to"} <= set(value):
         for name, inner in value.items():
             tree = overridden(tree, f"{key}.{name}", inner)
         return tree
-    return keys.with_value(tree, key, value)
+    return dotted.with_value(tree, key, value)
 
 
 def nulls(content: Mapping[str, Any]) -> list[str]:
     """The keys that are given as null, to take away what a preset gave."""
-    return [key for key, value in keys.leaves(content) if value is None and not keys.within(key, "defaults")]
+    return [key for key, value in dotted.leaves(content) if value is None and not dotted.within(key, "defaults")]

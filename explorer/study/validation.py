@@ -8,11 +8,11 @@ from typing import Any, get_args, get_origin
 
 from pydantic import ValidationError
 
-from explorer.errors import StudyError, suggestion
-from explorer.study import keys
+from explorer.core import dotted
+from explorer.core.errors import StudyError, suggestion
+from explorer.core.units import split_unit
 from explorer.study.schema import Spec
 from explorer.study.schema.fields import Block
-from explorer.units import split_unit
 
 _SETTINGS = (
     *("output.", "run.", "sensitivity.", "optimise.", "catalogue.", "calibrate.", "fit."),
@@ -62,7 +62,7 @@ def _keys_of(block: type[Block], prefix: str) -> Iterator[tuple[str, bool]]:
 @cache
 def all_keys() -> dict[str, bool]:
     """Every dotted key, and whether it takes a number. N stands for a place in a list."""
-    return dict(_keys_of(Spec, "")) | {f"{key}.N": True for key in keys.NUMBER_LISTS}
+    return dict(_keys_of(Spec, "")) | {f"{key}.N": True for key in dotted.NUMBER_LISTS}
 
 
 @cache
@@ -72,7 +72,7 @@ def numeric_keys() -> list[str]:
 
 
 def is_numeric(key: str) -> bool:
-    return keys.pattern(key) in numeric_keys()
+    return dotted.pattern(key) in numeric_keys()
 
 
 def is_key_name(name: str) -> bool:
@@ -83,7 +83,7 @@ def is_key_name(name: str) -> bool:
 
 
 def _unknown(key: str) -> str:
-    parent, _, name = keys.pattern(key).rpartition(".")
+    parent, _, name = dotted.pattern(key).rpartition(".")
     siblings = [known.rpartition(".")[2] for known in all_keys() if known.rpartition(".")[0] == parent]
     siblings = siblings or ["min", "max"]  # of a limit, whose name the user chooses
     siblings += [] if parent else ["sweep", "defaults"]

@@ -1,0 +1,1 @@
+"""The `bridge` block: the structure, its section and its mass."""

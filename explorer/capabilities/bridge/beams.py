@@ -1,0 +1,103 @@
+"""A design as a beam of finite elements."""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from explorer.capabilities.bridge.sections import CrossSection, breaks, cross_section, with_plate
+from explorer.capabilities.inputs import Inputs
+from explorer.physics.structures import elements
+from explorer.physics.structures.beam import Beam, solved
+from explorer.physics.structures.elements import Profile, Properties
+from explorer.physics.structures.general import Solved
+
+_PER_SPAN, _PER_MODE = 4, 6  # elements
+
+
+def _shear_stiffness(design: Inputs, here: CrossSection) -> Any:
+    if here.shear_area is None:
+        return design.get("bridge.shear_stiffness_kn")
+    return design["bridge.section.shear_modulus_gpa"] * here.shear_area
+
+
+def _torsion(design: Inputs, here: CrossSection, mass: Any) -> tuple[Any, Any]:
+    if "bridge.track_eccentricity_m" not in design:
+        return None, None
+    stiffness, rotary = design.get("bridge.torsion_stiffness_knm2"), design.get("bridge.rotary_mass_kgm2_m")
+    if stiffness is None:
+        stiffness = design["bridge.section.shear_modulus_gpa"] * here.torsion_constant
+    if rotary is None:
+        return stiffness, mass * here.polar_radius_squared
+    return stiffness, rotary if here.mass is None else rotary * mass / (mass - design.mass_change)
+
+
+def _properties(design: Inputs, at: Array, *, plated: bool) -> Properties:
+    here = cross_section(design, at)
+    # Influence lines do not depend on the mass, nor on the scale of the stiffness, so a study may leave them out.
+    mass = jnp.ones(()) if here.mass is None else here.mass
+    if here.section.inertia is not None:
+        stiffness = (with_plate(design, here) if plated else here.section).stiffness
+    elif "bridge.frequency_hz" in design:
+        stiffness = (mass - design.extra_mass) * (
+            2 * design.spans.max() ** 2 * design["bridge.frequency_hz"] / np.pi
+        ) ** 2
+    else:
+        stiffness = design.get("bridge.stiffness_knm2", jnp.ones(()))
+    torsion = _torsion(design, here, mass)
+    return Properties(stiffness, mass + plated * design.plate_mass_per_length, _shear_stiffness(design, here), *torsion)
+
+
+def _profile(design: Inputs) -> Profile:
+    def along(plated: bool) -> Callable[[Array], Properties]:
+        return lambda at: _properties(design, at, plated=plated)
+
+    if "frp.length_m" in design:
+        return Profile(along(False), breaks(design), along(True), design.plate_ends)
+    return Profile(along(True), breaks(design))
+
+
+def total_along(design: Inputs, per_length: Callable[[CrossSection], Any]) -> Array:
+    """The integral over the deck."""
+    if len(breaks(design)) == 0:
+        return per_length(cross_section(design, design.midspan)) * design.length
+    profile = Profile(lambda at: Properties(None, per_length(cross_section(design, at))), breaks(design))
+    return elements.moments(profile, design.supports, lambda here: [here.mass])[0, :, 0].sum()
+
+
+def element_count(design: Inputs) -> int:
+    spans, modes, given = len(design.spans), design.sizes.modes, design.study.spec.analysis.elements
+    return _PER_SPAN * spans + _PER_MODE * modes if given is None else max(given, spans + modes)
+
+
+def solved_beam(design: Inputs) -> Solved:
+    bearings, eccentricity = design.listed("bridge.bearing_stiffness_kn_m"), design.get("bridge.track_eccentricity_m")
+    if "bridge.bearing_stiffness_kn_m" in design:
+        bearings = jnp.full(len(design.supports), design["bridge.bearing_stiffness_kn_m"])
+    beam = Beam(
+        design.supports, _profile(design), bearings, eccentricity, design.get("analysis.offset_m", eccentricity)
+    )
+    every_effect = design.study.spec.eurocode is not None or design.study.spec.analysis.effects == "all"
+    found = solved(beam, count=design.sizes.modes, element_count=element_count(design), every_effect=every_effect)
+    if "bridge.frequency_hz" not in design:
+        return found
+    mass = _properties(design, design.midspan, plated=False).mass
+    return found._replace(frequency=design["bridge.frequency_hz"] * jnp.sqrt(1 - design.extra_mass / mass))
+
+
+def lateral_frequency(design: Inputs) -> Array | None:
+    """Of the deck bending sideways between rigid supports; None if the study gives no lateral stiffness."""
+
+    def sideways(at: Array) -> Properties:
+        here = cross_section(design, at)
+        stiffness = design.get("bridge.lateral_stiffness_knm2")
+        if stiffness is None and here.lateral_inertia is not None:
+            stiffness = here.section.modulus * here.lateral_inertia
+        return Properties(stiffness, here.mass)
+
+    if sideways(design.midspan).stiffness is None:
+        return None
+    beam = Beam(design.supports, Profile(sideways, breaks(design)))
+    return solved(beam, count=1, element_count=(_PER_SPAN + _PER_MODE) * len(design.spans)).frequency

@@ -1,0 +1,1 @@
+"""`fatigue.crack`: fracture mechanics."""

@@ -1,0 +1,258 @@
+"""Outputs of the `eurocode` block: whether EN 1991-2 asks for a dynamic analysis, and the criteria of EN 1990 A2."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from explorer.capabilities.bridge.beams import lateral_frequency
+from explorer.capabilities.design import Design
+from explorer.capabilities.eurocode.load_models import Envelope, envelopes
+from explorer.capabilities.loads import MODELS, SECOND_TRACK
+from explorer.capabilities.traffic.crossings import code_speeds, speed_range, takes_hslm_a, takes_hslm_b
+from explorer.capabilities.traffic.response import COLUMNS, Peak
+from explorer.codes import en1990, en1991_2, impact
+from explorer.core.findings import Choice, Findings
+from explorer.core.numerics import greatest, maximum
+from explorer.physics.structures.geometry import locate
+from explorer.physics.structures.modes import SPAN_DEFLECTION
+from explorer.physics.traffic import hslm_b
+from explorer.physics.traffic.trains import Axles, built_in, side_by_side
+from explorer.study.schema.eurocode import Eurocode
+
+_NEVER_CHECKED = "transverse deflection, longitudinal movement and uplift at bearings"
+
+
+def _spec(design: Design) -> Eurocode:
+    assert design.study.spec.eurocode
+    return design.study.spec.eurocode
+
+
+def _route(design: Design) -> en1991_2.Route:
+    """For the bound of the mass that asks the most."""
+    simple = not (design.is_continuous or design.solved.basis.steps_on or design.study.imported)
+
+    def route(bound: Design) -> en1991_2.Route:
+        speed, torsion = design["eurocode.line_speed_kmh"], bound.solved.torsion_ratio
+        return en1991_2.route(
+            design.deck_spans, jnp.asarray(bound.solved.frequency), speed, simple=simple, torsion_ratio=torsion
+        )
+
+    both = design.at_each_mass(route)
+    return jax.tree.map(lambda pair: pair[jnp.argmax(1 * both.dynamic + both.torsion)], both)
+
+
+def _add_dynamic_analysis(found: Findings, design: Design) -> None:
+    """What Figure 6.9 asks for, and whatever of that the study has not done."""
+    route, study = _route(design), design.study
+    found.add_cause("dynamic_analysis_required", route.dynamic)
+    found.add_cause("dynamic_analysis", Choice(route.branch, en1991_2.ROUTE_NAMES))
+    if not study.trains:
+        found.skip("deck acceleration (no traffic block)", route.dynamic)
+        found.note("Figure 6.9 can miss a resonance under 200 km/h. A traffic block runs the trains in any case.")
+        return
+    if "bridge.track_eccentricity_m" not in design and not study.imported:
+        found.skip("torsional modes (no bridge.track_eccentricity_m)", route.torsion)
+    if "eurocode.lighter_kg_m" not in design:
+        remedy = "export a table for each" if study.imported else "no eurocode.lighter_kg_m and heavier_kg_m"
+        found.skip(f"the bounds of the mass ({remedy})", route.dynamic)
+    (lowest, highest), (asked_from, asked_to) = speed_range(design), code_speeds(design)
+    narrower = (lowest > asked_from * (1 + 1e-9)) | (highest < asked_to * (1 - 1e-9))
+    found.skip(
+        "some speeds from 144 km/h to 1.2 times the line speed (remove traffic.speed_kmh)", narrower & route.dynamic
+    )
+    if study.spec.analysis.location != "deck" or study.spectral_method:
+        found.skip("acceleration away from the one point that is read", route.dynamic)
+    names = {train.name for train in study.trains}
+    has_a = names >= {train.name for train in built_in()["HSLM-A"]}
+    has_b = any(map(hslm_b.NAME.fullmatch, names))
+    has_hslm = (has_a | ~takes_hslm_a(design)) & (has_b | ~takes_hslm_b(design))
+    high_speed = design["eurocode.line_speed_kmh"] > en1991_2.CONVENTIONAL_SPEED * (1 + 1e-9)
+    found.skip("HSLM (not all of it is in traffic.vehicles)", route.dynamic & high_speed & ~has_hslm)
+
+
+def _add_factors(found: Findings, design: Design) -> None:
+    length, speed, frequency = design.determinant_length, design["eurocode.line_speed_kmh"], design.frequency
+    assert frequency is not None and design.study.spec.bridge
+    defects = en1991_2.track_defect_increment_at(length, frequency, speed)
+    found.add("determinant_length_m", length)
+    found.add("phi_2", en1991_2.careful_track_factor(length))
+    found.add("phi_3", en1991_2.standard_track_factor(length))
+    found.add("phi_prime", en1991_2.perfect_track_increment(length, frequency, speed))
+    found.add("phi_double_prime", defects)
+    if not _spec(design).other_factors:
+        return
+    span, deck = design.spans.max(), design.study.spec.bridge.deck
+    found.add("factor_erri", (1 + found.columns["phi_prime"]) * (1 + defects))
+    found.add("factor_aashto", impact.aashto_1989(span))
+    found.add("factor_eisenmann", impact.eisenmann(speed, design.study.spec.analysis.track))
+    for effect, factor in impact.yang(speed / (2 * span * frequency)).items():
+        found.add(f"factor_yang_{effect}", factor)
+    if deck:
+        found.add("factor_pereira", impact.pereira(deck, span))
+        found.warn(
+            "factor_pereira was fitted to simple spans of 7 to 60 m", design.is_continuous | (span < 7) | (span > 60)
+        )
+
+
+def _span_at(design: Design, at: Array) -> Array:
+    return design.spans[locate(design.supports, at)[0]]
+
+
+def _add_criterion(
+    found: Findings,
+    design: Design,
+    name: str,
+    static: Envelope,
+    train: Peak | None,
+    limit_at: Any,
+    *,
+    unit: str,
+    clause: str,
+) -> None:
+    """The load models, or a train beside them where that is worse, against a limit that may depend on the place."""
+    values, places, cases = static.worst, static.places, static.model
+    if train is not None:
+        axles = Axles(*(jnp.asarray(array)[train.train] for array in side_by_side(design.study.trains)))
+        signed = name != "vertical_deflection"
+        values = jnp.append(values, static.with_a_train(axles, train.value, train.position, train.track, signed=signed))
+        places, cases = jnp.append(places, train.position), jnp.append(cases, len(MODELS) + train.train)
+    limits = jnp.broadcast_to(limit_at(places), places.shape)
+    worst = (values / limits).argmax()
+    found.add_check(name, values[worst], limits[worst], unit=unit, clause=clause)
+    found.add_cause(f"{name}_case", Choice(cases[worst], (*MODELS, *(train.name for train in design.study.trains))))
+    found.add_cause(f"{name}_position_m", jnp.round(places[worst], 4) + design.origin)
+
+
+def _add_comfort(found: Findings, design: Design, deflection: Envelope) -> None:
+    speed, spans = design["eurocode.line_speed_kmh"], design.spans
+    ratios = design.get("eurocode.comfort_span_over_deflection")
+    if ratios is None:
+        count = len(spans) if design.is_continuous else max(_spec(design).simple_spans, len(spans))
+        ratios = jax.vmap(en1990.comfort_span_over_deflection, (0, None))(spans, speed)
+        ratios *= en1990.comfort_factor(count, continuous=design.is_continuous)
+        ratios /= design.get("eurocode.coach_acceleration_ms2", en1990.VERY_GOOD_COMFORT)
+        ratios = maximum(ratios, en1990.SPAN_OVER_DEFLECTION)
+        beyond = (speed > en1990.COMFORT_FASTEST * (1 + 1e-9)) | (spans.max() > en1990.COMFORT_LONGEST)
+        found.warn("the comfort limit is extrapolated: its chart ends at 350 km/h and 120 m", beyond)
+        found.note("The comfort chart is a second-hand reading. eurocode.comfort_span_over_deflection replaces it.")
+    values, limits = (
+        design.loads.phi * deflection.lm71,
+        jnp.repeat(spans / ratios, len(deflection.places) // len(spans)),
+    )
+    worst = (values / limits).argmax()
+    found.add_check("comfort", values[worst], limits[worst], unit="mm", clause=en1990.COMFORT_CLAUSE)
+    found.add_cause("comfort_case", Choice(jnp.array(0), MODELS))
+    found.add_cause("comfort_position_m", deflection.places[worst] + design.origin)
+
+
+def _add_rotations(found: Findings, design: Design, rotation: Envelope, train: Peak | None) -> None:
+    assert design.study.spec.bridge
+    # Where two equal decks meet, both turn as much.
+    joints = {"abutment": (en1990.ABUTMENT_ROTATION, 1), "pier": (en1990.PIER_ROTATION, 2)}
+    for joint, (usual, decks) in list(joints.items())[: min(_spec(design).simple_spans, 2)]:
+        key = f"eurocode.{joint}_rotation_limit_mrad"
+        if design.study.spec.bridge.ballasted is False and key not in design:
+            found.skip(f"{joint} rotation (unballasted track needs {key})")
+        else:
+            limit = design.get(key, usual) / decks
+            name = f"{joint}_rotation"
+            _add_criterion(
+                found,
+                design,
+                name,
+                rotation,
+                train,
+                lambda _, limit=limit: limit,
+                unit="mrad",
+                clause=en1990.ROTATION_CLAUSE,
+            )
+
+
+def _add_lateral_frequency(found: Findings, design: Design) -> None:
+    heaviest = replace(design, mass_change=design.get("eurocode.heavier_kg_m", 0.0))
+    frequency = None if design.study.imported else lateral_frequency(heaviest)
+    if frequency is None:
+        found.skip("lateral frequency (no lateral stiffness)")
+        return
+    found.add("lateral_frequency_hz", frequency)
+    limit = en1990.LOWEST_LATERAL_FREQUENCY
+    found.add_check("lateral_frequency", frequency, limit, unit="hz", clause=en1990.LATERAL_CLAUSE, at_least=True)
+    found.note("The lateral frequency is that of the deck on rigid supports. Piers and bearings lower it.")
+
+
+def _add_deflection(found: Findings, design: Design, static: Envelope, trains: Mapping[str, Peak]) -> None:
+    ratio, train = design.get("eurocode.span_over_deflection", en1990.SPAN_OVER_DEFLECTION), trains.get("deflection")
+    if (for_its_span := trains.get(SPAN_DEFLECTION)) is not None:
+        train = for_its_span._replace(value=for_its_span.value * _span_at(design, for_its_span.position))
+    _add_criterion(
+        found,
+        design,
+        "vertical_deflection",
+        static,
+        train,
+        lambda at: _span_at(design, at) / ratio,
+        unit="mm",
+        clause=en1990.DEFLECTION_CLAUSE,
+    )
+
+
+def _add_tracks(found: Findings, design: Design) -> None:
+    study = design.study
+    if study.track_count > 1 and study.imported:
+        found.skip("the other tracks' own modes (run a table for each track)")
+        found.note("The table holds one track, so each of eurocode.tracks is taken to load the deck as that one does.")
+    if design.tracks is not None and study.track_count > 1:
+        one_sided = jnp.all(design.tracks[:, 0] > 0) | jnp.all(design.tracks[:, 0] < 0)
+        found.warn(
+            "every track lies on one side of the shear centre: check the sign of eurocode.track_spacing_m", one_sided
+        )
+    if design.tracks is not None and "analysis.offset_m" in design:
+        offset, loaded = design["analysis.offset_m"], design.tracks[:, 0]
+        unread = jnp.any((loaded != 0) & (loaded * offset < loaded**2 * (1 - 1e-9)))
+        found.skip("acceleration and deflection under every track (remove analysis.offset_m)", unread)
+    if study.track_count < len(design.loads.deformation_shares):
+        found.note("fatigue.second_track puts a second track on this beam, so the load models stand on both.")
+    if study.trains and SECOND_TRACK in design and len(design.loads.deformation_shares) > 1:
+        heavier = design.loads.deformation_shares[1] > 1
+        found.skip("trains on the second track, which loads this beam more (make it the first)", heavier)
+
+
+def add_eurocode(found: Findings, design: Design, trains: Mapping[str, Peak]) -> None:
+    """`trains` has the peaks of the `traffic` block, if there is one."""
+    _add_dynamic_analysis(found, design)
+    _add_tracks(found, design)
+    _add_factors(found, design)
+    static = envelopes(design)
+    found.add("lm71_deflection_mm", greatest(static["deflection"].lm71))
+    for effect, envelope in static.items():
+        found.add(f"load_model_{COLUMNS[effect]}", greatest(envelope.worst))
+    if "moment_knm" in found.columns:
+        found.add_comparison("train_moment", found.columns["moment_knm"], found.columns["load_model_moment_knm"])
+
+    _add_deflection(found, design, static["deflection"], trains)
+    if "twist" in static:
+        limit = design.get("eurocode.twist_limit_mm", en1990.twist_limit(design["eurocode.line_speed_kmh"]))
+        _add_criterion(
+            found,
+            design,
+            "deck_twist",
+            static["twist"],
+            trains.get("twist"),
+            lambda _: limit,
+            unit="mm",
+            clause=en1990.TWIST_CLAUSE,
+        )
+    else:
+        found.skip(f"twist ({'imported modes' if design.study.imported else 'no bridge.track_eccentricity_m'})")
+    if "end_rotation" in static:
+        _add_rotations(found, design, static["end_rotation"], trains.get("end_rotation"))
+    else:
+        found.skip("end rotation (imported modes)")
+    _add_comfort(found, design, static["deflection"])
+    _add_lateral_frequency(found, design)
+    found.skip(_NEVER_CHECKED)
+    found.note("The check follows EN 1991-2:2003 and EN 1990:2002/A1, without Annex F. It does not cover strength.")

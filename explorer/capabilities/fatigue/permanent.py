@@ -1,0 +1,63 @@
+"""Stress in the beam under its own weight, stage by stage."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from explorer.capabilities.bridge.sections import (
+    CrossSection,
+    cross_section,
+    has_a_slab,
+    is_unpropped,
+    without_concrete,
+)
+from explorer.capabilities.design import Design
+from explorer.core.findings import Findings
+from explorer.core.numerics import GRAVITY
+
+
+def _stresses(built: Design, at: Array, heights: Array, mass: Callable[[CrossSection], Any]) -> Array:
+    def moment(at: Array) -> Array:
+        positions, effects = built.line(at)
+        return GRAVITY * jnp.trapezoid(effects * mass(cross_section(built, positions)), positions)
+
+    return jax.vmap(moment)(at) * built.bare_section(at).stress_per_moment(heights)
+
+
+def per_unit_mass(design: Design, at: Array, heights: Array) -> Array:
+    """Under 1 kg/m more on the finished deck, before any retrofit."""
+    return _stresses(design.before_retrofit, at, heights, lambda here: 1.0)
+
+
+def under_own_weight(design: Design, at: Array, heights: Array) -> Array:
+    """Of the bridge as it was built. With no mass given, in proportion to that."""
+    built = design.before_retrofit
+    if built.at_midspan.mass is None:
+        return per_unit_mass(design, at, heights)
+    if not is_unpropped(design):
+        return _stresses(built, at, heights, lambda here: here.mass)
+    girders = replace(built, values=without_concrete(built.values))
+    while_wet = _stresses(girders, at, heights, lambda here: here.cast_mass)
+    return while_wet + _stresses(built, at, heights, lambda here: here.mass - here.cast_mass)
+
+
+def add_assumptions(found: Findings, design: Design) -> None:
+    """Of a permanent stress that the study leaves to the bridge's weight."""
+    bridge = design.study.spec.bridge
+    assert bridge and bridge.section
+    remedy = "give fatigue.permanent_stress_mpa"
+    if has_a_slab(design):
+        found.skip(f"creep and shrinkage of the slab in the permanent stress ({remedy})")
+        if bridge.section.propped is None:
+            found.note(
+                "The girders are taken as unpropped, so alone they carry themselves and the wet slab. "
+                "bridge.section.propped changes that."
+            )
+        if is_unpropped(design) and bridge.section.density_kg_m3 is None:
+            found.note("No density is given, so the girders weigh 7,850 kg/m³ and the wet slab 2,500.")
+    elif bridge.deck == "composite":
+        found.skip(f"the weight that the girders of a composite deck carried alone ({remedy})")

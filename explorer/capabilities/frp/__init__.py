@@ -1,0 +1,1 @@
+"""The `frp` and `patch` blocks."""

@@ -1,0 +1,136 @@
+"""One design's numbers in SI units, and the layout of its deck."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from explorer.capabilities.imported.mode_layout import layout_of
+from explorer.codes import en1990
+from explorer.core import dotted
+from explorer.core.units import split_unit
+from explorer.physics.structures.section import Plate
+from explorer.physics.structures.supports import Layout
+from explorer.study.loading import Study
+
+
+class Sizes(NamedTuple):
+    """Array sizes, which must be known before tracing."""
+
+    modes: int = en1990.FEWEST_MODES
+    reversals: int = 384
+    blocks: int = 1  # of steps, in a coupled run
+
+
+@dataclass(frozen=True)
+class Inputs:
+    study: Study
+    values: Mapping[str, Any]
+    sizes: Sizes
+    mass_change: Any = 0.0  # per length, for a bound of the mass
+    read: set[str] = field(default_factory=set)  # the keys asked for so far; copies of a design share it
+
+    @property
+    def extra_mass(self) -> Array:
+        """Per length, beyond the mass at which bridge.frequency_hz holds."""
+        return self.get("bridge.added_mass_kg_m", 0.0) + self.mass_change
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def __getitem__(self, key: str) -> Array:
+        self.read.add(key)
+        return jnp.asarray(self.values[key], float) * split_unit(key)[1].in_si
+
+    def get(self, key: str, otherwise: Any = None) -> Any:
+        return self[key] if key in self.values else otherwise
+
+    def listed(self, key: str) -> Array | None:
+        entries = dotted.entries(self.values, key)
+        self.read.update(f"{key}.{index}" for index in range(len(entries)))
+        return jnp.array(entries, float) * split_unit(key)[1].in_si if entries else None
+
+    @property
+    def layout(self) -> Layout | None:
+        """Of an imported deck, which may have approaches, overhangs and joints. No input changes it."""
+        table, bridge = self.study.imported, self.study.spec.bridge
+        return layout_of(table, bridge) if table and bridge else None
+
+    @cached_property
+    def spans(self) -> Array:
+        if self.layout:
+            return jnp.asarray(self.layout.spans)
+        if "bridge.span_m" in self:
+            return self["bridge.span_m"][None]
+        spans = self.listed("bridge.spans_m")
+        return jnp.array([self.study.deck_length]) if spans is None else spans
+
+    @property
+    def is_continuous(self) -> bool:
+        """Over any pier. A row of simple spans is not."""
+        return not self.layout.hinged.all() if self.layout else len(self.spans) > 1
+
+    @cached_property
+    def deck_spans(self) -> Array:
+        """The spans that act together, for the code's factors. Of a row of decks, those of the shortest."""
+        return jnp.diff(min(self.layout.decks, key=lambda deck: deck[-1] - deck[0])) if self.layout else self.spans
+
+    @cached_property
+    def length(self) -> Array:
+        return jnp.array(self.study.imported.length) if self.study.imported else self.spans.sum()
+
+    @cached_property
+    def supports(self) -> Array:
+        """From the start of the deck, or of an imported table."""
+        if self.layout:
+            return jnp.asarray(self.layout.supports - self.origin)
+        return jnp.pad(jnp.cumsum(self.spans), (1, 0))
+
+    @property
+    def origin(self) -> float:
+        """The start of the deck, as the user counts positions."""
+        return float(self.study.imported.positions[0]) if self.study.imported else 0.0
+
+    @cached_property
+    def midspan(self) -> Array:
+        """Of the longest span; among equals, that nearest the middle of the deck, and then the first."""
+        if len(self.spans) == 1 and not self.layout:
+            return self.length / 2
+        middles = self.supports[:-1] + self.spans / 2
+        return middles[jnp.argmax(self.spans - 1e-6 * jnp.abs(middles - 0.4999 * self.length))]
+
+    def position(self, key: str) -> Array:
+        """Where a key puts something, from the start of the deck; by default at midspan."""
+        return self[key] - self.origin if key in self else self.midspan
+
+    @property
+    def load_share(self) -> Any:
+        return self.get("bridge.load_share", 1.0)
+
+    @cached_property
+    def plate(self) -> Plate | None:
+        if "frp.thickness_mm" not in self:
+            return None
+        return Plate(*(self[f"frp.{key}"] for key in ("modulus_gpa", "width_mm", "thickness_mm", "adhesive_mm")))
+
+    @cached_property
+    def plate_mass_per_length(self) -> Array:
+        return jnp.zeros(()) if self.plate is None else self.plate.area * self["frp.density_kg_m3"]
+
+    @property
+    def plate_length(self) -> Array:
+        return self.get("frp.length_m", self.length)
+
+    @property
+    def plate_centre(self) -> Array:
+        return self.get("frp.centre_m", self.length / 2)
+
+    @property
+    def plate_ends(self) -> tuple[Array, Array]:
+        return self.plate_centre - self.plate_length / 2, self.plate_centre + self.plate_length / 2
+
+    def is_plated(self, at: Array) -> Array:
+        return jnp.abs(at - self.plate_centre) < self.plate_length / 2

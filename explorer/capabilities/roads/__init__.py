@@ -1,0 +1,1 @@
+"""The `road` block, and sprung vehicles."""

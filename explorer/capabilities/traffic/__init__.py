@@ -1,0 +1,1 @@
+"""The `traffic` block, for trains of constant forces."""

@@ -1,0 +1,263 @@
+"""The crossings that a design's `traffic` block asks for: at every mass, on every track, and each way."""
+
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from explorer.capabilities.design import Design, mass_count
+from explorer.capabilities.traffic.cases import Cases, over_the_masses
+from explorer.capabilities.traffic.watched import stretches, watches_the_detail
+from explorer.codes import en1990, en1991_2
+from explorer.core.devices import rows
+from explorer.core.numerics import clip, maximum, minimum
+from explorer.physics.dynamics.crossing import Allowance, Crossing, MoreMass, Peaks
+from explorer.physics.dynamics.reversals import facing
+from explorer.physics.structures.derived import with_moments_along, with_span_deflection
+from explorer.physics.traffic import hslm_b
+from explorer.physics.traffic.spreading import BALLAST_SLOPE, RAIL_ON_ITS_BED, Spreading
+from explorer.physics.traffic.trains import Axles, named, side_by_side
+from explorer.study.loading import Study
+
+DIRECTIONS = {"forward": (False,), "reverse": (True,), "both": (False, True)}  # whether each is reversed
+MASSES = ("lower mass", "upper mass", "mass between the bounds")
+_SHARPEST_BED = 0.05  # m
+_ONE_SIDED = ("frp.centre_m", "damper.position_m", "bridge.bearing_stiffness_kn_m.0")
+
+
+def is_ranged(study: Study) -> bool:
+    return "traffic.speed_kmh" not in study.values or has_mass_bounds(study)
+
+
+def has_mass_bounds(study: Study) -> bool:
+    return "eurocode.lighter_kg_m" in study.values
+
+
+def speed_range(design: Design) -> tuple[Array, Array]:
+    if "traffic.speed_kmh" in design:
+        return (design["traffic.speed_kmh"],) * 2
+    if "traffic.speed_kmh.to" in design:
+        return design["traffic.speed_kmh.from"], design["traffic.speed_kmh.to"]
+    return code_speeds(design)
+
+
+def code_speeds(design: Design) -> tuple[Array, Array]:
+    highest = en1991_2.OVER_LINE_SPEED * design["eurocode.line_speed_kmh"]
+    return minimum(en1991_2.LOWEST_SPEED, highest), highest
+
+
+def _may_be_one_sided(study: Study) -> bool:
+    """Whether anything but the lengths of its spans could make the bridge differ from its mirror image."""
+    section = study.spec.bridge.section if study.spec.bridge else None
+    from_one_end = (
+        bool(section and section.stations) and section is not None and section.stations_from in (None, "start")
+    )
+    off_centre_damper = "damper.mass_kg" in study.values and "bridge.spans_m.1" in study.values
+    return from_one_end or off_centre_damper or any(key in study.values for key in _ONE_SIDED)
+
+
+def is_one_sided(design: Design) -> Array:
+    if table := design.study.imported:
+        sizes = np.abs(table.ordinates) / np.abs(table.ordinates).max(axis=0)
+        mirrored = [
+            np.interp(table.positions[[0, -1]].sum() - table.positions, table.positions, size) for size in sizes.T
+        ]
+        return jnp.asarray(_may_be_one_sided(design.study) or not np.allclose(sizes.T, mirrored, atol=0.01))
+    return _may_be_one_sided(design.study) | jnp.any(design.spans != design.spans[::-1])
+
+
+def _directions(study: Study) -> tuple[bool, ...]:
+    assert study.spec.traffic
+    ways = DIRECTIONS[study.spec.traffic.direction or ("both" if study.spec.eurocode else "forward")]
+    one_span = "bridge.spans_m.1" not in study.values and not study.imported
+    symmetric = one_span and not _may_be_one_sided(study) and "analysis.location" not in study.values
+    return ways[:1] if symmetric and not watches_the_detail(study) else ways
+
+
+def _tracks_run(study: Study) -> int:
+    """Without torsion, every track loads the beam alike."""
+    return study.track_count if "bridge.track_eccentricity_m" in study.values else 1
+
+
+def cases_at_one_mass(study: Study) -> int:
+    return _tracks_run(study) * len(_directions(study))
+
+
+def track_of(study: Study, case: Any) -> Any:
+    return case % cases_at_one_mass(study) // len(_directions(study))
+
+
+def _follows_the_cut_off(study: Study) -> bool:
+    return "analysis.modes" not in study.values and mass_count(study) == 2
+
+
+def case_count(study: Study) -> int:
+    over_the_mass = 2 * mass_count(study) - 1 + _follows_the_cut_off(study) if has_mass_bounds(study) else 1
+    return over_the_mass * cases_at_one_mass(study)
+
+
+def case_names(study: Study) -> tuple[str, ...]:
+    """For each of MASSES in turn, those of the cases at one mass."""
+    masses = MASSES if has_mass_bounds(study) else ("",)
+    tracks = [f"track {number + 1}" for number in range(_tracks_run(study))] if _tracks_run(study) > 1 else [""]
+    ways = ("forward", "reverse") if len(_directions(study)) > 1 else ("",)
+    return tuple(", ".join(filter(None, parts)) for parts in product(masses, tracks, ways))
+
+
+def takes_hslm_b(design: Design) -> Array:
+    return (design.spans.min() < en1991_2.HSLM_A_SHORTEST_SPAN) & (not design.is_continuous)
+
+
+def takes_hslm_a(design: Design) -> Array:
+    """A row of simple spans may take both."""
+    return (design.spans.max() >= en1991_2.HSLM_A_SHORTEST_SPAN) | design.is_continuous
+
+
+def chosen_by_span(study: Study) -> set[str]:
+    assert study.spec.traffic
+    return {name.upper() for name in study.spec.traffic.vehicles if isinstance(name, str)} & {"HSLM", "HSLM-B"}
+
+
+def _running(design: Design) -> Array | None:
+    """Which trains apply, where the span chooses among them."""
+    assert design.study.spec.traffic
+    chosen = chosen_by_span(design.study)
+    if not chosen:
+        return None
+    words = [
+        name for name in design.study.spec.traffic.vehicles if isinstance(name, str) and name.upper() not in chosen
+    ]
+    optional = {id(train) for name in chosen for train in named(name)} - {
+        id(train) for name in words for train in named(name)
+    }
+    short, shortest = takes_hslm_b(design), design.spans.min()
+    spans = jnp.where(design.spans < en1991_2.HSLM_A_SHORTEST_SPAN, design.spans, shortest)
+
+    def runs(name: str) -> Array:
+        if name not in hslm_b.NAMES:
+            return takes_hslm_a(design)
+        return jnp.stack([hslm_b.applies(name, span) for span in spans]).any() & (short | ("HSLM-B" in chosen))
+
+    return jnp.array([runs(train.name) if id(train) in optional else True for train in design.study.trains])
+
+
+def _spreading(design: Design) -> Spreading | None:
+    block = "traffic.spreading."
+    if f"{block}sleeper_spacing_mm" not in design:
+        return None
+    footprint = design.get(f"{block}sleeper_width_mm")
+    if footprint is not None:
+        footprint += 2 * design.get(f"{block}ballast_depth_mm", 0.0) / BALLAST_SLOPE
+    return Spreading(design[f"{block}sleeper_spacing_mm"], footprint)
+
+
+def _allowance(design: Design, frequency: Array) -> Allowance:
+    defects = en1991_2.track_defect_increment(design.determinant_length, frequency)
+    share = en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track]
+    return Allowance(share * defects, en1991_2.TRACK_DEFECT_FULL_SPEED / frequency)
+
+
+def _loaded_system(design: Design, system: Any, track: Array | None) -> Any:
+    """A damper stays where it is, whichever track is loaded."""
+    if track is not None:
+        system = replace(system, basis=system.basis.with_track(*track))
+    if design.study.spec.eurocode and len(design.spans) > 1 and design.study.spec.analysis.location == "deck":
+        system = replace(system, basis=with_span_deflection(system.basis, design.supports))
+    if watched := stretches(design):
+        system = replace(system, basis=with_moments_along(system.basis, watched))
+    if (spreading := _spreading(design)) is None:
+        return design.under_rails(system, RAIL_ON_ITS_BED)
+    # Three sleepers spread the axle already. This much more passes it on from one to the next.
+    return design.under_rails(system, maximum(spreading.sleeper_spacing / 2, _SHARPEST_BED))
+
+
+def _on_each_track(design: Design) -> Cases:
+    analysis = design.study.spec.analysis
+    modes = design.modes(midspan_only=analysis.location == "midspan")
+    place = None if analysis.location == "deck" else design.position("analysis.location") / design.length
+    if analysis.location == "midspan" and not design.is_continuous and not design.study.imported:
+        place = jnp.array(0.5)  # exactly, so that spans share their curves
+    allowance = _allowance(design, modes.frequency)
+    shortest, longest = (speed / modes.frequency for speed in speed_range(design))
+    highest = modes.frequency * design.undamped.system.ratios.max()
+
+    def case(track: Array | None, repeats: Any) -> Cases:
+        system = _loaded_system(design, modes.system, track)
+        crossing = Crossing(system, place, allowance, shortest, longest, _running(design), _spreading(design))
+        scales = modes._replace(system=system).scales * design.load_share
+        return Cases(crossing, modes.frequency, scales, design.modes_kept, design.modes_wanted, highest, repeats)
+
+    if design.tracks is None or len(design.tracks) == 1:
+        return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], case(None, False))
+    # A track that mirrors an earlier one is made equal to it, and only one of the two is run.
+    sizes, own = jnp.abs(design.tracks[:, 0]), np.arange(len(design.tracks))
+    is_symmetric = "analysis.offset_m" not in design and "damper.offset_m" not in design
+    first = (jnp.abs(sizes[:, None] - sizes) < 1e-12).argmax(axis=1) if is_symmetric else own
+    return jax.vmap(case)(design.tracks[first], first != own)
+
+
+def _each_way(design: Design, cases: Cases) -> Cases:
+    ways = _directions(design.study)
+    if ways == (False,):
+        return cases
+    # Where reversing changes nothing, the two cases are made equal, and only one of them is run.
+    at_one_point = design.study.spec.analysis.location != "deck" or watches_the_detail(design.study)
+    matters = is_one_sided(design) | at_one_point | (len(ways) == 1)
+    reverse = jnp.tile(jnp.array(ways) & matters, len(cases.frequency))
+    cases = jax.tree.map(lambda leaf: jnp.repeat(leaf, len(ways), axis=0), cases)
+    repeats = cases.repeats | ((np.arange(len(reverse)) % len(ways) == 1) & ~reverse)
+    return cases._replace(
+        crossing=cases.crossing._replace(system=facing(cases.crossing.system, reverse)), repeats=repeats
+    )
+
+
+def _where_a_mode_comes_in(design: Design, bounds: Cases, upper_ratios: Array) -> tuple[Array, Allowance]:
+    (fewer, more), (lighter, heavier) = bounds.modes_kept[:, 0], bounds.frequency[:, 0]
+    ratio = upper_ratios[minimum(fewer, len(upper_ratios) - 1).astype(int)]
+    rise = clip(en1990.cutoff_frequency(heavier) / (ratio * heavier), 1.0, lighter / heavier)
+    rise = jnp.where(more > fewer, rise, 1.0)
+    return rise, _allowance(design, rise * heavier)
+
+
+def _more_mass(design: Design) -> MoreMass:
+    top, (constant, per_hertz) = speed_range(design)[1], en1991_2.track_defect_terms(design.determinant_length)
+    at_this_speed = minimum(top / en1991_2.TRACK_DEFECT_FULL_SPEED, 1)
+    share = en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track] * at_this_speed
+    return MoreMass(2.0, share * constant, share * per_hertz * top)
+
+
+def cases_of(design: Design) -> Cases:
+    if not has_mass_bounds(design.study):
+        return _each_way(design, _on_each_track(design))
+    bounds, ratios = design.at_each_mass(lambda bound: (_on_each_track(bound), bound.undamped.system.ratios))
+    more_modes = _where_a_mode_comes_in(design, bounds, ratios[1]) if _follows_the_cut_off(design.study) else None
+    return _each_way(design, over_the_masses(bounds, _more_mass(design), more_modes))
+
+
+def loaded_trains(design: Design, cases: Cases) -> Axles:
+    """The study's trains as they load this deck; those that do not apply weigh nothing."""
+    trains = side_by_side(design.study.trains)
+    return jax.vmap(lambda train: rows(cases.crossing, 0).axles(trains, train))(jnp.arange(len(trains.loads)))
+
+
+def searched_exactly(design: Design, cases: Cases) -> Peaks:
+    from explorer.physics.dynamics.spectral import worst_estimate  # a sweep needs neither
+    from explorer.physics.dynamics.worst_case import worst_case
+
+    trains, method = side_by_side(design.study.trains), design.study.spectral_method
+
+    def search(crossing: Crossing) -> Peaks:
+        if method:
+            return worst_estimate(method, crossing, trains)
+        return worst_case(crossing, trains, ranged=is_ranged(design.study))
+
+    if len(cases.frequency) == 1:
+        return rows(search(rows(cases.crossing, 0)), None)
+    search = jax.jit(search)  # so that asking for its shapes does not trace it twice
+    nothing = jax.tree.map(jnp.ones_like, jax.eval_shape(search, rows(cases.crossing, 0)))
+    nothing = nothing._replace(value=0 * nothing.value)
+    return lax.map(lambda case: lax.cond(case[1], lambda _: nothing, search, case[0]), (cases.crossing, cases.repeats))

@@ -1,0 +1,1 @@
+"""What every layer uses: units, errors, findings, safe numerics, and compiling for a device."""

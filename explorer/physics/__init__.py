@@ -1,0 +1,1 @@
+"""The physics, in SI units."""

@@ -1,0 +1,1 @@
+"""Bonded plates and dampers."""
