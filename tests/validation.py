@@ -57,7 +57,7 @@ def _box_girder(*overrides):
 
 @cache
 def _box_girder_accelerations():
-    """As the sheet's rebuild has it: self-weight alone, 0.9·I, and a shear area of 1 m times the depth."""
+    """As in the separate calculation: self-weight alone, 0.9·I, and a shear area of 1 m times the depth."""
     stations = [
         station | {"inertia_m4": 0.9 * station["inertia_m4"], "shear_area_m2": depth}
         for station, depth in zip(load_study(_BOX).resolved["bridge"]["section"]["stations"], _DEPTHS, strict=True)

@@ -47,7 +47,8 @@ def test_the_345_published_lives_given_the_thesis_inputs():
     assert np.asarray(ours) == pytest.approx(table["N_published"], rel=0.01)
 
 
-def test_the_right_forms_shorten_a_published_life_as_the_sheet_says():
+def test_the_right_forms_shorten_a_published_life():
+    """A separate calculation of case 10 of Montezuma 2002, which prints 3.37e7 cycles."""
     crack = paris(lambda size: geometry_factors.edge_bending(size / WEB))
     lives = [
         growth.by_equivalent_range(crack, one_range(90.6 * lever), 0.01, 0.095).blocks[-1]
@@ -85,7 +86,8 @@ def test_the_random_block_has_the_published_rms_ranges():
     assert [float((one.high - one.low)[0]) for one in each] == pytest.approx(published, rel=0.02)
 
 
-def test_the_sheets_geometry_factors_and_bs7910_values():
+def test_geometry_factors_and_bs7910_values():
+    """A separate calculation, from the formulas of Tada, Paris and Irwin and the constants of BS 7910."""
     depths = jnp.array([0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6])
     expected = [1.071, 1.041, 1.035, 1.098, 1.234, 1.475, 1.898]
     assert np.asarray(geometry_factors.edge_bending(depths)) == pytest.approx(expected, abs=1e-3)
@@ -102,7 +104,8 @@ def test_the_sheets_geometry_factors_and_bs7910_values():
     assert knees == pytest.approx([363, 315, 196, 144], rel=0.005)
 
 
-def test_bridging_has_the_sheets_intensity():
+def test_the_intensity_of_a_bridged_crack():
+    """The values are from a separate calculation."""
     plate = bridging.of_a_plate(1e9 / 1e-3, 210e9 * 0.01, jnp.array(0.11), 0.4, 0.02)
     bridged = growth.intensity(paris(lambda a: 1.0, bridging=plate), jnp.array(0.02)) * 100 / 1.11 * 1000**0.5
     assert [1e3 / plate.rate, bridged] == pytest.approx([46.34, 596.8], rel=1e-3)
@@ -221,7 +224,8 @@ def test_the_arresting_prestress_arrests_and_can_be_optimised_for():
 
 
 @pytest.mark.long
-def test_the_severed_girder_has_failed_as_the_sheet_says(command):
+def test_the_severed_girder_has_already_failed(command):
+    """A separate calculation gives the girder of Montezuma 2002 a critical crack of 3.6 mm at 360 kN."""
     web = "fatigue.crack.geometry_factor=girder_web", "fatigue.crack.width_mm=null", "fatigue.crack.initial_mm=10"
     status, printed = command(
         "check", "cracked-girder", *web, "material.yield_mpa=null", "fatigue.block.samples=40000", "--out", "out"

@@ -103,7 +103,8 @@ def test_the_flow_chart(spans, frequency, kmh, options, answer):
     assert route.dynamic == answer.startswith("yes")
 
 
-def test_code_values_of_the_sheet():
+def test_code_values():
+    """Added damping: computed from EN 1991-2, 6.4.6.4. Comfort: Pereira 2008. Twist: EN 1990 Table A2.7."""
     extra = [100 * float(en1991_2.additional_damping(jnp.array(span))) for span in (10.0, 15.0, 20.0, 29.5, 60.0)]
     assert extra == pytest.approx([0.329, 0.653, 0.296, 0, 0], abs=5e-4)
     assert en1991_2.determinant_length(jnp.array([40, 72.5, 40])) == 72.5

@@ -22,7 +22,8 @@ PEAK = 351.91 / 0.99
         (1.24, [423.8, 0.2261e-2, 325.2], [159_100, 189_800, 45_830, 21_110]),
     ],
 )
-def test_the_sheets_notch_and_initiation_values(factor, loop, lives):
+def test_notch_loops_and_initiation_lives(factor, loop, lives):
+    """A separate calculation, with the model and the constants of Pinto 2016."""
     loops = {
         rule: notch(FAO, jnp.array(factor * PEAK), jnp.array(factor * PEAK / 100), rule)
         for rule in ("neuber", "glinka")
@@ -71,7 +72,8 @@ def joint_study(folder, **joint):
 
 
 @pytest.mark.long
-def test_the_tested_joint_has_the_sheets_lives_and_gradients(tmp_path):
+def test_the_tested_joints_lives_and_gradients(tmp_path):
+    """A separate calculation for the joint of Pinto 2016."""
     model = explorer.differentiable(joint_study(tmp_path, stress_concentration=1.43, mean_stress="none", compare=True))
     days = {
         "initiation": 44_510,
@@ -99,7 +101,8 @@ def test_resin_earns_credit_only_if_asked_and_a_joints_life_can_be_required(tmp_
     assert best.joint_life_years[0] == pytest.approx(500, rel=2e-3)
 
 
-def test_the_sheets_resistances():
+def test_an_injected_bolts_resistances():
+    """A separate calculation to EN 1993-1-8, 3.6.2 and 3.9.1."""
     sizes = {"diameter_mm": 22, "centre_plate_mm": 20, "cover_plate_mm": 10, "stress_area_mm2": 303}
     bolt = sizes | {"resin_strength_mpa": 130, "bolt_strength_mpa": 800, "slip_factor": 0.3, "ultimate_shear_kn": 160}
     row = explorer.check(
@@ -110,7 +113,8 @@ def test_the_sheets_resistances():
 
 
 @pytest.mark.parametrize(("slope", "expected"), [(3, [162.0, 74.7]), (5, [221.0, 138.9])])
-def test_the_seven_joints_give_the_sheets_category(slope, expected):
+def test_the_category_of_the_seven_joints(slope, expected):
+    """A separate fit to the tests in Pinto 2016."""
     row = explorer.fit("fit-joints", f"fit.slope={slope}").iloc[0]
     assert [row.mean_mpa, row.category_mpa, row.tolerance_factor] == pytest.approx([*expected, 2.250], rel=0.005)
 
@@ -119,7 +123,8 @@ def test_the_seven_joints_give_the_sheets_category(slope, expected):
     ("dependent", "expected"),
     [("amplitude", [608.9, -0.0842, 0.0352, -0.4502]), ("life", [690.9, -0.0977, 0.1505, -0.6047])],
 )
-def test_the_iron_gives_the_sheets_curves(dependent, expected):
+def test_the_strain_life_curves_of_the_iron(dependent, expected):
+    """A separate fit to the specimens in Pinto 2016."""
     row = explorer.fit("fit-iron", f"fit.dependent={dependent}").iloc[0]
     assert row.iloc[1:7].tolist() == pytest.approx([*expected, 773.8, 0.1361], rel=0.005)
 

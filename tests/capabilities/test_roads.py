@@ -74,20 +74,21 @@ def test_the_published_damages_give_the_published_lives():
     assert_gradients(model, ["life_years", "highest_iri"])
 
 
-def test_profiles_have_the_stated_spectrum_and_the_sheets_values():
+def test_profiles_have_the_stated_spectrum_and_heights():
+    """The heights of the fixed profile are from a separate calculation."""
     profiles = roughness.from_phases(roughness.random_phases(0, 3, 1))
     waves, power = periodogram(np.asarray(profiles.heights[:, 0, 2]), 1 / profiles.spacing)
     assert power[1:401] == pytest.approx((waves[1:401] / 0.1) ** -2)
     assert power[401:].max() < 1e-20
     fixed = (
-        np.asarray(sheets_profile().heights).ravel()
+        np.asarray(fixed_profile().heights).ravel()
         * roughness.at_iso_frequency(2.07104e-6, roughness.RRC_FREQUENCY) ** 0.5
     )
     assert [1e3 * fixed[0], 1e3 * fixed.std()] == pytest.approx([-3.861, 2.935], abs=1e-3)
     assert np.array_equal(roughness.random_phases(7, 2, 1), roughness.random_phases(7, 5, 2)[:, :1, :2])
 
 
-def sheets_profile():
+def fixed_profile():
     return roughness.from_phases(2 * np.pi * (0.6180339887 * np.arange(1, 401) ** 2 % 1)[:, None, None])
 
 
@@ -117,7 +118,7 @@ def test_the_amplification_table_on_a_smooth_and_a_measured_road(tmp_path):
     found = explorer.calibrate(composite(road=smooth), SPEEDS, "calibrate.factor=road")
     assert_amplifications(found, "coupled_smooth")
     assert found.road_factor_ratio.tolist() == pytest.approx((found.moment_amplification / 1.175).tolist(), rel=1e-3)
-    profile, x = sheets_profile(), np.arange(-60, 50, 0.0125)
+    profile, x = fixed_profile(), np.arange(-60, 50, 0.0125)
     heights = (
         1e3
         * profile.at(jnp.asarray(x), 0)[0][:, 0]

@@ -103,7 +103,8 @@ def test_stiff_bearings_give_the_closed_forms_life_and_bond():
     assert sprung[outputs].iloc[0].tolist() == pytest.approx(rigid[outputs].iloc[0].tolist(), rel=1e-3)
 
 
-def test_spreading_scales_a_resonance_as_the_sheet_says():
+def test_spreading_scales_a_resonance_by_its_fourier_transform():
+    """A separate calculation: three sleepers at a spacing s give cos²(πs/λ), and the ballast gives a sinc."""
     base = passage(
         bridge={"span_m": 5, "mass_kg_m": 7000, "frequency_hz": 16, "damping_pct": 0.1},
         traffic={"vehicles": ["EUROSTAR"], "speed_kmh": 272, "spreading": {"sleeper_width_mm": 0}},

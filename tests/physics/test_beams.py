@@ -40,7 +40,8 @@ def test_elements_converge_on_the_closed_form_at_fourth_order(shear):
     assert np.log2(coarse / fine) == pytest.approx(4, abs=0.1)
 
 
-def test_elastic_bearings_follow_the_sheets_formula():
+def test_elastic_bearings_follow_rayleighs_quotient():
+    """A separate calculation, with the shape sin(πx/L) + κ, where κ = EI·π³/(K·L³)."""
     kappa = 0.2
     found = solve([20], 1, 16, bearings=jnp.full(2, EI * np.pi**3 / (kappa * 20**3)))
     softening = np.sqrt((1 + 4 * kappa / np.pi) / (1 + 8 * kappa / np.pi + 2 * kappa**2))
@@ -140,7 +141,8 @@ def test_sw0_is_placed_whole():
     assert sw_effect(fine, SW_0) == pytest.approx(max(each), rel=1e-3)
 
 
-def test_the_box_girder_has_its_published_mass_and_the_sheets_frequencies():
+def test_the_box_girder_has_its_published_mass_and_recomputed_frequencies():
+    """The mass is from Pereira 2008, and the frequencies from a separate finite-element calculation."""
     found = explorer.sweep({"defaults": [{"bridge": "box-girder"}]}).iloc[0]
     assert found.total_mass_kg / 1e3 == pytest.approx(float(RAIL["mass_c"]["published"]), rel=0.005)
     ours = found[["frequency_hz", "frequency_2_hz", "frequency_3_hz", "frequency_4_hz"]].tolist()
