@@ -62,7 +62,7 @@ def parsed(text: str, names: list[str], key: str) -> Formula:
         return lambda values: function(*(part(values) for part in parts))
 
     try:
-        return built(ast.parse(text.replace("^", "**").strip(), mode="eval").basis)
+        return built(ast.parse(text.replace("^", "**").strip(), mode="eval").body)
     except (SyntaxError, RecursionError, OverflowError):
         raise StudyError(f"{key} cannot be read. Write arithmetic, as in 1 + a * K^b.") from None
 

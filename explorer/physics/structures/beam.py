@@ -68,7 +68,7 @@ class BeamBasis:
     half_waves: int = static_field()
     steps_on: bool = static_field()
 
-    def with_track(self, eccentricity: Any, offset: Any) -> "BeamBody":
+    def with_track(self, eccentricity: Any, offset: Any) -> "BeamBasis":
         """Loaded, and read, at other distances from the shear centre."""
         assert self.twisting
         return replace(self, twisting=self.twisting._replace(eccentricity=eccentricity, offset=offset))
