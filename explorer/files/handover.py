@@ -6,15 +6,17 @@ which stays whole, and the files in view can be replaced one by one, as many tim
 
 import errno
 import os
+import re
 import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from explorer.core.errors import StudyError
-from explorer.files import CHUNKS, CRACK_GROWTH, FIGURES, LOCK, MANIFEST, PAGE, RUN, UNFINISHED
+from explorer.files import CHUNKS, FIGURES, LOCK, MANIFEST, PAGE, RUN, UNFINISHED
 from explorer.files.whole import PARTIAL, read_json, writing
 
 _MARK = ".current"
+_BESIDE_THE_ROWS = re.compile(r"[\w-]+\.\w+")
 
 
 def is_full(error: OSError) -> bool:
@@ -39,11 +41,13 @@ def _staged(staging: Path) -> list[Path]:
 
 
 def _in_the_way(folder: Path) -> list[Path]:
-    """The earlier results. The manifest is last, since it names the figures."""
-    figures = [Path(str(name)).stem for name in read_json(folder / MANIFEST).get("figures", [])]
+    """The earlier results. The manifest is last, since it names the others. A fitted preset stays."""
+    manifest = read_json(folder / MANIFEST)
+    figures = [Path(str(name)).stem for name in manifest.get("figures", [])]
+    further = [name for name in map(str, manifest.get("files", [])) if _BESIDE_THE_ROWS.fullmatch(name)]
     chunks = (folder / CHUNKS).iterdir() if (folder / CHUNKS).is_dir() else ()
     paths = [
-        *(folder / name for name in (PAGE, CRACK_GROWTH)),
+        *(folder / name for name in (PAGE, *further)),
         *(folder / FIGURES / f"{name}.{kind}" for name in figures for kind in ("png", "svg")),
         *(path for path in chunks if path.match("part-*.parquet")),
         *(folder / name for name in _staged(folder / UNFINISHED)),

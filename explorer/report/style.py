@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from explorer.core.charts import BLUE, GREY, VERMILION
 from explorer.files import Columns
 
 if TYPE_CHECKING:
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, VERMILION, GREY = "#0072B2", "#D55E00", "#666666"
 _COLOURS = [BLUE, VERMILION, "#009E73", "#E69F00", "#CC79A7", "#56B4E9"]
+LONG_DASHES = (0, (6, 3))
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -60,7 +61,7 @@ def banded(edges: list[float]) -> dict[str, Any]:
 
 
 def limit_line(panel: Axes, level: float, text: str | None = None) -> None:
-    panel.axhline(level, color="black", linestyle=(0, (6, 3)), linewidth=1, label=text)
+    panel.axhline(level, color="black", linestyle=LONG_DASHES, linewidth=1, label=text)
 
 
 def legend_beside(panel: Axes) -> None:
@@ -93,12 +94,13 @@ def life_axis(panel: Axes, across: Any, lives: Any, required: float | None) -> N
         log_axis(panel)
 
 
-def log_axis(panel: Axes) -> None:
+def log_axis(panel: Axes, which: str = "y") -> None:
     from matplotlib.ticker import LogFormatter
 
-    panel.set_yscale("log")
-    panel.yaxis.set_major_formatter("{x:,.10g}")
-    panel.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.5)))
+    panel.set(**{f"{which}scale": "log"})
+    axis = getattr(panel, f"{which}axis")
+    axis.set_major_formatter("{x:,.10g}")
+    axis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.5)))
 
 
 def power_of_ten(value: float, _: Any = None) -> str:
