@@ -4,20 +4,16 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.core.numerics import maximum
+# A2.4.4.2.1(4). Imported modes apply the cut-off themselves, so it is defined with them.
+from explorer.physics.structures.modes import FEWEST_MODES as FEWEST_MODES
+from explorer.physics.structures.modes import cutoff_frequency as cutoff_frequency
 
 ACCELERATION_CLAUSE = "EN 1990 A2.4.4.2.1"
-FEWEST_MODES = 3  # the cut-off is never below the third mode
 
 
 def acceleration_limit(*, ballasted: bool) -> float:
     """A2.4.4.2.1(4), in m/s²."""
     return 3.5 if ballasted else 5.0
-
-
-def cutoff_frequency(first_frequency: Array) -> Array:
-    """A2.4.4.2.1(4): modes count up to this frequency, and at least `FEWEST_MODES` of them."""
-    return maximum(30.0, 1.5 * first_frequency)
 
 
 DEFLECTION_CLAUSE, SPAN_OVER_DEFLECTION = "EN 1990 A2.4.4.2.3(1)", 600.0

@@ -4,13 +4,17 @@ import math
 from collections.abc import Callable
 from dataclasses import field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.custom_derivatives import SymbolicZero
 from jax.typing import ArrayLike
+from numpy.typing import NDArray
+
+HostArray: TypeAlias = NDArray[Any]  # NumPy's, of any type
+Tree = TypeVar("Tree")  # of arrays
 
 GRAVITY = 9.81  # m/s²
 _SINE_SERIES = [(-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(11)]
@@ -21,10 +25,10 @@ def static_field(**options: Any) -> Any:
     return field(metadata={"static": True}, **options)
 
 
-def in_full_precision(function: Callable[..., Any]) -> Callable[..., Any]:
+def in_full_precision(function: Callable[..., Tree]) -> Callable[..., Tree]:
     """`function` with every bit of its products. By default a GPU keeps ten bits of a float32's 23."""
 
-    def precise(*arguments: Any) -> Any:
+    def precise(*arguments: object) -> Tree:
         with jax.default_matmul_precision("highest"):
             return function(*arguments)
 

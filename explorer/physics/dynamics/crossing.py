@@ -88,7 +88,7 @@ class Crossing(NamedTuple):
 
 
 class Peaks(NamedTuple):
-    """The largest magnitude of each effect, in the form's units, and its cause. The last axis is the effect."""
+    """The largest magnitude of each effect, in the system's units, and its cause. The last axis is the effect."""
 
     value: Any
     train: Any

@@ -1,6 +1,6 @@
 """Worst cases over speed for many designs at once: the fast path of a sweep.
 
-Designs with equal forms share one curve of response against wavelength. Each curve is scanned coarsely. Then only
+Designs with equal systems share one curve of response against wavelength. Each curve is scanned coarsely. Then only
 the cells between two samples that could hold some design's peak are divided and scanned again, more closely each
 time, and at last with the exact ends of each design's range.
 """

@@ -73,7 +73,7 @@ def modal_response(unit: UnitResponse, axles: Axles, head: Array) -> Float[Array
 def effects_at(
     system: ModalSystem, axles: Axles, head: Array, modal: Float[Array, "3 mode"], at: Float[Array, ""]
 ) -> Float[Array, " effect"]:
-    """Every effect at one position, signed and in the form's units."""
+    """Every effect at one position, signed and in the system's units."""
     load_at = head - axles.positions
     on_deck = (load_at > 0) & (load_at < system.length)
     influence = system.influence(jnp.where(on_deck, load_at, 0.0), at[None])[:, 0]

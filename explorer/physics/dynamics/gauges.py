@@ -41,7 +41,7 @@ class Gauges:
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class Tabulated:
-    """All that the kernel needs of a form, as plain tables, so that every kind of structure shares its code."""
+    """All that the kernel needs of a `ModalSystem`, as plain tables, so that all structures share its code."""
 
     length: Any
     lead: Any
@@ -56,7 +56,7 @@ class Tabulated:
 
 
 def closed_gauges(crossing: Crossing, places_per_half_wave: int) -> Gauges:
-    """Of a form that needs no tables."""
+    """Of a system that needs no tables."""
     at, count = crossing.places(places_per_half_wave), len(crossing.system.effects)
     in_phase = crossing.system.modal_effects(at).reshape(count * len(at), -1).astype(jnp.float32)
     return Gauges(jnp.tile(at, count), in_phase, None, None, (len(at),) * count)
@@ -79,7 +79,7 @@ def _rows_together(crossing: Crossing, on_deck: int, face_count: int) -> list[An
 
 
 def tabulated(crossing: Crossing) -> Crossing:
-    """The same crossing with its form in tables."""
+    """The same crossing with its system in tables."""
     system = crossing.system
     face_count = 0 if system.is_closed_form else 2 * len(system.supports) - 2
     at = crossing.places(FINE.places_per_half_wave)

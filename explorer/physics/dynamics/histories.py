@@ -1,4 +1,4 @@
-"""The reversals of many passages at once, from outside JAX. Designs with equal forms share their forces."""
+"""The reversals of many passages at once, from outside JAX. Designs with equal systems share their forces."""
 
 from functools import cache
 from typing import Any, NamedTuple
@@ -36,7 +36,7 @@ class Passages(NamedTuple):
     at: Any  # [section]
     wavelengths: Any  # [train, speed]
     gates: Any  # [section, train]
-    reverse: Any = None  # [section]: the way that the trains run. None if the form is its own mirror image
+    reverse: Any = None  # [section]: the way that the trains run. None if the system is its own mirror image
 
 
 @cache

@@ -9,6 +9,7 @@ from jax import lax
 from jaxtyping import Array, Float
 
 from explorer.core.numerics import clip, greatest, maximum, ratio_or
+from explorer.physics.structures.geometry import spaced
 from explorer.physics.traffic.trains import Axles
 
 # EN 1991-2 Figure 6.1
@@ -39,6 +40,14 @@ def sampled_line(positions: Array, effects: Array) -> Line:
     """A line from samples over a deck, beyond whose ends it is zero."""
     ends = positions[:1] - 2 * JUMP, positions, positions[-1:] + 2 * JUMP
     return Line(jnp.concatenate(ends), jnp.pad(effects, [*[(0, 0)] * (effects.ndim - 1), (1, 1)]))
+
+
+def points_about(supports: Array, at: Array, intervals: int) -> tuple[Array, Array]:
+    """Where to sample a line, with a pair of points to hold its corner or step; and `at`, moved off the deck's ends."""
+    points, at = spaced(supports, intervals)[0], clip(at, 4 * JUMP, supports[-1] - 4 * JUMP)
+    nearest, index = 1 + jnp.argmin(jnp.abs(points[1:-1] - at)), np.arange(len(points) + 1)
+    points = points[jnp.where(index > nearest, index - 1, index)]
+    return jnp.where(index == nearest, at - JUMP, jnp.where(index == nearest + 1, at + JUMP, points)), at
 
 
 def _ascending(values: Float[Array, " value"]) -> Array:

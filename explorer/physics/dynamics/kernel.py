@@ -260,7 +260,7 @@ def scan_tile(
     layout: Layout,
     focus: Focus | None = None,
 ) -> ResponseSpectrum:
-    """The peaks of one train at each wavelength, in single precision. Not differentiable.
+    """The peaks of one train over a tile of wavelengths, in single precision. Not differentiable.
 
     `spacing` is the distance in ln λ to the neighbouring samples, which `highest` must cover. With a `focus`,
     there is only its effect, and stretches that it does not want may be left out.

@@ -25,6 +25,7 @@ COARSE = Level(5.0, 4)
 MIDDLE = Level(10.0, 12, 3, 1e-2)  # pays only where a whole deck is read from tables
 FINE = Level(24.0, 12, 16, 5e-4)
 
+MOST_STEPS = 5e7  # of one crossing
 _STEPS_PER_HALF_WAVE = 6  # times the level's steps per wave: the static moment has a kink to catch
 _CLOSER_FOR_JUMPS = 5  # a peak on the edge of a jump is missed in proportion to the step, not to its square
 # When an effect is read alone, at the finest level.

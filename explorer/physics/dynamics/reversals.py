@@ -59,7 +59,7 @@ def plan_for(capacity: int, dtype: Any) -> Plan:
 
 
 def facing(system: Any, reverse: Any) -> Any:
-    """A form, or a batch of them, with the trains running the given way."""
+    """A system, or a batch of them, with the trains running the given way."""
     return system if reverse is None else replace(system, reverse=reverse)
 
 

@@ -57,7 +57,7 @@ def _lir(span: Array, damping: Array, axles: Axles, wavelengths: Array) -> Array
 
 
 def _static_deflection(span: Array, axles: Axles) -> Array:
-    """The largest at midspan, in the form's units."""
+    """The largest at midspan, in the system's units."""
 
     def deflection(head: Array) -> Array:
         near = maximum(0.5 - jnp.abs((head - axles.positions) / span - 0.5), 0)

@@ -26,10 +26,10 @@ def _nothing_yet(crossing: Crossing) -> Located:
 
 
 def _better(
-    best: Located, tile: ResponseSpectrum, train: Array, wavelengths: Array, focus: Focus | None = None
+    best: Located, spectrum: ResponseSpectrum, train: Array, wavelengths: Array, focus: Focus | None = None
 ) -> Located:
-    lane = tile.value.argmax(axis=0), np.arange(tile.value.shape[1])
-    new = Located(tile.value[lane], train, wavelengths[lane[0]], tile.position[lane], tile.instant[lane])
+    lane = spectrum.value.argmax(axis=0), np.arange(spectrum.value.shape[1])
+    new = Located(spectrum.value[lane], train, wavelengths[lane[0]], spectrum.position[lane], spectrum.instant[lane])
     is_better = (new.value > best.value) & (focus is None or np.arange(len(best.value)) == focus.effect)
     return jax.tree.map(lambda fresh, old: jnp.where(is_better, fresh, old), new, best)
 
@@ -48,8 +48,8 @@ def _searched(crossing: Crossing, trains: Axles, ranged: bool) -> Located:
         return maximum(crossing.longest * jnp.exp(-spacing * maximum(point, 0)), crossing.shortest)
 
     def refined(best: Located, train: Array, wavelengths: Array, focus: Focus | None = None) -> Located:
-        tile = scan_tile(crossing, crossing.axles(trains, train), wavelengths, 0.0, FINE, fine, focus)
-        return _better(best, tile, train, wavelengths, focus)
+        spectrum = scan_tile(crossing, crossing.axles(trains, train), wavelengths, 0.0, FINE, fine, focus)
+        return _better(best, spectrum, train, wavelengths, focus)
 
     def next_band(band: Array, best: Located) -> Located:
         # From the fastest band down: high peaks found early spare the slower bands their refinement.

@@ -132,6 +132,10 @@ class Growth(NamedTuple):
     sizes: Array
     blocks: Array  # to reach each size; infinite once the crack has stopped
 
+    @property
+    def life(self) -> Array:
+        return self.blocks[..., -1]
+
 
 def _growth(sizes: Array, blocks: Array, stopped: Array) -> Growth:
     total = jnp.where(jnp.cumsum(stopped) > 0, jnp.inf, jnp.cumsum(jnp.where(stopped, 0.0, blocks)))

@@ -46,7 +46,7 @@ def with_damper(system: GeneralSystem, damper: Damper) -> GeneralSystem:
     residues, poles = jnp.concatenate([moved, 1j * moved], axis=1), jnp.tile(poles, 2)
     ratios = jnp.abs(poles)
     damping = clip(-poles.real / ratios, -1e-9, 0.99)
-    # Each of the body's modal coordinates is Σ by_position·q + by_velocity·q̇ over the oscillators.
+    # Each of the basis's modal coordinates is Σ by_position·q + by_velocity·q̇ over the oscillators.
     by_position, by_velocity = -2 * (residues * poles.conj()).real, 2 * residues.real
     springs = system.ratios[:, None] ** 2
     mixing = Mixing(

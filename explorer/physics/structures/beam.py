@@ -208,6 +208,11 @@ def _per(reference: Any, stiffness: Any) -> Any:
     return 0.0 if stiffness is None else reference / stiffness
 
 
+def mesh_for(spans: int, modes: int) -> int:
+    """How many elements resolve so many modes."""
+    return 4 * spans + 6 * modes
+
+
 def solved(beam: Beam, *, count: int, element_count: int, every_effect: bool = False) -> Solved:
     """The lowest `count` modes, bending and torsion together."""
     nodes, held = spaced(beam.supports, element_count)

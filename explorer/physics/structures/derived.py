@@ -1,4 +1,4 @@
-"""Bodies with further effects, so that the search for peaks finds those too."""
+"""Modal bases with further effects, so that the search for peaks finds those too."""
 
 from dataclasses import dataclass
 from functools import partial

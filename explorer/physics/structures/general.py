@@ -1,6 +1,6 @@
-"""The form of any structure that is given by tables of shapes: finite elements, or imported modes."""
+"""The `ModalSystem` of any structure that is given by tables of shapes: finite elements, or imported modes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import jax
@@ -43,7 +43,7 @@ class Solved(NamedTuple):
 
 
 class Mixing(NamedTuple):
-    """How the oscillators of a damped structure stand to the body's modes. Each is [body's mode, oscillator]."""
+    """How the oscillators of a damped structure stand to the undamped modes. Each is [mode, oscillator]."""
 
     forces: Any
     in_phase: Any  # a pair: for the acceleration, and for the other effects
@@ -53,10 +53,10 @@ class Mixing(NamedTuple):
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class GeneralSystem:
-    """A `ModalSystem`: a body with its damping, and the way that the train runs over it."""
+    """A `ModalSystem`: a basis with its damping, and the way that the train runs over it."""
 
     basis: ModalBasis
-    kept: Any  # 1 for each of the body's modes that is in use, else 0
+    kept: Any  # 1 for each of the basis's modes that is in use, else 0
     ratios: Any
     damping: Any
     reverse: Any = False
@@ -93,6 +93,11 @@ class GeneralSystem:
     def nodes(self) -> Float[Array, " node"]:
         nodes = (self.bed or self.basis).nodes
         return jnp.where(self.reverse, self.length - nodes[::-1], nodes)
+
+    @property
+    def bare(self) -> "GeneralSystem":
+        ratios = jnp.where(self.kept, self.basis.ratios, 1.0)
+        return replace(self, ratios=ratios, damping=0 * ratios, mixing=None, bed=None)
 
     def _from_the_start(self, position: Array) -> Array:
         return jnp.where(self.reverse, self.length - position, position).astype(float)

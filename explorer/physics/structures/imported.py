@@ -1,4 +1,4 @@
-"""Modes from another program, as a body. They are constants: no input of a study changes them."""
+"""Modes from another program, as a `ModalBasis`. They are constants: no input of a study changes them."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -10,12 +10,12 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from explorer.codes import en1990
 from explorer.core.numerics import clip, maximum
 from explorer.physics.structures.general import Solved
 from explorer.physics.structures.geometry import on_curves
 from explorer.physics.structures.mode_families import last_of_first_shapes
 from explorer.physics.structures.mode_shapes import half_waves, leading_mode, lightness, moving_length
+from explorer.physics.structures.modes import FEWEST_MODES, cutoff_frequency
 from explorer.physics.structures.splines import cubic_spline
 from explorer.physics.structures.supports import Layout, Shapes
 
@@ -91,7 +91,7 @@ class ModeTable:
 
     def _third_between(self, start: float, end: float, decks: int) -> float:
         """Of one deck. Torsion that passes for bending repeats its shapes, and must not use up the count."""
-        counted = np.searchsorted(np.cumsum(self.shares(start, end)), en1990.FEWEST_MODES - 0.25)
+        counted = np.searchsorted(np.cumsum(self.shares(start, end)), FEWEST_MODES - 0.25)
         if counted == np.count_nonzero(self.bending):
             return np.inf
         third, energies = np.flatnonzero(self.bending)[counted], lightness(self.positions, self.ordinates)
@@ -99,7 +99,7 @@ class ModeTable:
         is_here = lightness(self.positions, ordinates) > 0.1 / decks * energies
         own = np.flatnonzero(is_here & (self.bending | (energies > _SHAPED * energies[self.leading])))
         last = int(np.searchsorted(own, third, side="right")) - 1
-        last = last_of_first_shapes(self.positions, ordinates[:, own], self.bending[own], last, en1990.FEWEST_MODES)
+        last = last_of_first_shapes(self.positions, ordinates[:, own], self.bending[own], last, FEWEST_MODES)
         return float(max(self.frequencies[third], np.append(self.frequencies[own], np.inf)[last]))
 
     @cached_property
@@ -115,7 +115,7 @@ class ModeTable:
 
     @property
     def modes_by_code(self) -> Any:
-        return self._count_up_to(maximum(en1990.cutoff_frequency(jnp.array(self.frequency)), self.third_frequency))
+        return self._count_up_to(maximum(cutoff_frequency(jnp.array(self.frequency)), self.third_frequency))
 
     def modes_with(self, bending: Any) -> Any:
         """How many of the lowest modes hold this number of bending modes."""
@@ -216,6 +216,6 @@ class ImportedBasis:
 
 @lru_cache(maxsize=64)
 def imported(table: ModeTable, count: int, sampled: tuple[str, ...]) -> Solved:
-    """The same arguments give the same body, so that it is compiled once."""
+    """The same arguments give the same basis, so that it is compiled once."""
     basis = ImportedBasis(table, min(count, len(table.frequencies)), ("acceleration", "deflection", *sampled))
     return Solved(basis, table.frequency, table.modal_mass, table.ratios[table.bending])

@@ -6,6 +6,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -101,7 +102,8 @@ def named(name: str) -> list[Train]:
 def side_by_side(trains: Sequence[Train]) -> Axles:
     """The axles of several trains in one array; the shorter ones end in unloaded axles."""
     most = max(len(member.axles.loads) for member in trains)
+    xp = np if all(isinstance(array, np.ndarray) for _, axles in trains for array in axles) else jnp
     return Axles(
-        np.stack([np.pad(axles.positions, (0, most - len(axles.loads)), "edge") for _, axles in trains]),
-        np.stack([np.pad(axles.loads, (0, most - len(axles.loads))) for _, axles in trains]),
+        xp.stack([xp.pad(axles.positions, (0, most - len(axles.loads)), "edge") for _, axles in trains]),
+        xp.stack([xp.pad(axles.loads, (0, most - len(axles.loads))) for _, axles in trains]),
     )
