@@ -47,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _list_bundled() -> None:
-    from explorer.capabilities.roads.road_rules import SPRUNG_NAMES
+    from explorer.capabilities.traffic.keys import SPRUNG_NAMES
     from explorer.physics.traffic.trains import built_in
 
     for title, files in (("Studies", bundled.studies()), ("Presets", bundled.presets())):

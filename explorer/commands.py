@@ -6,12 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from explorer.capabilities.study import Study
 from explorer.core.errors import StudyError
+from explorer.engine.settings import Output
 from explorer.files import store, whole
 from explorer.files.spreadsheet import write_csv
 from explorer.report import painter, terminal
 from explorer.report.painter import Painter
-from explorer.study.loading import Study, load_study
+from explorer.study.loading import load_study
 from explorer.verbs.outcome import Outcome
 from explorer.verbs.runner import execute, identity
 from explorer.verbs.sink import Sink
@@ -42,7 +44,7 @@ def _say_what_it_takes(verb: str, study: Study, folder: Path) -> None:
     from explorer.verbs.plan import plan_of
 
     if held := store.other_work(folder, study.fingerprint(verb)):
-        print(f"{folder} holds {held}. The run would {'replace it' if study.spec.output.overwrite else 'stop'}.")
+        print(f"{folder} holds {held}. The run would {'replace it' if study[Output.overwrite] else 'stop'}.")
     if verb != "sweep":
         print(f"The study is valid. Designs: {len(study.designs):,}. Time and memory are estimated only for a sweep.")
         return
@@ -94,7 +96,7 @@ def run_family(
             raise StudyError(f"With {' '.join(member)}: {error}") from None
     root = out or Path("results") / f"{studies[0].name}-family"
     for number, study in enumerate(studies):
-        if not (dry or study.spec.output.overwrite) and store.other_work(root / str(number), study.fingerprint(verb)):
+        if not (dry or study[Output.overwrite]) and store.other_work(root / str(number), study.fingerprint(verb)):
             raise StudyError(f"{root} holds another family. Choose another --out, or add output.overwrite=true.")
     rows, faults, unlisted, feasible = [], [], [], True
     for number, (member, study) in enumerate(zip(family, studies, strict=True)):

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import pandas as pd
 
+from explorer.capabilities.study import Study
 from explorer.core.errors import StudyError
 from explorer.core.units import split_unit
 from explorer.files import Columns
 from explorer.report.selection import is_grid, swept_keys
 from explorer.study.glossary import column_meaning
-from explorer.study.loading import Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

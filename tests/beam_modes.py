@@ -1,10 +1,11 @@
 """Tables of modes for the tests, from closed forms and from a small finite-element beam of their own."""
 
 import numpy as np
+from conftest import block
 from scipy.linalg import eigh
 
+from explorer.capabilities.imported.keys import ImportedModes
 from explorer.capabilities.imported.mode_tables import read_modes
-from explorer.study.schema.bridge import ImportedModes
 
 HEADER = "mode,frequency_hz,position_m,vertical"
 
@@ -15,7 +16,7 @@ def written(folder, rows, header=HEADER):
 
 
 def read(path, scaling="unit_modal_mass"):
-    return read_modes(ImportedModes(table=str(path), scaling=scaling))
+    return read_modes(block(ImportedModes, table=str(path), scaling=scaling))
 
 
 def imported(path, scaling="unit_modal_mass", **more):

@@ -118,3 +118,13 @@ def girder(fatigue=None, **blocks):
         "fatigue": detail | (fatigue or {}),
         "analysis": {"track": "perfect"},
     } | blocks
+
+
+def block(kind, **keys):
+    """One block on its own, as a study would give it."""
+    from explorer.capabilities.given import Given  # after the hook above
+    from explorer.core import dotted
+
+    given = Given()
+    given.tree, given.values = dotted.with_value({}, str(kind), keys), {}
+    return given[kind]

@@ -95,7 +95,7 @@ def in_service_and_characteristic(
     return jnp.stack([trains, maximum(trains, under_load_models(design, at, shear=shear))])
 
 
-class Traffic(NamedTuple):
+class TrainMoments(NamedTuple):
     """The `traffic` trains, with the peak and the place of each moment that their time histories followed."""
 
     trains: Axles

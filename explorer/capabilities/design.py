@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -11,14 +11,22 @@ import numpy as np
 from jax import Array, lax
 
 from explorer.capabilities.bridge.beams import solved_beam
+from explorer.capabilities.bridge.keys import Analysis, Bridge, Rayleigh
 from explorer.capabilities.bridge.sections import CrossSection, cross_section, with_plate
+from explorer.capabilities.eurocode.keys import Eurocode
+from explorer.capabilities.frp.keys import Frp
+from explorer.capabilities.given import recording
 from explorer.capabilities.inputs import Inputs
+from explorer.capabilities.keys import Trait
 from explorer.capabilities.loads import Loads, loads_of
+from explorer.capabilities.study import Study
+from explorer.capabilities.traffic.keys import Traffic
 from explorer.codes import en1990, en1991_2
 from explorer.core.devices import rows
 from explorer.core.numerics import clip, greatest, least, maximum, minimum, static_field
+from explorer.physics.dynamics.crossing import Peaks
 from explorer.physics.dynamics.influence import JUMP, Line, moment_line, sampled_line
-from explorer.physics.retrofit.damper import Damper, den_hartog, with_damper
+from explorer.physics.dynamics.reversals import Reversals
 from explorer.physics.structures import simple_span
 from explorer.physics.structures.beam import BeamBasis
 from explorer.physics.structures.general import GeneralSystem, ModalBasis, Solved
@@ -29,16 +37,23 @@ from explorer.physics.structures.plated_span import Plating, span_modes
 from explorer.physics.structures.rail_bed import Bed, bed_over_steps, on_a_bed
 from explorer.physics.structures.section import Section
 from explorer.physics.traffic.spreading import RAIL_ON_ITS_BED
-from explorer.study.loading import Study
 
+T = TypeVar("T")
 MOST_DAMPING = 0.9  # the kernel steps modes that ring
-_RETROFITS = ("frp.", "patch.", "damper.", "bridge.added_")
 _LINE_POINTS = 32  # to a span, or to a half wave of imported modes
 
 
 def mass_count(study: Study) -> int:
-    """How many masses are solved from one bound to the other. A damper's tuning is lost within a few per cent."""
-    return 13 if study.spec.damper else 2
+    """How many masses are solved from one bound to the other."""
+    return max(each.masses_to_solve for each in study.capabilities)
+
+
+class Responses(NamedTuple):
+    """What a sweep has found for many designs at once. Whatever is None, a capability finds for itself."""
+
+    peaks: Peaks | None = None
+    reversals: list[Reversals] | None = None
+    tops: Peaks | None = None  # in place of `peaks`: exact ones, which are to have gradients
 
 
 class MassBound(NamedTuple):
@@ -59,11 +74,19 @@ class Solution:
 class Design(Inputs):
     mass_bound: MassBound | None = None
 
+    def keep(self, result: object) -> None:
+        vars(self).setdefault("_results", {})[type(result)] = result
+
+    def result(self, kind: type[T]) -> T | None:
+        """What an earlier capability has found for this design."""
+        return vars(self).get("_results", {}).get(kind)
+
     def solution(self) -> Solution | None:
         """Ask before anything else reads a key."""
         if self.study.structure != "elements":
             return None
-        return Solution(self._solved_at_each_mass, tuple(sorted(self.read)))
+        with recording(self.read):
+            return Solution(self._solved_at_each_mass, tuple(sorted(self.read)))
 
     def adopt(self, solution: Solution | None) -> "Design":
         """Spares solving the elements again, at the price of their gradients. A changed copy solves its own."""
@@ -74,9 +97,9 @@ class Design(Inputs):
 
     @cached_property
     def before_retrofit(self) -> "Design":
-        return replace(
-            self, values={key: value for key, value in self.values.items() if not key.startswith(_RETROFITS)}
-        )
+        retrofits = tuple(self.study.having(Trait.RETROFIT))
+        values = {key: value for key, value in self.values.items() if key not in retrofits}
+        return replace(self, values=values, without=retrofits)
 
     @property
     def is_closed_form(self) -> bool:
@@ -94,8 +117,8 @@ class Design(Inputs):
         """EI at midspan."""
         bare = self.at_midspan.section
         if bare.inertia is None:
-            return self.get("bridge.stiffness_knm2")
-        if "frp.length_m" in self and (self.is_continuous or "frp.centre_m" in self):
+            return self.get(Bridge.stiffness)
+        if Frp.length in self and (self.is_continuous or Frp.centre in self):
             return jnp.where(self.is_plated(self.midspan), with_plate(self, self.at_midspan).stiffness, bare.stiffness)
         return with_plate(self, self.at_midspan).stiffness
 
@@ -104,9 +127,9 @@ class Design(Inputs):
         """For a closed-form span: its first frequency and mass per length, and what a short plate adds to it."""
         mass, stiffness, plating = self.at_midspan.mass, self.stiffness, None
         if stiffness is None:
-            lowered = jnp.sqrt(1 - self.extra_mass / mass) if "bridge.added_mass_kg_m" in self else 1.0
-            return self["bridge.frequency_hz"] * lowered, mass, None
-        if "frp.length_m" in self:
+            lowered = jnp.sqrt(1 - self.extra_mass / mass) if Bridge.added_mass in self else 1.0
+            return self[Bridge.frequency] * lowered, mass, None
+        if Frp.length in self:
             bare = self.at_midspan.section.stiffness
             plating = Plating(self.plate_length / self.length, stiffness / bare, 1 + self.plate_mass_per_length / mass)
             stiffness = bare
@@ -123,10 +146,10 @@ class Design(Inputs):
 
     @cached_property
     def _mass_changes(self) -> Array:
-        if "eurocode.lighter_kg_m" not in self:
+        if Eurocode.lighter not in self:
             return jnp.zeros(1)
         along = np.linspace(0, 1, mass_count(self.study))
-        return jnp.pad(along * self["eurocode.heavier_kg_m"] - (1 - along) * self["eurocode.lighter_kg_m"], (1, 0))
+        return jnp.pad(along * self[Eurocode.heavier] - (1 - along) * self[Eurocode.lighter], (1, 0))
 
     @cached_property
     def _solved_at_each_mass(self) -> Solved:
@@ -144,11 +167,11 @@ class Design(Inputs):
 
     @cached_property
     def frequency(self) -> Array | None:
-        """Of the first mode in bending, without any damper."""
+        """Of the first mode in bending, of the structure itself."""
         if self.study.imported:
             return jnp.asarray(self.solved.frequency)
-        if self.at_midspan.mass is None or (self.stiffness is None and "bridge.frequency_hz" not in self):
-            return self.get("bridge.frequency_hz")
+        if self.at_midspan.mass is None or (self.stiffness is None and Bridge.frequency not in self):
+            return self.get(Bridge.frequency)
         if not self.is_closed_form:
             return self.solved.frequency
         frequency, mass, plating = self.uniform
@@ -156,7 +179,7 @@ class Design(Inputs):
 
     @cached_property
     def determinant_length(self) -> Array:
-        return self.get("eurocode.determinant_length_m", en1991_2.determinant_length(self.deck_spans))
+        return self.get(Eurocode.determinant_length, en1991_2.determinant_length(self.deck_spans))
 
     @cached_property
     def loads(self) -> Loads:
@@ -169,18 +192,18 @@ class Design(Inputs):
 
     def damping_of(self, ratios: Array) -> Array:
         """Of the modes with these frequencies over the first."""
-        bridge, table = self.study.spec.bridge, self.study.imported
-        assert bridge and self.frequency is not None
-        frequencies, damping = ratios * self.frequency, self.get("bridge.damping_pct")
-        if bridge.damping_pct == "code" and bridge.deck:
+        bridge, table = self.study[Bridge], self.study.imported
+        assert self.frequency is not None
+        frequencies, damping = ratios * self.frequency, self.number(Bridge.damping)
+        if bridge.damping == "code" and bridge.deck:
             damping = en1991_2.lowest_damping(bridge.deck, greatest(self._damping_lengths))
         if table and table.damping is not None:
             damping = table.damping[: len(ratios)]
-        if "bridge.rayleigh.mass_per_s" in self:
+        if Rayleigh.mass_per_s in self:
             omega = 2 * np.pi * frequencies
-            damping = (self["bridge.rayleigh.mass_per_s"] / omega + self["bridge.rayleigh.stiffness_s"] * omega) / 2
+            damping = (self[Rayleigh.mass_per_s] / omega + self[Rayleigh.stiffness] * omega) / 2
         elif bridge.rayleigh:
-            first, second = self["bridge.rayleigh.first_hz"], self["bridge.rayleigh.second_hz"]
+            first, second = self[Rayleigh.first], self[Rayleigh.second]
             damping *= (first * second / frequencies + frequencies) / (first + second)
         if bridge.additional_damping:
             damping = damping + least(en1991_2.additional_damping(self._damping_lengths))
@@ -205,9 +228,9 @@ class Design(Inputs):
 
     @cached_property
     def modes_wanted(self) -> Array:
-        if self.study.imported and "analysis.modes" in self:
-            return self.study.imported.modes_with(self["analysis.modes"])
-        return lax.stop_gradient(self.get("analysis.modes", self.modes_by_code))
+        if self.study.imported and Analysis.modes in self:
+            return self.study.imported.modes_with(self[Analysis.modes])
+        return lax.stop_gradient(self.get(Analysis.modes, self.modes_by_code))
 
     @cached_property
     def modes_kept(self) -> Array:
@@ -217,35 +240,15 @@ class Design(Inputs):
         return simple_span.mode_orders(self.sizes.modes, midspan_only=midspan_only)
 
     @cached_property
-    def damper(self) -> Damper | None:
-        """In the form's units. An optimal one is tuned to the first mode of the nominal bridge."""
-        if "damper.mass_kg" not in self:
-            return None
-        at, solved = self.position("damper.position_m"), self.solved
-        nominal = solved if self.mass_bound is None else self.mass_bound.nominal
-        off = jnp.abs(jnp.asarray(nominal.basis.ratios) - 1)
-        first = off <= off.min() + 1e-4  # equal spans in a row repeat the first frequency
-        squared = jnp.sum(first * nominal.basis.modal_effects(at[None])[0, 0] ** 2)
-        ratio, damping = den_hartog(self["damper.mass_kg"] * squared / nominal.modal_mass)
-        tuning = self.get("damper.frequency_hz", ratio * nominal.frequency) / solved.frequency
-        return Damper(self["damper.mass_kg"] / solved.modal_mass, tuning, self.get("damper.damping_pct", damping), at)
-
-    @cached_property
     def counted_basis(self) -> ModalBasis:
-        """The body whose third and last effect is what fatigue counts: the moment, or an imported stress."""
+        """The basis whose third and last effect is what fatigue counts: the moment, or an imported stress."""
         if table := self.study.imported:
             return imported(table, self.sizes.modes, tuple(name for name in table.sampled if name != "moment")).basis
         assert isinstance(self.solved.basis, BeamBasis)
         return replace(self.solved.basis, effects=EFFECTS)
 
-    def _at_the_damper(self, basis: Any) -> ModalBasis:
-        """The body, read where the damper hangs: by default under a lone track, or else at the shear centre."""
-        if self.tracks is None:
-            return basis
-        return basis.with_track(0.0, self.get("damper.offset_m", self.tracks[0, 0] if len(self.tracks) == 1 else 0.0))
-
-    def modes(self, *, midspan_only: bool = False, for_fatigue: bool = False, damped: bool = True) -> Modes:
-        """`damped` includes any damper."""
+    def modes(self, *, midspan_only: bool = False, for_fatigue: bool = False, bare: bool = False) -> Modes:
+        """`bare` leaves out what the capabilities attach to the structure."""
         if self.is_closed_form:
             frequency, mass, plating = self.uniform
             orders = self.orders(midspan_only=midspan_only)
@@ -258,9 +261,10 @@ class Design(Inputs):
         system = GeneralSystem(
             basis, kept.astype(float), ratios, jnp.where(kept, self.damping_of(ratios), self.damping)
         )
-        if damped and self.damper:
-            system = replace(with_damper(replace(system, basis=self._at_the_damper(basis)), self.damper), basis=basis)
-        return Modes(system, jnp.asarray(self.solved.frequency), jnp.asarray(self.solved.modal_mass))
+        modes = Modes(system, jnp.asarray(self.solved.frequency), jnp.asarray(self.solved.modal_mass))
+        for capability in () if bare else self.study.capabilities:
+            modes = capability.modes(self, modes)
+        return modes
 
     @property
     def has_moving_ends(self) -> bool:
@@ -270,8 +274,7 @@ class Design(Inputs):
 
     @property
     def spreads_axles(self) -> bool:
-        traffic = self.study.spec.traffic
-        return self.has_moving_ends and not (traffic and traffic.spreading == "none")
+        return self.has_moving_ends and self.get(Traffic.spreading) != "none"
 
     def bed(self, shapes: Callable[[Array], Array], characteristic: Any) -> Bed:
         if (table := self.study.imported) and len(table.steps):
@@ -280,23 +283,23 @@ class Design(Inputs):
         return on_a_bed(shapes, self.length, self.solved.basis.half_waves, characteristic)
 
     def under_rails(self, system: Any, characteristic: Any = RAIL_ON_ITS_BED) -> Any:
-        """The form as the time histories of trains load it."""
+        """The modes as the time histories of trains load them."""
         return replace(system, bed=self.bed(system.basis.shapes, characteristic)) if self.spreads_axles else system
 
     @cached_property
     def tracks(self) -> Array | None:
         """[track, 2]: how far from the shear centre each one loads the deck, and is read. None without torsion."""
-        if "bridge.track_eccentricity_m" not in self:
+        if Bridge.track_eccentricity not in self:
             return None
         count = self.study.track_count
-        spacing = self["eurocode.track_spacing_m"] if count > 1 else 0.0
-        loaded = self["bridge.track_eccentricity_m"] - spacing * np.arange(count)
-        return jnp.stack([loaded, self.get("analysis.offset_m", loaded) + 0 * loaded], axis=1)
+        spacing = self[Eurocode.track_spacing] if count > 1 else 0.0
+        loaded = self[Bridge.track_eccentricity] - spacing * np.arange(count)
+        return jnp.stack([loaded, self.get(Analysis.offset, loaded) + 0 * loaded], axis=1)
 
     @cached_property
-    def undamped(self) -> Modes:
-        """Every kept mode, without any damper."""
-        return self.modes(damped=False)
+    def bare_modes(self) -> Modes:
+        """Every kept mode of the structure itself."""
+        return self.modes(bare=True)
 
     def line(self, at: Array, *, shear: bool = False, basis: ModalBasis | None = None) -> Line:
         """The influence line of the third effect of `basis`, by default what fatigue counts; or of a beam's shear."""

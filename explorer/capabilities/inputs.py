@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
+from explorer.capabilities.bridge.keys import Bridge
+from explorer.capabilities.frp.keys import Frp
+from explorer.capabilities.given import Given
 from explorer.capabilities.imported.mode_layout import layout_of
+from explorer.capabilities.keys import Key
+from explorer.capabilities.study import Study
 from explorer.codes import en1990
 from explorer.core import dotted
-from explorer.core.units import split_unit
 from explorer.physics.structures.section import Plate
 from explorer.physics.structures.supports import Layout
-from explorer.study.loading import Study
 
 
 class Sizes(NamedTuple):
@@ -26,47 +29,42 @@ class Sizes(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Inputs:
+class Inputs(Given):
     study: Study
     values: Mapping[str, Any]
     sizes: Sizes
     mass_change: Any = 0.0  # per length, for a bound of the mass
     read: set[str] = field(default_factory=set)  # the keys asked for so far; copies of a design share it
+    without: tuple[str, ...] = ()  # blocks and keys of the study that this design lacks
 
     @property
     def extra_mass(self) -> Array:
         """Per length, beyond the mass at which bridge.frequency_hz holds."""
-        return self.get("bridge.added_mass_kg_m", 0.0) + self.mass_change
+        return self.get(Bridge.added_mass, 0.0) + self.mass_change
 
-    def __contains__(self, key: str) -> bool:
-        return key in self.values
+    @property
+    def tree(self) -> Mapping[str, Any]:  # type: ignore[override]
+        tree = self.study.tree
+        for name in self.without:
+            tree = dotted.with_value(tree, name, None)
+        return tree
 
-    def __getitem__(self, key: str) -> Array:
-        self.read.add(key)
-        return jnp.asarray(self.values[key], float) * split_unit(key)[1].in_si
-
-    def get(self, key: str, otherwise: Any = None) -> Any:
-        return self[key] if key in self.values else otherwise
-
-    def listed(self, key: str) -> Array | None:
-        entries = dotted.entries(self.values, key)
-        self.read.update(f"{key}.{index}" for index in range(len(entries)))
-        return jnp.array(entries, float) * split_unit(key)[1].in_si if entries else None
+    def _input(self, key: Key[Any]) -> Array:
+        self.read.add(str(key))
+        return jnp.asarray(self.values[key], float) * key.in_si
 
     @property
     def layout(self) -> Layout | None:
         """Of an imported deck, which may have approaches, overhangs and joints. No input changes it."""
-        table, bridge = self.study.imported, self.study.spec.bridge
-        return layout_of(table, bridge) if table and bridge else None
+        return layout_of(table, self.study) if (table := self.study.imported) else None
 
     @cached_property
     def spans(self) -> Array:
         if self.layout:
             return jnp.asarray(self.layout.spans)
-        if "bridge.span_m" in self:
-            return self["bridge.span_m"][None]
-        spans = self.listed("bridge.spans_m")
-        return jnp.array([self.study.deck_length]) if spans is None else spans
+        if Bridge.span in self:
+            return self[Bridge.span][None]
+        return jnp.array(self.get(Bridge.spans, [self.study.deck_length]))
 
     @property
     def is_continuous(self) -> bool:
@@ -102,31 +100,31 @@ class Inputs:
         middles = self.supports[:-1] + self.spans / 2
         return middles[jnp.argmax(self.spans - 1e-6 * jnp.abs(middles - 0.4999 * self.length))]
 
-    def position(self, key: str) -> Array:
+    def position(self, key: Key[Any]) -> Array:
         """Where a key puts something, from the start of the deck; by default at midspan."""
-        return self[key] - self.origin if key in self else self.midspan
+        return self[key] - self.origin if key in self.values else self.midspan
 
     @property
     def load_share(self) -> Any:
-        return self.get("bridge.load_share", 1.0)
+        return self.get(Bridge.load_share, 1.0)
 
     @cached_property
     def plate(self) -> Plate | None:
-        if "frp.thickness_mm" not in self:
+        if Frp.thickness not in self:
             return None
-        return Plate(*(self[f"frp.{key}"] for key in ("modulus_gpa", "width_mm", "thickness_mm", "adhesive_mm")))
+        return Plate(self[Frp.modulus], self[Frp.width], self[Frp.thickness], self[Frp.adhesive])
 
     @cached_property
     def plate_mass_per_length(self) -> Array:
-        return jnp.zeros(()) if self.plate is None else self.plate.area * self["frp.density_kg_m3"]
+        return jnp.zeros(()) if self.plate is None else self.plate.area * self[Frp.density]
 
     @property
     def plate_length(self) -> Array:
-        return self.get("frp.length_m", self.length)
+        return self.get(Frp.length, self.length)
 
     @property
     def plate_centre(self) -> Array:
-        return self.get("frp.centre_m", self.length / 2)
+        return self.get(Frp.centre, self.length / 2)
 
     @property
     def plate_ends(self) -> tuple[Array, Array]:

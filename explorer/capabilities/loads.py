@@ -5,13 +5,16 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
+from explorer.capabilities.bond.keys import Bond
+from explorer.capabilities.bridge.keys import Analysis
+from explorer.capabilities.eurocode.keys import Eurocode
+from explorer.capabilities.fatigue.keys import Fatigue, SecondTrack
 from explorer.capabilities.inputs import Inputs
 from explorer.codes import en1991_2, en1993_2
 from explorer.core.numerics import greatest, maximum
 from explorer.physics.dynamics.influence import SW_0, SW_2, Line, lm71_effect, sw_effect
 
 MODELS = ("LM71", "SW/0", "SW/2")
-SECOND_TRACK = "fatigue.second_track.stress_ratio"
 _MANY_TRACKS = 0.75  # on three or more loaded at once
 
 
@@ -72,31 +75,29 @@ def together(each: Array) -> Array:
 
 def _track_shares(design: Inputs) -> tuple[Array, Array, Array]:
     """A stated stress ratio holds at the detail. In the beam it can add load, but takes none from `eurocode.tracks`."""
-    spec, ratio = design.study.spec, design.get(SECOND_TRACK)
+    ratio = design.get(SecondTrack.stress_ratio)
     count = design.study.track_count
     whole = jnp.ones(count)
     if ratio is None:
-        counts_every_track = spec.fatigue is not None and spec.fatigue.mix is None  # a history, or a block of load
+        counts_every_track = Fatigue in design and Fatigue.mix not in design  # a history, or a block of load
         return whole, whole, jnp.ones(1) if counts_every_track or design.study.factor == "lambda1" else whole
     stated = jnp.full(max(count, 2), ratio).at[0].set(1.0)
     at_least_whole = stated if count == 1 else jnp.where(stated > 1, stated, 1.0)
-    assert spec.fatigue
-    return whole if spec.fatigue.influence_line else at_least_whole, at_least_whole, stated
+    return whole if Fatigue.influence_line in design else at_least_whole, at_least_whole, stated
 
 
 def loads_of(design: Inputs, determinant_length: Array) -> Loads:
-    spec = design.study.spec
-    alphas = [design[key] for key in ("eurocode.alpha", "bond.alpha") if key in design]
+    alphas = [design[key] for key in (Eurocode.alpha, Bond.alpha) if key in design]
     misfits = None
-    if spec.bond:
-        changes = jnp.stack([design["bond.warming_k"], -design["bond.cooling_k"]])
-        misfits = design["bond.expansion_mismatch_per_k"] * changes
+    if Bond in design:
+        changes = jnp.stack([design[Bond.warming], -design[Bond.cooling]])
+        misfits = design[Bond.expansion_mismatch_per_k] * changes
     return Loads(
         greatest(jnp.stack(alphas)) if alphas else 1.0,
-        en1991_2.lm71_factor(determinant_length, spec.analysis.track),
+        en1991_2.lm71_factor(determinant_length, design[Analysis.track]),
         design.is_continuous,
-        spec.eurocode is not None and spec.eurocode.heavy_traffic,
+        design[Eurocode.heavy_traffic],
         *_track_shares(design),
-        design.get("fatigue.second_track.meeting_pct", jnp.array(en1993_2.MEETING_SHARE)),
+        design.get(SecondTrack.meeting, jnp.array(en1993_2.MEETING_SHARE)),
         misfits,
     )

@@ -1,11 +1,8 @@
 """Dotted keys into nested mappings."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from itertools import count, takewhile
 from typing import Any
-
-NUMBER_LISTS = ("bridge.spans_m", "bridge.bearing_stiffness_kn_m")  # whose entries are inputs, as in bridge.spans_m.0
-Has = Callable[[str], bool]  # whether a study gives a key
 
 
 def get(tree: Any, key: str) -> Any:
@@ -44,9 +41,10 @@ def leaves(tree: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield f"{prefix}{name}", content
 
 
-def numbers(tree: Any) -> Iterator[tuple[str, float]]:
+def numbers(tree: Any, lists: Container[str] = ()) -> Iterator[tuple[str, float]]:
+    """With the entries of those `lists`, as in bridge.spans_m.0."""
     for key, value in leaves(tree):
-        if key in NUMBER_LISTS and isinstance(value, list):
+        if key in lists and isinstance(value, list):
             yield from ((f"{key}.{index}", float(entry)) for index, entry in enumerate(value))
         elif is_number(value):
             yield key, float(value)

@@ -44,3 +44,15 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     by_lower_case = {name.lower(): name for name in known}
     nearest = get_close_matches(word.lower(), by_lower_case, n=1)
     return f"Did you mean {by_lower_case[nearest[0]]}?" if nearest else f"Choose from: {', '.join(known)}."
+
+
+def refuse_disorder(lower: str, low: Any, upper: str, high: Any, may_equal: bool) -> None:
+    """Each value may be a number or a column of them."""
+    import numpy as np  # which the command line does without until it computes
+
+    low, high = (np.atleast_1d(side) for side in np.broadcast_arrays(low, high))
+    relation = "at most" if may_equal else "less than"
+    refuse(
+        np.flatnonzero(low > high * (1 + 1e-12) if may_equal else low >= high),
+        lambda row: f"{lower} is {low[row]:g}. Make it {relation} {upper} ({high[row]:g}).",
+    )

@@ -9,18 +9,22 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from explorer.capabilities.bond.keys import Bond
 from explorer.capabilities.bridge.beams import element_count
-from explorer.capabilities.design import Design
+from explorer.capabilities.bridge.keys import Analysis
+from explorer.capabilities.design import Design, Responses
+from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.fatigue.outputs import TOO_MANY_REVERSALS
 from explorer.capabilities.fatigue.passages import axles_of, eras
 from explorer.capabilities.inputs import Sizes
+from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.crossings import case_count, is_ranged
 from explorer.codes import en1990
 from explorer.core import devices
 from explorer.core.devices import Batched, rows, stacked
 from explorer.core.errors import DesignError, StudyError, refuse
 from explorer.core.findings import Findings
-from explorer.engine.evaluate import Responses, evaluate
+from explorer.engine.evaluate import evaluate
 from explorer.engine.peaks import blank_peaks, exact_peaks, searched_peaks
 from explorer.engine.preview import BEAMS_IN_A_JOB, WIDTH, Preview, TrafficPreview, as_columns, describe, previewed
 from explorer.physics.dynamics.crossing import Peaks
@@ -28,17 +32,9 @@ from explorer.physics.dynamics.histories import reversals_like, shared_reversals
 from explorer.physics.dynamics.reversals import Reversals
 from explorer.physics.structures.simple_span import modes_below
 from explorer.physics.traffic.trains import side_by_side
-from explorer.study.loading import Study
 
 MOST_REVERSALS = Sizes().reversals * 4**4  # of one passage: the last size that `_with_room` tries
 _POINTS_IN_A_JOB = 2**21  # bounds the memory of dynamic fatigue
-_MAY_BE_ENDLESS = (
-    "life_years",
-    "life_cycles",
-    "inspection_interval_years",
-    "arresting_prestress_mpa",
-    "first_renewal_years",
-)
 _DESIGNS_IN_A_JOB, _COUPLED_IN_A_JOB = 256, 4
 _LARGER_ON_AN_ACCELERATOR = 16  # jobs of dynamic fatigue, so that its histories fill whole batches
 _FEW_DESIGNS = 200  # for which optimising the code takes longer than running it
@@ -47,11 +43,12 @@ _NUMBERS_IN_A_PART = 2**23  # bounds the memory of beams, each of which carries 
 _STARTS_ON_AN_ACCELERATOR = 32
 
 
-def _checked(found: Findings, varied: Mapping[str, Any]) -> Findings:
+def _checked(study: Study, found: Findings, varied: Mapping[str, Any]) -> Findings:
+    may_be_endless = tuple(ending for each in study.capabilities for ending in each.may_be_endless)
     reasons: dict[int, str] = {}
     for name, column in found.columns.items():
         if isinstance(column, np.ndarray):
-            allowed = np.isfinite(column) | (name.endswith(_MAY_BE_ENDLESS) & (column == np.inf))
+            allowed = np.isfinite(column) | (name.endswith(may_be_endless) & (column == np.inf))
             for row in set(np.flatnonzero(~allowed).tolist()) - set(reasons):
                 reasons[row] = f"{name} is not finite for {describe(varied, row)}. Check the inputs' sizes and units."
     refuse(sorted(reasons), reasons.__getitem__)
@@ -75,7 +72,7 @@ def _with_room(attempt: Callable[[Sizes], Findings], sizes: Sizes) -> tuple[Find
 def _is_light(study: Study) -> bool:
     """Whether all that is left after the search is a few sums, with no loop of its own length for each design."""
     return study.structure == "closed_form" and not (
-        study.fatigue or study.spec.bond or study.spectral_method or study.road
+        study.fatigue or Bond in study or study.spectral_method or study.road
     )
 
 
@@ -194,7 +191,7 @@ def evaluate_many(
                 lambda designs: progress((1 - searching) * designs),
             )
             found, sizes = _with_room(attempt, preview.sizes)
-            parts.append(_checked(found, part))
+            parts.append(_checked(study, found, part))
         done += size
     return stacked(parts)
 
@@ -207,8 +204,8 @@ def _is_quick(study: Study, inputs: Sequence[str]) -> bool:
     """Whether what is left of an exact evaluation, after its peaks and reversals, is not worth optimising."""
     if study.spectral_method or study.road:
         return False
-    if fatigue := study.spec.fatigue:  # slopes go through its histories, and a crack has long loops
-        return not (inputs or fatigue.crack)
+    if Fatigue in study:  # slopes go through its histories
+        return not (inputs or any(each.has_long_loops for each in study.capabilities))
     return bool(study.trains) and (study.structure != "elements" or len(inputs) <= _FEW_INPUTS)
 
 
@@ -274,14 +271,14 @@ def evaluate_exactly(
             raise StudyError(
                 f"{name} has no finite derivative to {inputs[index]} for {describe(varied, row)}. Move off that value."
             )
-    return Exact(_checked(found, varied), slopes, sizes)
+    return Exact(_checked(study, found, varied), slopes, sizes)
 
 
 def roomy_sizes(study: Study) -> Sizes:
     """Sizes that leave room for designs around the study's own, since traced inputs cannot resize arrays."""
     preview = previewed(study, {})
     modes = preview.sizes.modes
-    if study.is_dynamic and "analysis.modes" not in study.values:
+    if study.is_dynamic and Analysis.modes not in study.values:
         softer = jnp.asarray(preview.frequency[0] / 2)
         if study.structure == "closed_form":
             modes = max(modes, int(modes_below(en1990.cutoff_frequency(softer), softer)))

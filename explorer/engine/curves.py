@@ -11,9 +11,13 @@ from numpy.typing import NDArray
 
 from explorer.capabilities.cracks import crack
 from explorer.capabilities.cracks.heaviest import heaviest_stress
+from explorer.capabilities.cracks.keys import Crack
 from explorer.capabilities.design import Design, Solution
+from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue import detail, lambda_method, passages, spectrum
+from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.inputs import Sizes
+from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.crossings import case_names, cases_at_one_mass, cases_of, loaded_trains
 from explorer.capabilities.traffic.watched import DETAIL, traffic_of
 from explorer.core.devices import compiled, rows
@@ -26,7 +30,6 @@ from explorer.physics.dynamics.resolution import FINE, MIDDLE
 from explorer.physics.dynamics.reversals import Reversals, facing
 from explorer.physics.structures.modes import EFFECTS
 from explorer.physics.traffic.trains import Axles, side_by_side
-from explorer.study.loading import Study
 
 _SPEEDS, _FEWEST_SPEEDS = 512, 128
 _INSTANTS = 2000  # a history has a multiple of these, so that similar designs share its program
@@ -37,7 +40,7 @@ def at_the_peaks_mass(varied: Mapping[str, float], row: Mapping[str, Any]) -> di
     """The design with both bounds of its mass at the one that gives its peak acceleration."""
     if (change := row.get("acceleration_mass_change_kg_m")) is None:
         return dict(varied)
-    return {**varied, "eurocode.lighter_kg_m": -change, "eurocode.heavier_kg_m": change}
+    return {**varied, Eurocode.lighter: -change, Eurocode.heavier: change}
 
 
 def _case(study: Study, varied: Mapping[str, float], case: str | None) -> TrafficPreview:
@@ -155,7 +158,7 @@ class FatigueCurves(NamedTuple):
 
 def _passage(design: Design, train: int, factor: Any) -> tuple[Any, Any]:
     """The first axle's position and the traffic stress; for a measured history, the sample and the stress."""
-    data, spec, scale = design.study.fatigue, detail.fatigue_spec(design), detail.stress_scales(design, 0)[0] * factor
+    data, spec, scale = design.study.fatigue, design[Fatigue], detail.stress_scales(design, 0)[0] * factor
     assert data
     if data.history is not None:
         scale *= passages.block_scales(design)[0] if spec.block else 1.0
@@ -209,8 +212,7 @@ def _crack_growth(design: Design, cycles: spectrum.Spectrum, moments: Mapping[st
 
 @lru_cache(maxsize=1)
 def _fatigue_curves(study: Study, changes: tuple[tuple[str, float], ...], train: int) -> FatigueCurves:
-    assert study.spec.fatigue
-    varied, has_crack = dict(changes), study.spec.fatigue.crack is not None
+    varied, has_crack = dict(changes), study.get(Crack) is not None
     (reversals, sizes), moments = _reversals_today(study, varied), {}
     if has_crack:
         columns = evaluate_exactly(study, varied).found.columns
@@ -226,7 +228,7 @@ def _fatigue_curves(study: Study, changes: tuple[tuple[str, float], ...], train:
         if detail.has_category(design):
             category = detail.categories(design)[0]
             levels = category * np.geomspace(0.02, 8, 2000)
-            endured = 1 / detail.curve(design, category).damage(levels)
+            endured = 1 / detail.cycle_damage(design, category, levels)
         if has_crack:
             years, cracks = _crack_growth(design, cycles, moments)
         passage = _passage(design, train, counted.factors[train].mean())

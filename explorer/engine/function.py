@@ -8,12 +8,12 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from explorer.capabilities.study import Study
 from explorer.core.errors import StudyError, suggestion
 from explorer.core.findings import Choice
 from explorer.core.numerics import in_full_precision
 from explorer.engine.batch import findings_of, roomy_sizes
 from explorer.engine.preview import previewed
-from explorer.study.loading import Study
 from explorer.study.validation import check_value
 
 

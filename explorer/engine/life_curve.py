@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.fatigue.keys import Fatigue
+from explorer.capabilities.study import Study
 from explorer.engine.batch import evaluate_exactly, evaluate_many
-from explorer.study.loading import Study
 
 _STEPS = 128
 _FIRST_STRIDE = 16
@@ -37,7 +38,7 @@ def sampled_where_it_bends(lives_at: Callable[[Any], Any]) -> tuple[Any, Any]:
 
 def _can_resonate_unseen(study: Study) -> bool:
     """With no spread of speeds, a resonance is a narrow dip, which a few points could straddle."""
-    return study.has_dynamic_fatigue and not study.values.get("fatigue.speed_spread_pct")
+    return study.has_dynamic_fatigue and not study.values.get(Fatigue.speed_spread)
 
 
 def lives_against(study: Study, varied: Mapping[str, float], key: str, life: str) -> tuple[Any, Any]:

@@ -1,7 +1,7 @@
 """How many modes, and how much stepping, one design may ask for."""
 
-from explorer.study.loading import Study
-from explorer.study.schema.bridge import MOST_MODES
+from explorer.capabilities.bridge.keys import MOST_MODES
+from explorer.capabilities.study import Study
 
 MOST_STEPS = 5e7  # of one crossing
 MOST_WORK = 2e11  # steps times speeds, for one train and design, with up to `_PLAIN_MODES`
@@ -14,9 +14,8 @@ def most_modes(study: Study) -> tuple[int, str]:
     """The limit, and what sets it."""
     if not study.imported:
         return _MOST_SOLVED, f" for a beam ({MOST_MODES:,} for a table in bridge.modes)"
-    if study.spec.damper or study.is_coupled:
-        return _MOST_SOLVED, f" with {'a damper' if study.spec.damper else 'a coupled vehicle'}"
-    return MOST_MODES, ""
+    coupling = [each.couples_the_modes for each in study.capabilities] + ["a coupled vehicle"] * study.is_coupled
+    return next(((_MOST_SOLVED, f" with {what}") for what in coupling if what), (MOST_MODES, ""))
 
 
 def most_work(modes: int) -> float:

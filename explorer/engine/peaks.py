@@ -4,18 +4,16 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
-import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 
-from explorer.capabilities.traffic.cases import Cases, counted_values
+from explorer.capabilities.traffic.cases import Cases
 from explorer.core import devices
 from explorer.core.devices import Batched, rows, stacked
-from explorer.core.numerics import moving_with
 from explorer.engine.preview import TrafficPreview
 from explorer.physics.dynamics import envelope
 from explorer.physics.dynamics.crossing import Crossing, Peaks
-from explorer.physics.dynamics.polish import Located, differentiable, polished
+from explorer.physics.dynamics.polish import Located, polished
 from explorer.physics.traffic.trains import Axles
 
 _RIVAL = 0.95  # of the highest peak: the search misses far less than the rest
@@ -85,13 +83,3 @@ def exact_peaks(traffic: TrafficPreview, trains: Axles, *, ranged: bool, once: b
     for every, some in zip(peaks, tops, strict=True):
         every[rivals] = some
     return peaks
-
-
-def with_gradients(cases: Cases, trains: Axles, peaks: Peaks) -> Peaks:
-    """One design's exact peaks [case, effect]. Each takes the gradient of the one that governs its effect."""
-
-    def governing(which: tuple[Array, Array]) -> Array:
-        return differentiable(rows(cases.crossing, which[0]), trains, which[1], Located(*rows(peaks, which)))
-
-    which = counted_values(cases, peaks).argmax(axis=0), jnp.arange(peaks.value.shape[1])
-    return peaks._replace(value=moving_with(peaks.value, lax.map(governing, which)))

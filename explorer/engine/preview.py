@@ -11,10 +11,16 @@ import jax.numpy as jnp
 import numpy as np
 
 from explorer.capabilities.bridge.beams import solved_beam
+from explorer.capabilities.bridge.keys import Analysis, Bridge
 from explorer.capabilities.design import Design, MassBound, Solution
+from explorer.capabilities.eurocode.keys import Eurocode
+from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.fatigue.passages import axles_of, dynamic_passages, eras
 from explorer.capabilities.inputs import Sizes
-from explorer.capabilities.traffic.crossings import Cases, cases_of
+from explorer.capabilities.roads.runs import demands
+from explorer.capabilities.study import Study
+from explorer.capabilities.traffic.cases import Cases
+from explorer.capabilities.traffic.crossings import cases_of
 from explorer.core.devices import Batched, in_parallel, rows, stacked, tuning
 from explorer.core.errors import StudyError, refuse
 from explorer.core.numerics import maximum
@@ -22,9 +28,8 @@ from explorer.engine.limits import MOST_HALF_WAVES, MOST_STEPS, most_modes, most
 from explorer.files import Columns
 from explorer.physics.dynamics import resolution, reversals
 from explorer.physics.dynamics.histories import Passages
+from explorer.physics.dynamics.interaction import BLOCK
 from explorer.physics.traffic.trains import side_by_side
-from explorer.study.loading import Study
-from explorer.study.rules import check_agreement
 
 MOST_COUPLED_SAMPLES = 2e7  # steps times profiles
 LEAST_FATIGUE_DAMPING = 0.0005
@@ -81,8 +86,6 @@ def _previewer(study: Study, sizes: Sizes) -> Batched:
             steps = jax.vmap(resolution.most_steps, (0, None))(cases.crossing, trains).max()
             speeds = 1 + (jnp.log(cases.crossing.longest / cases.crossing.shortest) / spacing).max()
         if study.is_coupled:
-            from explorer.capabilities.roads.runs import demands
-
             found = found._replace(coupled=demands(design))
         for era, (bridge, services) in enumerate(eras(design) if study.has_dynamic_fatigue else []):
             passages = dynamic_passages(design, era)
@@ -90,7 +93,7 @@ def _previewer(study: Study, sizes: Sizes) -> Batched:
             steps = maximum(steps, (axles_of(services).positions.max() + design.length) / step)
             modes_wanted = maximum(modes_wanted, bridge.modes_wanted)
             found = found._replace(passages=(*found.passages, passages))
-        least_damping = design.undamped.system.damping.min() if study.spec.fatigue else jnp.zeros(())
+        least_damping = design.bare_modes.system.damping.min() if study.get(Fatigue) else jnp.zeros(())
         return found._replace(frequency=design.frequency), (modes_wanted, steps, speeds, least_damping)
 
     if _has_one_design(study) and not tuning().side_by_side:
@@ -120,8 +123,8 @@ def _run(study: Study, sizes: Sizes, values: Columns) -> Any:
 def _counter(study: Study) -> Batched:
     def count(_: None, values: Mapping[str, Any]) -> Any:
         design = Design(study, values, _COUNTING)
-        if study.trains and "eurocode.heavier_kg_m" in design:
-            design = replace(design, mass_change=design["eurocode.heavier_kg_m"])
+        if study.trains and Eurocode.heavier in design:
+            design = replace(design, mass_change=design[Eurocode.heavier])
         solved = solved_beam(design)
         return replace(design, mass_bound=MassBound(solved, solved)).modes_wanted
 
@@ -130,10 +133,10 @@ def _counter(study: Study) -> Batched:
 
 def _first_sizes(study: Study, values: Columns) -> Sizes:
     """Torsion and further spans bring many modes. Counting them first spares compiling the preview for too few."""
-    if "analysis.modes" in values:
-        return Sizes(int(np.max(values["analysis.modes"])))
-    has_many = "bridge.track_eccentricity_m" in values or "bridge.spans_m.1" in values
-    if not (study.is_dynamic and study.structure == "elements" and has_many) or study.spec.analysis.elements:
+    if Analysis.modes in values:
+        return Sizes(int(np.max(values[Analysis.modes])))
+    has_many = Bridge.track_eccentricity in values or study.span_count > 1
+    if not (study.is_dynamic and study.structure == "elements" and has_many) or Analysis.elements in study:
         return Sizes()
     some = np.unique(np.linspace(0, len(next(iter(values.values()))) - 1, _COUNTED).astype(int))
     modes = _counter(study)(None, rows(values, some)).max()
@@ -141,8 +144,6 @@ def _first_sizes(study: Study, values: Columns) -> Sizes:
 
 
 def _coupled_blocks(study: Study, varied: Mapping[str, Any], steps: Any, reach: Any) -> int:
-    from explorer.physics.dynamics.interaction import BLOCK
-
     assert study.road
     if (profile := study.road.profile) is not None:
         start, end = profile.survey.positions[[0, -1]]
@@ -177,7 +178,7 @@ def _check_modes(study: Study, varied: Mapping[str, Any], modes: Any, frequency:
                 f"For {design}, {modes[row]:,.0f} of the table's modes are kept; {limit}. Set analysis.modes, which "
                 f"counts those in bending, to {max(fits, 1)} or fewer, or export fewer."
             )
-        if "analysis.modes" in study.values:
+        if Analysis.modes in study.values:
             return f"analysis.modes gives {design} {modes[row]:,.0f} modes; {limit}. Lower it."
         return (
             f"With a first frequency of {frequency[row]:.3g} Hz, {design} has too many modes under the cut-off; "
@@ -189,7 +190,7 @@ def _check_modes(study: Study, varied: Mapping[str, Any], modes: Any, frequency:
 
 def _source_of_damping(study: Study) -> str:
     in_the_table = study.imported and study.imported.damping is not None
-    return "The least damping_pct in bridge.modes.table" if in_the_table else "bridge.damping_pct"
+    return "The least damping_pct in bridge.modes.table" if in_the_table else Bridge.damping
 
 
 def _check_waves(traffic: TrafficPreview | None) -> None:
@@ -202,13 +203,13 @@ def _check_waves(traffic: TrafficPreview | None) -> None:
 
 def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = None) -> Preview:
     values = as_columns(study, varied)
-    check_agreement(values, study.imported)
-    sizes = at_least if at_least and "analysis.modes" not in values else _first_sizes(study, values)
+    study.check_agreement(values)
+    sizes = at_least if at_least and Analysis.modes not in values else _first_sizes(study, values)
     sizes = Sizes(*map(max, sizes, at_least or sizes))
     if not study.is_dynamic:
         return Preview(sizes)
-    if "analysis.modes" in values and not study.imported:  # before arrays of that size are made
-        _check_modes(study, varied, values["analysis.modes"])
+    if Analysis.modes in values and not study.imported:  # before arrays of that size are made
+        _check_modes(study, varied, values[Analysis.modes])
     while True:  # a finer mesh may find one more mode under the cut-off
         preview, (modes, steps, speeds, damping) = _run(study, sizes, values)
         _check_modes(study, varied, modes, preview.frequency)

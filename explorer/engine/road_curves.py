@@ -10,10 +10,10 @@ from explorer.capabilities.design import Design
 from explorer.capabilities.roads import runs
 from explorer.capabilities.roads.coupled import at_roughness
 from explorer.capabilities.roads.road_fatigue import lifetime
+from explorer.capabilities.study import Study
 from explorer.core.devices import compiled
 from explorer.engine.preview import previewed
 from explorer.physics.dynamics.interaction import Sample, simulate, steps_wanted
-from explorer.study.loading import Study
 
 
 def _computed(study: Study, varied: dict[str, float], function: Any) -> Any:

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.response import COLUMNS
 from explorer.engine import curves
 from explorer.engine.life_curve import lives_against
 from explorer.report import design_figures, fatigue_figures, road_figures, style
 from explorer.report.pictures import Sketch, sketch
-from explorer.study.loading import Study
 from explorer.verbs.outcome import cause_of
 from explorer.verbs.train_review import signatures
 

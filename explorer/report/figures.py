@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.study import Study
 from explorer.core.devices import in_parallel
+from explorer.engine.settings import Fit, Optimise
 from explorer.files import Columns
 from explorer.files.chunks import joined
 from explorer.report.design_sketches import Task, design_tasks
 from explorer.report.painter import Painter
 from explorer.report.pictures import Figures, Picture, Sketch, sketch
 from explorer.report.selection import selected, space_of
-from explorer.study.loading import Study
 
 
 def _first(columns: Columns) -> dict[str, Any]:
@@ -48,7 +49,7 @@ def _of_a_sensitivity(study: Study, columns: Columns) -> list[Task]:
 def _of_an_optimum(study: Study, columns: Columns) -> list[Task]:
     from explorer.report.optimise_figures import front_figure
 
-    options = study.spec.optimise
+    options = study.get(Optimise)
     assert options
     if options.pareto is not None:
         objective = options.minimise or options.maximise or ""
@@ -69,8 +70,7 @@ def _of_a_fit(study: Study, columns: Columns) -> list[Task]:
     from explorer.report.fit_figures import fit_figure
     from explorer.verbs.fit import curve_of
 
-    assert study.spec.fit
-    return _ready(sketch("fit", fit_figure, curve_of(study.spec.fit).drawn))
+    return _ready(sketch("fit", fit_figure, curve_of(study[Fit]).drawn))
 
 
 _BY_VERB: dict[str, Callable[[Study, Columns], list[Task]]] = {

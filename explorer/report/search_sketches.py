@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.study import Study
 from explorer.engine.preview import previewed
 from explorer.inverse.descent import Local
 from explorer.report.optimise_figures import Line, Plane, convergence_figure
 from explorer.report.pictures import Sketch, sketch
 from explorer.report.refinement import refined
-from explorer.study.loading import Study
 from explorer.verbs.problem import Problem, read_problem
 from explorer.verbs.solve import Search
 

@@ -12,7 +12,7 @@ from explorer.files.chunks import ROW, joined, length, taken
 from explorer.report.ranking import leading
 
 if TYPE_CHECKING:
-    from explorer.study.loading import Study
+    from explorer.capabilities.study import Study
 
 MOST_ROWS = 250_000
 LEADERS = 20

@@ -12,7 +12,7 @@ from explorer.report.painter import Painter, here
 from explorer.report.pictures import Picture
 
 if TYPE_CHECKING:
-    from explorer.study.loading import Study
+    from explorer.capabilities.study import Study
 
 
 def _drawn(stored: Stored, study: "Study", painter: Painter = here) -> list[Picture]:

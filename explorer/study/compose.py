@@ -9,30 +9,16 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from explorer.capabilities.roads.road_rules import is_sprung
 from explorer.core import dotted
 from explorer.core.errors import StudyError
+from explorer.engine.schema import schema
 from explorer.files import yaml_files
-from explorer.physics.traffic.trains import named
 from explorer.study import bundled, references
 from explorer.study.trees import check_depth, nulls, overridden, plain
 from explorer.study.validation import is_key_name
 
 Source = str | PathLike[str] | Mapping[str, Any]
 Override = str | Mapping[str, Any]
-
-_FILE_KEYS = (
-    "sweep.table",
-    "fatigue.influence_line",
-    "fatigue.history",
-    "bridge.modes.table",
-    "fit.table",
-    "road.profile",
-    "road.damage_table",
-    "fatigue.hot_spot.table",
-)
-_GEOMETRY = "fatigue.crack.geometry_factor"
-_VEHICLE_KEY = re.compile(r"traffic\.vehicles(\.\d+)?|fatigue\..*\.vehicle")
 
 
 class Composed(NamedTuple):
@@ -85,18 +71,14 @@ def _without(tree: dict[str, Any], key: str) -> dict[str, Any]:
 def named_files(tree: dict[str, Any]) -> dict[str, str]:
     """The files that a study names, by their keys."""
     entries = dict(dotted.leaves(tree))
-    if isinstance(vehicles := entries.get("traffic.vehicles"), list):
-        entries |= {f"traffic.vehicles.{index}": vehicle for index, vehicle in enumerate(vehicles)}
-    return {
-        key: name
-        for key, name in entries.items()
-        if isinstance(name, str)
-        and (
-            key in _FILE_KEYS
-            or (key == _GEOMETRY and Path(name).suffix)
-            or (_VEHICLE_KEY.fullmatch(key) and not named(name) and not is_sprung(name))
-        )
-    }
+    for key, listed in list(entries.items()):
+        entries |= {f"{key}.{index}": name for index, name in enumerate(listed if isinstance(listed, list) else ())}
+
+    def is_file(key: str, name: str) -> bool:
+        known = schema().keys.get(dotted.pattern(key).removesuffix(".N"))
+        return key == "sweep.table" or bool(known and known.declared.is_file and known.declared.is_file(name))
+
+    return {key: name for key, name in entries.items() if isinstance(name, str) and is_file(key, name)}
 
 
 def _with_full_paths(tree: dict[str, Any], folder: Path, pinned: list[str]) -> dict[str, Any]:

@@ -4,82 +4,43 @@ import math
 import re
 import sys
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from explorer.capabilities.keys import Trait
 from explorer.core import dotted
+from explorer.core.designs import NAME, Designs, Factor
 from explorer.core.errors import StudyError, suggestion
 from explorer.core.units import split_unit
+from explorer.engine.schema import schema
 from explorer.files import Columns
 from explorer.files.tables import Table, read_table
 from explorer.study.validation import check_value, is_numeric, mirrored, numeric_keys
 
 MOST_DESIGNS = 100_000_000
 MOST_SAMPLES = 10_000_000  # also the longest axis
-NAME = "name"  # a table's optional column of labels
 _REMARKS = re.compile(r"(remark|comment|note|description|observation)s?|bemerkung(en)?|kommentar|remarques?|notas?")
-# Designs that differ only in these share a response curve, so these vary fastest and stay in one chunk.
-_SHARING = ("bridge.mass_kg_m", "bridge.frequency_hz", "bridge.stiffness_knm2", "bridge.section", "frp", "traffic")
 
 
 def shares_a_curve(key: str) -> bool:
-    return any(dotted.within(key, block) for block in _SHARING)
+    """Such keys vary fastest, so that the designs of one response curve stay in one chunk."""
+    return Trait.SCALES in schema().traits(key)
 
 
-@dataclass(frozen=True)
-class Factor:
-    """Columns that vary together. A sweep is every combination of its factors' rows."""
-
-    kind: Literal["axis", "lists", "table", "samples"]
-    columns: Columns
-    table: Table | None = None
-
-    def __len__(self) -> int:
-        return len(next(iter(self.columns.values())))
-
-    @property
-    def keys(self) -> list[str]:
-        return [key for key in self.columns if key != NAME]
-
-
-@dataclass(frozen=True)
-class Designs:
-    factors: tuple[Factor, ...] = ()
-
-    def __len__(self) -> int:
-        return math.prod(map(len, self.factors))
-
-    @property
-    def keys(self) -> list[str]:
-        return [key for factor in self.factors for key in factor.keys]
-
-    @property
-    def is_grid(self) -> bool:
-        return all(factor.kind == "axis" for factor in self.factors)
-
-    def at(self, index: NDArray[np.int64]) -> Columns:
-        rows = np.unravel_index(index, [len(factor) for factor in self.factors]) if self.factors else ()
-        pairs = zip(self.factors, rows, strict=True)
-        return {key: column[row] for factor, row in pairs for key, column in factor.columns.items()}
-
-    def chunks(self, size: int) -> Iterator[Columns]:
-        return (self.at(np.arange(start, min(start + size, len(self)))) for start in range(0, len(self), size))
-
-
-def _check_values(factor: Factor) -> None:
+def _checked(factor: Factor, table: Table | None = None) -> Factor:
     """Try each key at the values most likely to be refused: its least, its greatest and a fraction."""
     for key, column in factor.columns.items():
         for row in () if key == NAME else {column.argmin(), column.argmax(), (column % 1).argmax()}:
             try:
                 check_value(key, float(column[row]))
             except StudyError as error:
-                located = factor.table.error(int(row), str(error)) if factor.table else StudyError(f"sweep.{error}")
+                located = table.error(int(row), str(error)) if table else StudyError(f"sweep.{error}")
                 raise located from None
+    return factor
 
 
 def finite(value: Any, key: str) -> float:
@@ -159,7 +120,7 @@ def _table_factor(path: Any, pinned: Sequence[str]) -> Factor:
             if key in pinned:
                 raise table.error(None, f"{key} is both a column and an override. Remove one of them.")
             columns[key] = table.numbers(key)
-    return Factor("table", columns, table)
+    return _checked(Factor("table", columns), table)
 
 
 def _lists_factor(key: str, given: list[Any]) -> Factor:
@@ -194,7 +155,7 @@ def read_designs(block: Any, pinned: Sequence[str]) -> Designs:
         raise StudyError("sweep must be a block that mirrors the study, as in sweep: {bridge: {span_m: [15, 20]}}.")
     options = {name: block[name] for name in ("table", "samples", "seed") if name in block}
     factors = [_table_factor(options["table"], pinned)] if "table" in options else []
-    for key in dotted.NUMBER_LISTS:
+    for key in schema().lists:
         given = dotted.get(block, key)
         if isinstance(given, list) and (not is_numeric(key) or any(isinstance(entry, list) for entry in given)):
             factors.append(_lists_factor(key, given))
@@ -211,6 +172,4 @@ def read_designs(block: Any, pinned: Sequence[str]) -> Designs:
         raise StudyError(f"sweep.{twice[0]} is also a column of sweep.table. Remove one of them.")
     if (count := math.prod(map(len, designs.factors))) > MOST_DESIGNS:
         raise StudyError(f"sweep has {count:,} designs; the limit is {MOST_DESIGNS:,}. Coarsen it, or use samples.")
-    for factor in designs.factors:
-        _check_values(factor)
-    return Designs(tuple(replace(factor, table=None) for factor in factors))  # its text is no longer needed
+    return Designs(tuple(map(_checked, factors)))

@@ -1,66 +1,62 @@
-"""What each key and column means, in one line. The lines stand in the two TOML files beside this one.
+"""What each key and column means, in one line. Those that no capability declares stand in glossary.toml.
 
 A word in capitals within a name is a placeholder: KEY for any key, COLUMN for any column, TRAIN and NAME for any
-text, and those of `CHOICES` for one of their words. The line may quote it, as in {KEY}, or its {meaning}.
+text, and those of a capability's `choices` for one of their words. The line may quote it, as in {KEY}, or its
+{meaning}.
 """
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
 from explorer.core import dotted
+from explorer.engine.registry import capabilities
+from explorer.engine.schema import Schema, schema
 
 PLACEHOLDER = re.compile("[A-Z]{2,}")
-CHOICES = {
-    "EFFECT": ("acceleration", "deflection", "moment", "twist", "end_rotation", "shear", "reaction"),
-    "CRITERION": ("vertical_deflection", "deck_twist", "abutment_rotation", "pier_rotation", "comfort"),
-    "FASTENER": ("rivet", "bolt", "fitted_bolt", "injected_bolt", "preloaded_bolt", "preloaded_injected_bolt"),
-}
 
 
 class Entry(NamedTuple):
-    """`default` and `takes` are in Markdown, and are given only where the schema cannot say."""
+    """`default` and `takes` are in Markdown, and are given only where the key's type cannot say."""
 
     meaning: str
     default: str = ""
     takes: str = ""
 
 
-def _read(name: str) -> dict[str, dict[str, Any]]:
-    return tomllib.loads((files("explorer.study") / name).read_text("utf-8"))
+@cache
+def _listed() -> dict[str, dict[str, Any]]:
+    return tomllib.loads((files("explorer.study") / "glossary.toml").read_text("utf-8"))
+
+
+def choices() -> dict[str, Sequence[str]]:
+    return {name: words for capability in capabilities() for name, words in capability.choices.items()}
 
 
 @cache
+def _key_entries(schema: Schema) -> dict[str, Entry]:
+    declared = {name: key.declared for name, key in schema.keys.items()}
+    entries = {name: Entry(key.meaning, key.otherwise, key.takes) for name, key in declared.items()}
+    return entries | {name: Entry(**entry) for name, entry in _listed()["keys"].items()}
+
+
 def key_entries() -> dict[str, Entry]:
-    return {
-        f"{block}.{name}".lstrip("."): Entry(given) if isinstance(given, str) else Entry(**given)
-        for block, names in _read("glossary_keys.toml").items()
-        for name, given in names.items()
-    }
+    return _key_entries(schema())
 
 
-@cache
-def columns_by_subject() -> dict[str, dict[str, str]]:
-    return _read("glossary_columns.toml")
-
-
-@cache
-def _key_lines() -> dict[str, str]:
-    return {key: entry.meaning for key, entry in key_entries().items()}
-
-
-@cache
-def _column_lines() -> dict[str, str]:
-    return {name: line for lines in columns_by_subject().values() for name, line in lines.items()}
+def columns_by_subject() -> dict[str, Mapping[str, str]]:
+    declared = {each.subject or str(each.keys[0]): each.columns for each in capabilities() if each.columns}
+    listed = _listed()["columns"]
+    return {subject: listed[subject] for subject in ("Verdict", "Sweeps")} | declared | listed
 
 
 def _filled(line: str, placeholder: str, text: str) -> str:
     """The line for this text in the placeholder's place, or "" if it cannot stand there."""
-    if placeholder in CHOICES:
-        return line.format_map({placeholder: text.replace("_", " ")}) if text in CHOICES[placeholder] else ""
+    if words := choices().get(placeholder):
+        return line.format_map({placeholder: text.replace("_", " ")}) if text in words else ""
     meaning = {"KEY": key_meaning, "COLUMN": column_meaning}.get(placeholder, str)(text)
     return meaning and line.format_map({placeholder: text, "meaning": meaning})
 
@@ -82,12 +78,12 @@ def _meaning(name: str, general: str, lines: Mapping[str, str]) -> str:
 def key_meaning(key: str) -> str:
     """The meaning of a dotted key, or "" if it is not one.
 
-    >>> key_meaning("bridge.spans_m.1"), key_meaning("sweep.frp.width_mm")
-    ('Length of one of the continuous spans', 'Width of the plate (values to sweep)')
+    >>> key_meaning("sweep.frp.width_mm")
+    'Width of the plate (values to sweep)'
     """
-    general = dotted.pattern(key)
+    general, lines = dotted.pattern(key), {name: entry.meaning for name, entry in key_entries().items()}
     # An entry of a list that has no line of its own takes the list's.
-    return _meaning(key, general if general in _key_lines() else general.removesuffix(".N"), _key_lines())
+    return _meaning(key, general if general in lines else general.removesuffix(".N"), lines)
 
 
 def column_meaning(name: str) -> str:
@@ -96,4 +92,5 @@ def column_meaning(name: str) -> str:
     >>> column_meaning("end_rotation_vehicle"), column_meaning("buildable.frp_mass_kg")
     ('Vehicle that causes the peak end rotation', 'Mass of the plate (buildable design)')
     """
-    return _meaning(name, name, _column_lines()) or (key_meaning(name) if "." in name else "")
+    lines = {column: line for subject in columns_by_subject().values() for column, line in subject.items()}
+    return _meaning(name, name, lines) or (key_meaning(name) if "." in name else "")

@@ -1,62 +1,22 @@
 """Writes the reference of every key and column: python -m explorer.study.reference docs/reference.md"""
 
 import argparse
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
-from explorer.codes import frp_guides
+from explorer.capabilities.calibration.keys import Uncertain
+from explorer.capabilities.keys import Count, Declaration, Key, Label, Number, entries_of, is_block, members
 from explorer.core import dotted
 from explorer.core.units import split_unit
-from explorer.study.glossary import CHOICES, Entry, columns_by_subject, key_entries
-from explorer.study.schema import Spec
+from explorer.engine.registry import capabilities
+from explorer.study.glossary import Entry, choices, columns_by_subject, key_entries
 from explorer.study.validation import all_keys, numeric_keys
 
-Node = dict[str, Any]  # of the study's JSON schema
-
-# The blocks that get a table of their own, and their pages in the manual.
-BLOCKS = {
-    "bridge": "[Structures](structures.md#the-beam)",
-    "bridge.section": "[Structures](structures.md#sections)",
-    "bridge.modes": "[Imported modes](imported-modes.md)",
-    "damper": "[Structures](structures.md#a-tuned-mass-damper)",
-    "frp": "[FRP](frp.md#a-plate-under-the-soffit)",
-    "adhesive": "[FRP](frp.md#bond-checks)",
-    "bond": "[FRP](frp.md#bond-checks), and [Code values](code-values.md) for its unconfirmed defaults",
-    "patch": "[FRP](frp.md#a-patch-on-a-detail)",
-    "traffic": "[Dynamics](dynamics.md) and [The Eurocode check](eurocode.md#trains)",
-    "traffic.vehicles": "[Built-in vehicles](#built-in-vehicles), and [Roads](roads.md#vehicles) for sprung ones",
-    "road": "[Roads](roads.md#the-road)",
-    "analysis": "[Dynamics](dynamics.md), [Structures](structures.md) and [DER and LIR](eurocode.md#der-and-lir)",
-    "eurocode": "[The Eurocode check](eurocode.md)",
-    "fatigue": "[Fatigue](fatigue.md), and [Roads](roads.md#fatigue) for lorries and hot spots",
-    "fatigue.past": "[Fatigue](fatigue.md#traffic)",
-    "fatigue.block": "[Cracks](cracks.md#blocks-of-load)",
-    "fatigue.crack": "[Cracks](cracks.md)",
-    "material": "[Cracks](cracks.md) and [Joints](joints.md#initiation)",
-    "joint": "[Joints](joints.md)",
-    "sweep": "[Studies](studies.md#sweeps)",
-    "uncertain": "[Sensitivity](sensitivity.md#sobol-indices)",
-    "sensitivity": "[Sensitivity](sensitivity.md#sobol-indices)",
-    "optimise": "[Optimise](optimise.md)",
-    "catalogue": "[Optimise](optimise.md#whole-plies)",
-    "calibrate": "[Calibrate](calibrate.md)",
-    "fit": "[Fit](fit.md)",
-    "run": "[Long sweeps](long-sweeps.md)",
-    "output": "[Results](results.md)",
-}
-SUBJECTS = {
+_SWEEP = "[Studies](studies.md#sweeps)"
+_SUBJECTS = {  # that no capability has
     "Verdict": "[Studies](studies.md)",
     "Sweeps": "[Studies](studies.md#sweeps) and [Long sweeps](long-sweeps.md)",
-    "Structure": "[Structures](structures.md)",
-    "Peaks": "[Dynamics](dynamics.md). On a [rough road](roads.md#the-road), a peak is the mean over the profiles",
-    "The Eurocode check": "[The Eurocode check](eurocode.md#criteria)",
-    "FRP and its bond": "[FRP](frp.md)",
-    "Fatigue life": "[Fatigue](fatigue.md)",
-    "Cracks": "[Cracks](cracks.md)",
-    "Joints": "[Joints](joints.md)",
-    "Roads and sprung vehicles": "[Roads](roads.md)",
     "Results of `sensitivity`": "[Sensitivity](sensitivity.md)",
     "Results of `optimise`": "[Optimise](optimise.md). A feasible row also has the varied keys and every output",
     "Results of `calibrate`": "[Calibrate](calibrate.md)",
@@ -67,8 +27,8 @@ _OPENING = """\
 # Reference
 
 Every [key](#keys) of a study, the [built-in vehicles](#built-in-vehicles), and every [column](#columns) of the results.
-`python -m explorer.study.reference docs/reference.md` writes this page from the schema and from
-`explorer/study/glossary_*.toml`, so make changes there."""
+`python -m explorer.study.reference docs/reference.md` writes this page from what the capabilities declare, so make
+changes there."""
 
 _ON_KEYS = """\
 ## Keys
@@ -104,88 +64,55 @@ Input columns are named by their dotted key: a sweep has the swept ones, `check`
 that it has blocks for. A `_utilisation` column is a check, which fails above 1; a `_ratio` column is a comparison that
 has no part in `passes`. `TRAIN` is a vehicle's name, and these capitals stand for one of several words:"""
 
-_BOND_DEFAULTS = {f"bond.{name}": value for name, value in frp_guides.FACTORS.items()}
 _PLURALS = {"number": "numbers", "block": "blocks", "text or block": "names, files or blocks"}
-# Pydantic words a bound in the second way when it follows a validator.
-_BOUNDS = {
-    "≥": ("minimum", "ge"),
-    ">": ("exclusiveMinimum", "gt"),
-    "≤": ("maximum", "le"),
-    "<": ("exclusiveMaximum", "lt"),
-}
-
-
-@cache
-def _schema() -> Node:
-    return Spec.model_json_schema()
-
-
-def _kinds(node: Node) -> list[Node]:
-    """The alternatives of a union, without null."""
-    if "$ref" in node:
-        return [_schema()["$defs"][node["$ref"].rpartition("/")[2]]]
-    if members := node.get("anyOf") or node.get("oneOf"):
-        return [kind for member in members for kind in _kinds(member)]
-    return [] if node["type"] == "null" else [node]
-
-
-def _node(key: str) -> tuple[Node, bool]:
-    """A key's part of the schema, and whether its block requires it."""
-    parent, _, name = key.rpartition(".")
-    holders = _kinds(_node(parent)[0] if parent else _schema())
-    if name == "N":
-        return next(kind["items"] for kind in holders if "items" in kind), False
-    block = next(kind for kind in holders if name in kind.get("properties", ()))
-    return block["properties"][name], name in block.get("required", ())
 
 
 def _written(number: float) -> str:
     return f"{int(number):,}" if number == int(number) else f"{number:g}"
 
 
-def _range(kind: Node) -> str:
-    bounds = {sign: _written(kind[name]) for sign, names in _BOUNDS.items() for name in names if name in kind}
+def _range(key: Declaration) -> str:
+    given = {"≥": key.at_least, ">": key.above, "≤": key.at_most, "<": key.below}
+    bounds = {sign: _written(bound) for sign, bound in given.items() if bound is not None}
     if bounds.keys() == {"≥", "≤"}:
         return f"{bounds['≥']} to {bounds['≤']}"
     return " and ".join(f"{sign} {bound}" for sign, bound in bounds.items())
 
 
-def _described(kind: Node) -> str:
-    if words := kind.get("enum") or ("const" in kind and [kind["const"]]):
-        return ", ".join(f"`{word}`" for word in words)
-    if kind["type"] == "array":
-        fewest, most = kind.get("minItems", 0), kind.get("maxItems")
+def _described(key: Declaration, kind: Any) -> str:
+    if get_origin(kind) is Literal:
+        return ", ".join(f"`{word}`" for word in get_args(kind))
+    if get_origin(kind) is list:
+        (fewest, most), each = key.length, _takes(key, get_args(kind)[0])
         length = "" if most is None else f"{fewest if fewest > 1 else 'up'} to {most:,} "
-        each = _takes(kind["items"])
         return f"list of {length}{_PLURALS.get(each, f'numbers, each {each}')}"
-    if kind["type"] == "integer":
-        return ", ".join(filter(None, ("whole", _range(kind))))
-    if kind["type"] == "number":
-        return _range(kind) or "number"
-    return {"boolean": "`true`, `false`", "string": "text", "object": "block"}[kind["type"]]
+    if kind in (Count, int):
+        return ", ".join(filter(None, ("whole", _range(key))))
+    if kind in (Number, float):
+        return _range(key) or "number"
+    return {bool: "`true`, `false`", str: "text", Label: "text"}.get(kind, "block")
 
 
-def _takes(node: Node) -> str:
-    return " or ".join(dict.fromkeys(map(_described, _kinds(node))))
+def _takes(key: Declaration, kind: Any) -> str:
+    return " or ".join(dict.fromkeys(_described(key, member) for member in members(kind)))
 
 
-def _default(key: str) -> str:
-    node, required = _node(key)
-    value = _BOND_DEFAULTS.get(key, node.get("default"))
-    if value is None:
-        return "*required*" if required else ""
+def _default(key: Key[Any]) -> str:
+    if (value := key.declared.default) is None:
+        return "*required*" if key.is_required and not key.endswith(".N") else ""
     return _written(value) if dotted.is_number(value) else f"`{str(value).lower()}`"
 
 
 def _general(line: str, name: str) -> str:
     """A glossary line with its placeholder left in capitals."""
-    placeholders = {word: word for word in (*CHOICES, "KEY", "COLUMN", "TRAIN", "NAME")}
+    placeholders = {word: word for word in (*choices(), "KEY", "COLUMN", "TRAIN", "NAME")}
     return line.format_map(placeholders | {"meaning": f"As {'KEY' if 'KEY' in name else 'COLUMN'}"})
 
 
 def _key_row(key: str, entry: Entry) -> tuple[str, ...]:
-    takes = entry.takes or _takes(_node(key)[0])
-    default = (_default(key) if key in all_keys() else "") or entry.default
+    known = all_keys().get(key)
+    takes = entry.takes or (_takes(known.declared, known.declared.kind) if known else "")
+    default = (known and _default(known)) or entry.default
     swept = "✓" if key in numeric_keys() else ""
     return f"`{key}`", split_unit(key)[1].symbol, takes, default, swept, _general(entry.meaning, key)
 
@@ -197,29 +124,40 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join([lines[0], "|---" * len(columns) + "|", *lines[1:]])
 
 
-def _block_of(key: str) -> str:
-    """The innermost block that holds the key and has a table."""
-    return max((block for block in BLOCKS if key.startswith(f"{block}.")), key=len, default="")
+def _blocks() -> dict[str, str]:
+    """Those that get a table of their own, and their pages in the manual."""
+    found = {"sweep": _SWEEP, "uncertain": Uncertain.manual}
+    for name, key in all_keys().items():
+        for block in filter(is_block, [*members(key.declared.kind), *entries_of(key.declared.kind)]):
+            found |= {name: block.manual} if block.manual else {}
+    order = [name.partition(".")[0] for name in all_keys()]
+    order.insert(order.index("calibrate"), "sweep")
+    return dict(sorted(found.items(), key=lambda block: order.index(block[0].partition(".")[0])))
 
 
-def _block_section(block: str) -> str:
-    rows = [_key_row(key, entry) for key, entry in key_entries().items() if _block_of(key) == block]
+def _block_section(block: str, blocks: dict[str, str]) -> str:
+    def innermost(key: str) -> str:
+        return max((each for each in blocks if key.startswith(f"{each}.")), key=len, default="")
+
+    rows = [_key_row(key, entry) for key, entry in key_entries().items() if innermost(key) == block]
     table = _table(("Key", "Unit", "Takes", "Default", "Sweep", "Meaning"), rows)
-    return f"### `{block}`\n\n{key_entries()[block].meaning}. See {BLOCKS[block]}.\n\n{table}"
+    return f"### `{block}`\n\n{key_entries()[block].meaning}. See {blocks[block]}.\n\n{table}"
 
 
-def _subject_section(subject: str, lines: dict[str, str]) -> str:
+def _subject_section(subject: str, lines: Mapping[str, str]) -> str:
+    pages = _SUBJECTS | {each.subject: each.keys[0].manual for each in capabilities()}
     rows = [(f"`{name}`", split_unit(name)[1].symbol, _general(line, name)) for name, line in lines.items()]
-    return f"### {subject}\n\nSee {SUBJECTS[subject]}.\n\n{_table(('Column', 'Unit', 'Meaning'), rows)}"
+    return f"### {subject}\n\nSee {pages[subject]}.\n\n{_table(('Column', 'Unit', 'Meaning'), rows)}"
 
 
 def reference() -> str:
-    contents = ", ".join(f"[`{block}`](#{block.replace('.', '')})" for block in BLOCKS)
-    choices = "\n".join(f"- `{name}`: {', '.join(f'`{word}`' for word in words)}" for name, words in CHOICES.items())
+    blocks = _blocks()
+    contents = ", ".join(f"[`{block}`](#{block.replace('.', '')})" for block in blocks)
+    capitals = "\n".join(f"- `{name}`: {', '.join(f'`{word}`' for word in words)}" for name, words in choices().items())
     sections = [
         *(_OPENING, _ON_KEYS, f"The blocks are {contents}."),
-        *map(_block_section, BLOCKS),
-        *(_ON_VEHICLES, _ON_COLUMNS, choices),
+        *(_block_section(block, blocks) for block in blocks),
+        *(_ON_VEHICLES, _ON_COLUMNS, capitals),
         *(_subject_section(subject, lines) for subject, lines in columns_by_subject().items()),
     ]
     return "\n\n".join(sections) + "\n"

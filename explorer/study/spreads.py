@@ -1,39 +1,16 @@
 """Inputs that are free within a range, or uncertain."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from explorer.core.designs import Spread
 from explorer.core.errors import StudyError, suggestion
 from explorer.study.designs import axis_values, finite, is_range
 from explorer.study.validation import check_value, is_numeric, mirrored
 
 _RANGE, _DISTRIBUTION = ("min", "max"), ("distribution", "mean", "cov_pct")
-
-
-class Spread(NamedTuple):
-    kind: str  # "range", "normal" or "lognormal"
-    first: float  # the minimum, or the mean
-    second: float  # the maximum, or the coefficient of variation
-
-    @property
-    def typical(self) -> float:
-        return (self.first + self.second) / 2 if self.kind == "range" else self.first
-
-    def at(self, standard: Any) -> tuple[Any, Any]:
-        """The value that is as likely to be exceeded as a standard normal one, and its slope. A range is uniform."""
-        from scipy.stats import norm
-
-        if self.kind == "range":
-            width = self.second - self.first
-            return self.first + width * norm.cdf(standard), width * norm.pdf(standard)
-        if self.kind == "normal":
-            deviation = abs(self.first) * self.second
-            return self.first + deviation * standard, np.full_like(standard, deviation)
-        scatter = np.sqrt(np.log1p(self.second**2))
-        value = self.first * np.exp(scatter * standard - scatter**2 / 2)
-        return value, scatter * value
 
 
 def _spread(given: Any, root: str, key: str, names: tuple[str, ...]) -> Spread:

@@ -1,25 +1,18 @@
 """Validates a study against the schema, and words each fault with its key and remedy."""
 
-import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
-from functools import cache
-from typing import Any, get_args, get_origin
+from typing import Any
 
 from pydantic import ValidationError
 
+from explorer.capabilities.keys import Key
 from explorer.core import dotted
 from explorer.core.errors import StudyError, suggestion
 from explorer.core.units import split_unit
-from explorer.study.schema import Spec
-from explorer.study.schema.fields import Block
+from explorer.engine.schema import schema
+from explorer.study.models import validator, validator_of
 
-_SETTINGS = (
-    *("output.", "run.", "sensitivity.", "optimise.", "catalogue.", "calibrate.", "fit."),
-    *(f"fatigue.block.{name}" for name in ("samples", "first_frequency", "second_frequency", "seed")),
-    *("road.profiles", "road.seed", "traffic.vehicles.N.coaches"),
-    *("fatigue.speed_count", "analysis.elements", "eurocode.tracks", "eurocode.simple_spans"),
-)
 _SWEEP_OPTIONS = ("table", "samples", "seed")
 _REMEDIES = {
     "greater_than": "Give a number above {gt:g}.",
@@ -31,7 +24,6 @@ _REMEDIES = {
     "int_type": "Give a whole number.",
     "bool_type": "Give true or false.",
     "string_type": "Give a name.",
-    "model_type": "Give a block of keys.",
     "string_pattern_mismatch": "Give a name of letters, digits and hyphens.",
     "list_type": "Give a list, as in [1, 2].",
     "dict_type": "Give a block of keys.",
@@ -41,34 +33,14 @@ _REMEDIES = {
 }
 
 
-def _members(annotation: Any) -> Iterator[Any]:
-    """The types in a union, apart from those inside lists."""
-    yield annotation
-    if get_origin(annotation) not in (list, dict):
-        for inner in get_args(annotation):
-            yield from _members(inner)
+def all_keys() -> dict[str, Key[Any]]:
+    """By their dotted names. N stands for a place in a list."""
+    return schema().keys
 
 
-def _keys_of(block: type[Block], prefix: str) -> Iterator[tuple[str, bool]]:
-    for name, field in block.model_fields.items():
-        key, members = prefix + (field.alias or name), list(_members(field.annotation))
-        yield key, float in members or int in members
-        entries = [entry for member in members if get_origin(member) is list for entry in _members(get_args(member)[0])]
-        for inner, below in [*((member, ".") for member in members), *((entry, ".N.") for entry in entries)]:
-            if isinstance(inner, type) and issubclass(inner, Block):
-                yield from _keys_of(inner, key + below)
-
-
-@cache
-def all_keys() -> dict[str, bool]:
-    """Every dotted key, and whether it takes a number. N stands for a place in a list."""
-    return dict(_keys_of(Spec, "")) | {f"{key}.N": True for key in dotted.NUMBER_LISTS}
-
-
-@cache
 def numeric_keys() -> list[str]:
     """The keys that describe a design, and so can be swept, differentiated and optimised."""
-    return [key for key, numeric in all_keys().items() if numeric and not key.startswith(_SETTINGS)]
+    return schema().numeric
 
 
 def is_numeric(key: str) -> bool:
@@ -98,45 +70,36 @@ def _unknown(key: str) -> str:
     return f"{key} is not a key. {suggestion(name, siblings)}"
 
 
-def _worded(fault: Mapping[str, Any]) -> str:
-    key = ".".join(str(part) for part in fault["loc"] if not str(part).startswith("<"))
+def _worded(fault: Mapping[str, Any], *within: str) -> str:
+    key = ".".join(str(part) for part in (*within, *fault["loc"]) if not str(part).startswith("<"))
     if fault["type"] == "extra_forbidden":
         return _unknown(key)
     if fault["type"] == "missing":
         return f"{key} is missing. Add it to the study, or give {key}=VALUE."
     template = _REMEDIES.get(fault["type"])
     remedy = template.format(**fault.get("ctx", {})) if template else f"{fault['msg']}."
-    if fault["type"] == "literal_error" and all_keys().get(key):
+    if fault["type"] == "literal_error" and is_numeric(key):
         remedy = remedy.replace("Give", "Give a number or")
     if fault["type"] == "float_type" and isinstance(fault["input"], list | dict):
         remedy = f"Give one number; several go under sweep.{key}."
     return f"{key} cannot be {repr(fault['input'])[:60]}. {remedy}"
 
 
-def _faults(tree: Mapping[str, Any]) -> list[str]:
+def validated(tree: Mapping[str, Any]) -> dict[str, Any]:
     try:
-        Spec.model_validate(tree)
+        return validator(schema(), frozenset(tree)).validate_python(tree)
     except ValidationError as error:
         # A misspelt key explains the missing one, so it goes first.
-        return [_worded(fault) for fault in sorted(error.errors(), key=lambda f: f["type"] != "extra_forbidden")]
-    return []
-
-
-def validated(tree: Mapping[str, Any]) -> Spec:
-    if faults := _faults(tree):
-        raise StudyError("\n".join(faults[:10]))
-    return Spec.model_validate(tree)
+        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        raise StudyError("\n".join(map(_worded, faults[:10]))) from None
 
 
 def check_value(key: str, value: float) -> None:
     """Raise StudyError unless the key may take this value."""
-    key = re.sub(r"\.\d+(?=\.|$)", ".0", key)
-    tree: Any = value
-    for part in reversed(key.split(".")):
-        tree = [tree] if part.isdigit() else {part: tree}
-    for fault in _faults(tree):
-        if fault.startswith(f"{key} cannot"):
-            raise StudyError(fault)
+    try:
+        validator_of(schema(), dotted.pattern(key)).validate_python(value)
+    except ValidationError as error:
+        raise StudyError(_worded(error.errors()[0], key)) from None
 
 
 def mirrored(block: Mapping[str, Any], root: str, is_entry: Callable[[Any], bool], key: str = "") -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from explorer.capabilities.calibration.keys import Calibrate
+from explorer.capabilities.study import Study
 from explorer.core.devices import stacked
 from explorer.core.errors import StudyError
 from explorer.core.units import number
@@ -9,8 +11,6 @@ from explorer.engine.batch import evaluate_many
 from explorer.engine.preview import as_columns
 from explorer.files import Columns
 from explorer.files.chunks import joined
-from explorer.study.loading import Study
-from explorer.study.schema.verbs import Calibrate
 from explorer.verbs.outcome import Listing, Outcome, as_rows, clauses_of, counted_warnings, settings
 from explorer.verbs.plan import CHUNK
 from explorer.verbs.sink import Sink
@@ -51,7 +51,7 @@ def _with_formula(study: Study, options: Calibrate, columns: Columns) -> tuple[C
     """The fitted formula's columns, what to say of it, and warnings."""
     from explorer.inverse.formula import fitted, parsed
 
-    assert options.formula and options.coefficients is not None and options.quantile_pct
+    assert options.formula and options.coefficients is not None and options.quantile
     known = as_columns(study, {key: columns[key] for key in study.designs.keys}) | columns
     variables = {name: known[column] for name, column in _VARIABLES.items() if column in known}
     if not options.coefficients or set(options.coefficients) & set(_VARIABLES):
@@ -59,7 +59,7 @@ def _with_formula(study: Study, options: Calibrate, columns: Columns) -> tuple[C
             f"calibrate.coefficients needs starting values, under names other than {', '.join(_VARIABLES)}."
         )
     formula = parsed(options.formula, [*options.coefficients, *variables], "calibrate.formula")
-    needed, quantile = columns[FACTORS[options.factor][0]], options.quantile_pct / 100
+    needed, quantile = columns[FACTORS[options.factor][0]], options.quantile
     coefficients = fitted(formula, options.coefficients, variables, needed, quantile)
     values = np.broadcast_to(formula(variables | coefficients), needed.shape)
     if not np.isfinite([*values, *coefficients.values()]).all():
@@ -86,7 +86,7 @@ def _comparison(study: Study, columns: Columns, factor: str) -> str:
 
 
 def run(study: Study, sink: Sink) -> Outcome:
-    options = study.spec.calibrate
+    options = study.get(Calibrate)
     if options is None:
         raise StudyError(f"calibrate.factor is missing. Give one of {', '.join(FACTORS)}.")
     parts, flags = [], []

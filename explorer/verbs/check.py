@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.study import Study
 from explorer.core.units import label
 from explorer.engine.batch import evaluate_exactly
 from explorer.engine.preview import as_columns
 from explorer.files import CRACK_GROWTH
-from explorer.study.loading import Study
 from explorer.verbs.outcome import Outcome, applying, as_rows, design_listings
 from explorer.verbs.sink import Sink
 from explorer.verbs.train_review import review

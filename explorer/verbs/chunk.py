@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.capabilities.inputs import Sizes
+from explorer.capabilities.study import Study
 from explorer.core.errors import DesignError
 from explorer.engine.batch import evaluate_many, sizes_across
 from explorer.engine.preview import BEAMS_IN_A_JOB
 from explorer.files import Columns
 from explorer.files.chunks import ROW, Chunk, taken
-from explorer.study.loading import Study
 from explorer.verbs.outcome import as_rows, clauses_of
 from explorer.verbs.plan import Plan
 

@@ -7,11 +7,12 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, suppress
 from typing import Any
 
+from explorer.capabilities.study import Study
 from explorer.core import devices
 from explorer.core.errors import StudyError
 from explorer.core.runtime import source_digest
+from explorer.engine.settings import Run
 from explorer.files.chunks import Chunk
-from explorer.study.loading import Study
 
 try:
     import dask
@@ -32,7 +33,7 @@ _PATIENCE = 20  # seconds for a scheduler to answer
 
 
 def _client(study: Study, closing: ExitStack) -> Any:
-    options = study.spec.run
+    options = study.get(Run)
     assert options
     if options.scheduler and options.workers:
         raise StudyError("run.workers starts a cluster, and run.scheduler names one. Keep one of them.")

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from explorer.capabilities.study import Study
+from explorer.engine.settings import Output
 from explorer.files.chunks import Chunk, encoded, length
 from explorer.files.spreadsheet import write_csv
 from explorer.report import painter
 from explorer.report.selection import MOST_ROWS
-from explorer.study.loading import Study
 from explorer.verbs.chunk import OK, computed
 from explorer.verbs.plan import Plan
 
@@ -72,7 +73,7 @@ def estimate(study: Study, plan: Plan) -> Estimate:
     if memory is not None:
         memory += 16 * cells * count * (plan.order is not None)
         drawing_processes = 2 if count <= painter.MOST_DESIGNS else 1
-        memory += study.spec.output.report * (
+        memory += study[Output.report] * (
             _BYTES_OF_THE_FIGURES * drawing_processes + _BYTES_TO_A_CELL_OF_THE_PAGE * cells * min(count, MOST_ROWS)
         )
     failed = int((chunk.columns["status"] != OK).sum())

@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer.capabilities.cracks.crack_laws import warnings_of_fitted_law
+from explorer.capabilities.study import Study
 from explorer.codes.bs7910 import paris_in_metres
 from explorer.core.errors import StudyError
 from explorer.core.units import label, number
 from explorer.engine.plausibility import warnings_about
+from explorer.engine.settings import Fit
 from explorer.files import yaml_files
 from explorer.files.tables import Table
+from explorer.physics.fatigue import fitting
 from explorer.physics.fatigue.curves import REFERENCE_CYCLES
-from explorer.physics.fatigue.fitting import Fit, fitted
-from explorer.study.loading import Study
-from explorer.study.schema import fracture
+from explorer.physics.fatigue.fitting import fitted
 from explorer.verbs.fit_tables import INTENSITY, PLASTIC_STRAIN, STRAIN, STRESS, Specimens
 from explorer.verbs.outcome import Listing, Outcome
 from explorer.verbs.sink import Sink
@@ -33,7 +34,7 @@ class Drawn(NamedTuple):
     labels: tuple[str, str]
     x: Any
     y: Any
-    fit: Fit
+    fit: fitting.Fit
     unbroken: Any = None
     life_across: bool = False  # draw y along the horizontal axis, as is usual for a life
     characteristic: float | None = None  # its distance under the line, in y
@@ -49,7 +50,7 @@ class Fitted(NamedTuple):
     notes: list[str]
 
 
-def _line(table: Table, x: Any, y: Any, slope: float | None, what: str, unbroken: Any = None) -> Fit:
+def _line(table: Table, x: Any, y: Any, slope: float | None, what: str, unbroken: Any = None) -> fitting.Fit:
     failed, fewest = x if unbroken is None else x[~unbroken], 4 if slope is None else 3
     if len(failed) < fewest:
         raise StudyError(
@@ -64,7 +65,7 @@ def _line(table: Table, x: Any, y: Any, slope: float | None, what: str, unbroken
     return fitted(x, y, slope, unbroken)
 
 
-def _warnings(fit: Fit, name: str) -> list[str]:
+def _warnings(fit: fitting.Fit, name: str) -> list[str]:
     warnings = {
         f"only {fit.failures} tests count, so the curve is uncertain": fit.failures < _FEW,
         f"the tests leave {name} wide open: ±{fit.slope_margin / abs(fit.slope):.0%}": fit.slope_margin
@@ -85,12 +86,12 @@ def _warnings_of_strains(stress_mpa: Any, total: Any, plastic: Any) -> list[str]
     )
 
 
-def _check_falls(table: Table, fit: Fit, what: str) -> None:
+def _check_falls(table: Table, fit: fitting.Fit, what: str) -> None:
     if not fit.slope < 0:
         raise StudyError(f"{table.path}: life does not fall as the {what} rises, so no curve fits. Check the columns.")
 
 
-def _sn(spec: fracture.Fit) -> Fitted:
+def _sn(spec: Fit) -> Fitted:
     tests = Specimens(spec.table, ["stress_range_mpa", "cycles"])
     table, x, (y, unbroken) = tests.table, tests.ranges(STRESS), tests.lives()
     fit, life = _line(table, x, y, spec.slope and -spec.slope, "stress level", unbroken), np.log10(REFERENCE_CYCLES)
@@ -121,7 +122,7 @@ def _sn(spec: fracture.Fit) -> Fitted:
     return Fitted(verdict, row, "fatigue", preset, [drawn], warnings + tests.rivals(), notes + tests.notes())
 
 
-def _strain_life(spec: fracture.Fit) -> Fitted:
+def _strain_life(spec: Fit) -> Fitted:
     tests = Specimens(spec.table, ["strain_range_pct", "stress_range_mpa", "cycles"])
     table, (lives, unbroken) = tests.table, tests.lives()
     for index in np.flatnonzero(unbroken):
@@ -130,8 +131,8 @@ def _strain_life(spec: fracture.Fit) -> Fitted:
     total = 10 ** tests.ranges(STRAIN) / 200
     if tests.has(PLASTIC_STRAIN):
         plastic = 10 ** tests.ranges(PLASTIC_STRAIN) / 200
-    elif spec.modulus_gpa:
-        plastic = total - 10**stress / (1e3 * spec.modulus_gpa)
+    elif spec.modulus:
+        plastic = total - 10**stress / (spec.modulus / 1e6)
     else:
         raise StudyError("fit.modulus_gpa is missing. Give it, or a column plastic_strain_range_pct.")
     for index in np.flatnonzero((plastic <= 0) | (plastic >= total)):
@@ -158,7 +159,7 @@ def _strain_life(spec: fracture.Fit) -> Fitted:
         "cyclic_strength_mpa": 10 ** cyclic.at(0),
         "cyclic_exponent": cyclic.slope,
     }
-    preset |= {"modulus_gpa": spec.modulus_gpa} if spec.modulus_gpa else {}
+    preset |= {"modulus_gpa": spec.modulus / 1e9} if spec.modulus else {}
     verdict = "σf′ = {:.4g} MPa, b = {:.4g}, εf′ = {:.4g}, c = {:.4g}; K′ = {:.4g} MPa, n′ = {:.4g}.".format(
         *preset.values()
     )
@@ -171,7 +172,7 @@ def _strain_life(spec: fracture.Fit) -> Fitted:
     return Fitted(verdict, preset | {"tests": len(stress)}, "material", preset, drawn, warnings, notes)
 
 
-def _paris(spec: fracture.Fit) -> Fitted:
+def _paris(spec: Fit) -> Fitted:
     tests = Specimens(spec.table, ["delta_k_mpa_sqrt_m", "growth_m_per_cycle"])
     table, x, y = tests.table, tests.ranges(INTENSITY), tests.growth()
     fit = _line(table, x, y, spec.slope, "ΔK")
@@ -204,7 +205,7 @@ def _rounded(preset: Any) -> Any:
     )
 
 
-def curve_of(spec: fracture.Fit) -> Fitted:
+def curve_of(spec: Fit) -> Fitted:
     with np.errstate(all="ignore"):  # a line that is nearly level overflows, and is refused below
         result = {"sn": _sn, "strain_life": _strain_life, "paris": _paris}[spec.curve](spec)
     for name, value in result.row.items():
@@ -218,11 +219,10 @@ def curve_of(spec: fracture.Fit) -> Fitted:
 
 
 def run(study: Study, sink: Sink) -> Outcome:
-    spec = study.spec.fit
-    assert spec
-    for key in ["slope"] if spec.curve == "strain_life" else ["modulus_gpa", "dependent"]:
-        if getattr(spec, key) is not None:
-            raise StudyError(f"fit.{key} does not go with fit.curve={spec.curve}. Remove it.")
+    spec = study[Fit]
+    for key in [Fit.slope] if spec.curve == "strain_life" else [Fit.modulus, Fit.dependent]:
+        if key in study:
+            raise StudyError(f"{key} does not go with fit.curve={spec.curve}. Remove it.")
     result = curve_of(spec)
     constants = {name: float(value) for name, value in result.row.items() if name.endswith(("_mpa", "_gpa"))}
     result.warnings.extend(message for name, value in constants.items() for message, _ in warnings_about(name, value))

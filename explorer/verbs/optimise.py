@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.study import Study
 from explorer.core.devices import rows
 from explorer.core.errors import StudyError, suggestion
 from explorer.core.findings import Findings
 from explorer.core.units import number
-from explorer.study.loading import Study
+from explorer.engine.settings import Catalogue, Optimise
 from explorer.study.spreads import read_front
 from explorer.study.validation import is_numeric
 from explorer.verbs.outcome import Listing, Outcome, applying, as_rows, clauses_of, design_listings, settings
@@ -100,7 +101,7 @@ def _add_requirements(answer: Answer) -> None:
 
 def _add_buildable(answer: Answer) -> None:
     problem = replace(answer.problem)
-    solution = solve(problem, problem.study.spec.catalogue, answer.solution.best.point)
+    solution = solve(problem, problem.study.get(Catalogue), answer.solution.best.point)
     answer.row["buildable.feasible"] = solution.feasible
     if not solution.feasible:
         answer.warnings.append("No whole number of plies from the catalogue meets the requirements.")
@@ -135,7 +136,7 @@ def _answer(problem: Problem) -> Answer:
         answer.lines.append(f"At a bound of optimise.vary: {', '.join(bounded)}.")
     if problem.requirements:
         _add_requirements(answer)
-    if problem.study.spec.catalogue:
+    if problem.study.get(Catalogue):
         _add_buildable(answer)
     answer.listings += design_listings(found, row)
     return answer
@@ -194,15 +195,14 @@ def _front(study: Study, problem: Problem, sink: Sink, front: dict[str, Any]) ->
 
 def run(study: Study, sink: Sink) -> Outcome:
     problem = read_problem(study)
-    assert study.spec.optimise
-    if study.spec.optimise.pareto is not None:
-        return _front(study, problem, sink, study.spec.optimise.pareto)
+    if Optimise.pareto in study:
+        return _front(study, problem, sink, study[Optimise.pareto])
     answer = _answer(problem)
     _send([answer.row], sink)
     notes = list(answer.found.notes)
-    if study.spec.catalogue is None and problem.plied_block:
+    if study.get(Catalogue) is None and problem.plied_block:
         notes.append("The thickness is continuous. For whole plies, add a catalogue, such as catalogue=cfrp-plates.")
-    if study.uncertain and not study.spec.optimise.robust:
+    if study.uncertain and not study[Optimise.robust]:
         answer.warnings.append("the uncertain block is ignored without optimise.robust=true")
     search = search_of(answer.problem, answer.solution)._asdict()
     return Outcome(

@@ -7,8 +7,10 @@ from itertools import takewhile
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.study.designs import MOST_SAMPLES, NAME, Designs, Factor, shares_a_curve
-from explorer.study.loading import Study
+from explorer.capabilities.study import Study
+from explorer.core.designs import NAME, Designs, Factor
+from explorer.engine.settings import Run
+from explorer.study.designs import MOST_SAMPLES, shares_a_curve
 
 CHUNK = 8192
 _MOST_CURVES = 1024  # some seconds of work, which is all that an interruption loses
@@ -61,8 +63,8 @@ def plan_of(study: Study) -> Plan:
     designs, count = study.designs, len(study.designs)
     is_slow = study.structure != "closed_form" or study.is_coupled
     most, largest = (_SLOW_CHUNK, _SLOW_CHUNK) if is_slow else (CHUNK, _LARGEST_FAMILY)
-    if study.spec.run and study.spec.run.chunk:
-        most = largest = study.spec.run.chunk
+    if Run.chunk in study:
+        most = largest = study[Run.chunk]
     if study.is_dynamic and not designs.is_grid and count <= MOST_SAMPLES:
         return _gathered(designs, most, largest)
     fastest = takewhile(lambda factor: all(map(shares_a_curve, factor.columns)), reversed(designs.factors))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer.capabilities.inputs import Sizes
+from explorer.capabilities.study import Study
 from explorer.core.devices import rows, stacked
 from explorer.core.errors import StudyError, suggestion
 from explorer.core.findings import Findings
@@ -15,9 +16,9 @@ from explorer.core.programs import in_background
 from explorer.core.units import number
 from explorer.engine.batch import evaluate_exactly, evaluate_many, sizes_across
 from explorer.engine.preview import as_columns
+from explorer.engine.settings import Optimise
 from explorer.files import Columns
 from explorer.inverse.descent import Local
-from explorer.study.loading import Study
 
 _FAR = 1e6  # ratios to a limit beyond this, an infinite life among them, count as this
 MOST_ROBUST_KEYS = 5
@@ -165,14 +166,14 @@ def _scenarios(study: Study) -> list[dict[str, float]]:
 
 
 def read_problem(study: Study) -> Problem:
-    block = study.spec.optimise
+    block = study.get(Optimise)
     if block is None or not study.varied:
         raise StudyError("optimise.vary is missing. Give a key as {min, max}; `bridge-explorer list` shows examples.")
     objective = block.minimise or block.maximise
     if objective is None or (block.minimise and block.maximise):
         raise StudyError("Give one output as either optimise.minimise or optimise.maximise.")
     requirements = []
-    for output, limits in block.require.items():
+    for output, limits in (block.require or {}).items():
         given = [
             Requirement(output, sign, limit) for sign, limit in ((-1, limits.min), (1, limits.max)) if limit is not None
         ]

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from scipy.stats import norm
 
+from explorer.capabilities.calibration.keys import Calibrate
+from explorer.capabilities.study import Study
 from explorer.core.errors import StudyError
 from explorer.core.findings import Findings
 from explorer.engine.batch import evaluate_exactly, evaluate_many
 from explorer.files import Columns
 from explorer.inverse.reliability import FARTHEST, design_point, sampled_failure
-from explorer.study.loading import Study
 from explorer.study.spreads import sampled
 from explorer.verbs.plan import CHUNK
 
@@ -21,7 +22,7 @@ def with_reliability(study: Study, designs: Columns) -> Findings:
     The margin is the logarithm of `critical_factor`, the factor on stress that would just exhaust the required life.
     Unlike the damage, it has a slope even where every cycle lies under the cut-off.
     """
-    options, spreads = study.spec.calibrate, study.uncertain
+    options, spreads = study.get(Calibrate), study.uncertain
     assert options
     for key in [key for key in spreads if key in designs or key == "fatigue.partial_factor"]:
         raise StudyError(f"uncertain.{key} is also swept, or is the factor sought. Remove it from uncertain.")

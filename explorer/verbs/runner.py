@@ -12,14 +12,15 @@ from typing import Any
 import jax
 
 import explorer
+from explorer.capabilities.study import Study
 from explorer.core.errors import StudyError
 from explorer.core.runtime import mend_compiled_code, source_digest
+from explorer.engine.settings import Output, Run
 from explorer.files import FORMAT_VERSION, MANIFEST, RESULTS, STUDY, Columns, store, whole
 from explorer.files.chunks import length
 from explorer.files.handover import is_full
 from explorer.files.spreadsheet import write_csv
 from explorer.files.stored import Stored
-from explorer.study.loading import Study
 from explorer.verbs.outcome import Outcome
 from explorer.verbs.sink import Sink
 
@@ -28,7 +29,7 @@ mend_compiled_code()
 
 def identity(verb: str, study: Study) -> dict[str, Any]:
     """All that must be the same for an unfinished run's chunks to be mixed with new ones."""
-    chunk = study.spec.run.chunk if study.spec.run else None
+    chunk = study.get(Run.chunk)
     return {"fingerprint": study.fingerprint(verb), "chunk": chunk, "code": source_digest(), "jax": jax.__version__}
 
 
@@ -84,7 +85,7 @@ def _finish(verb: str, study: Study, outcome: Outcome, sink: Sink, results: stor
         whole.write(results.staging / name, text)
     whole.write_json(results.staging / MANIFEST, manifest)
     names = [RESULTS, *texts]
-    if study.spec.output.report:
+    if study[Output.report]:
         from explorer.report.writing import write_report
 
         try:
@@ -102,14 +103,14 @@ def execute(
 ) -> Outcome:
     """Run a verb, and store its results if there is a folder. `keep` may read the rows before they are put away."""
     run = import_module(f"explorer.verbs.{verb}").run
-    if verb != "sweep" and study.spec.run and (study.spec.run.workers or study.spec.run.scheduler):
+    if verb != "sweep" and (Run.workers in study or Run.scheduler in study):
         sink.tell(f"Only a sweep runs on a cluster, so {verb} runs here.")
     if folder is None:
         outcome = run(study, sink)
         keep(sink)
         return outcome
     try:
-        with store.opened(folder, identity(verb, study), overwrite=study.spec.output.overwrite) as results:
+        with store.opened(folder, identity(verb, study), overwrite=study[Output.overwrite]) as results:
             sink = replace(sink, store=results)
             outcome = run(study, sink)
             keep(sink)

@@ -4,17 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.keys import Count, members
+from explorer.capabilities.study import Study
+from explorer.core import dotted
 from explorer.core.errors import StudyError
 from explorer.core.findings import Choice, Findings
 from explorer.core.units import number, split_unit
 from explorer.engine.batch import evaluate_exactly, evaluate_many
 from explorer.engine.preview import as_columns
+from explorer.engine.settings import Sensitivity
 from explorer.files import Columns
-from explorer.study.loading import Study
-from explorer.study.rules import check_agreement
-from explorer.study.schema.verbs import Sensitivity
 from explorer.study.spreads import sampled
-from explorer.study.validation import check_value
+from explorer.study.validation import all_keys, check_value
 from explorer.verbs.outcome import Listing, Outcome, applying, as_rows, cause_of, design_listings
 from explorer.verbs.plan import CHUNK
 from explorer.verbs.sink import Sink
@@ -26,7 +27,6 @@ _KINK = 0.1  # a change of slope by this share
 _STEP = 0.02  # a change of elasticity by this much, and by this share, that the slopes on the way do not explain
 _STEPS = "it takes a step that the derivative leaves out"
 _OF_FATIGUE = ("life", "damage", "fatigue", "crack", "inspection")
-_COUNTS = ("patch.faces", "bridge.section.girders", "road.lanes", "road.pavement.renew_every_years")
 _HEADLINES = (
     "acceleration_ms2",
     "deflection_mm",
@@ -45,7 +45,7 @@ def _nudged(study: Study, key: str, share: float) -> float:
     value = study.values[key] * (1 + share)
     try:
         check_value(key, value)
-        check_agreement(study.values | {key: value}, study.imported)
+        study.check_agreement(study.values | {key: value})
     except StudyError:
         return study.values[key]
     return value
@@ -84,7 +84,7 @@ def _has_step(inputs: Any, values: Any, slopes: Any) -> bool:
 def _sobol_columns(study: Study, outputs: list[str], inputs: list[str]) -> tuple[Columns, list[str]]:
     from explorer.inverse import sobol
 
-    options = study.spec.sensitivity or Sensitivity()
+    options = Sensitivity(study, str(Sensitivity))
     points = sobol.sample_points(options.samples, len(study.uncertain), options.seed)
     samples = sampled(study.uncertain, points.reshape(-1, points.shape[-1]))
     parts = [
@@ -189,7 +189,7 @@ def _step_warnings(columns: Columns) -> list[str]:
 
 
 def run(study: Study, sink: Sink) -> Outcome:
-    inputs = [key for key in study.inputs if key not in _COUNTS]
+    inputs = [key for key in study.inputs if Count not in members(all_keys()[dotted.pattern(key)].declared.kind)]
     found, columns = _local_columns(study, inputs)
     outputs = list(dict.fromkeys(columns["output"].tolist()))
     if not outputs:

@@ -8,10 +8,10 @@ import numpy as np
 from explorer.core.devices import rows, stacked
 from explorer.core.errors import StudyError
 from explorer.engine.batch import evaluate_many
+from explorer.engine.settings import Catalogue, Optimise, Product
 from explorer.files import Columns
 from explorer.inverse.descent import Local, descend
 from explorer.study.designs import sobol_points
-from explorer.study.schema.verbs import Catalogue, Product
 from explorer.verbs.problem import Problem
 
 RELAXATION = 0.05  # of a limit, to show what it costs
@@ -89,7 +89,7 @@ def _promising(seeds: Local, count: int) -> Any:
 
 
 def _continuous(problem: Problem) -> Solution:
-    block, dimensions = problem.study.spec.optimise, len(problem.keys)
+    block, dimensions = problem.study.get(Optimise), len(problem.keys)
     assert block
     samples = _box_samples(block.samples or min(max(16 * 2**dimensions, 192), 2048), dimensions, block.seed)
     problem.prepare(samples)
@@ -120,7 +120,9 @@ def _builds(problem: Problem, catalogue: Catalogue) -> list[tuple[Product, int, 
     varied, builds = problem.study.varied, []
     for index, plate in enumerate(catalogue.plates):
         given = {
-            f"{block}.{key}": value for key, value in plate.model_dump(exclude_none=True, exclude={"name"}).items()
+            f"{block}.{key}": value
+            for key, value in problem.study.stated(Catalogue.plates)[index].items()
+            if key != "name"
         }
         thickness, strip = given.pop(f"{block}.thickness_mm"), given.pop(f"{block}.width_mm", None)
         for key in [key for key in given if key not in problem.study.values]:
@@ -152,7 +154,6 @@ def _builds(problem: Problem, catalogue: Catalogue) -> list[tuple[Product, int, 
 
 
 def _buildable(problem: Problem, catalogue: Catalogue, optimum: Any) -> Solution:
-    assert problem.study.spec.optimise
     builds, (least, most) = _builds(problem, catalogue), problem.bounds
     fixed = (np.array([[values.get(key, np.nan) for key in problem.keys] for _, _, values in builds]) - least) / (
         most - least
@@ -174,7 +175,7 @@ def _buildable(problem: Problem, catalogue: Catalogue, optimum: Any) -> Solution
     order = _ranked(seeds)
     order = order[np.sort(np.unique(build[order], return_index=True)[1])]  # the best seed of each build
     tempting = order[(seeds.violation[order] > 0) & (seeds.objective[order] < seeds.objective[order[0]])]
-    count = problem.study.spec.optimise.starts
+    count = problem.study[Optimise.starts]
     starts = np.array(list(dict.fromkeys([*order[:count], *tempting[:count]])))
     build = build[starts]
 

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.study import Study
+from explorer.core.designs import NAME
 from explorer.core.errors import StudyError
 from explorer.core.units import label, number
+from explorer.engine.settings import Run
 from explorer.files import Columns
 from explorer.files.chunks import Chunk, length, taken
 from explorer.report.ranking import leading, weights_in
-from explorer.study.designs import NAME
-from explorer.study.loading import Study
 from explorer.verbs.chunk import OK, blank, chunk_of
 from explorer.verbs.outcome import Outcome, counted_warnings, governing_case, settings
 from explorer.verbs.plan import Plan, plan_of
@@ -106,7 +107,7 @@ def _missing_chunks(study: Study, plan: Plan, sink: Sink) -> Generator[tuple[int
         done = len(study.designs) - int(np.diff(plan.starts)[missing].sum())
         sink.tell(f"Resuming: {done:,} of {len(study.designs):,} designs are stored already.")
         sink.advance(done)
-    if missing and study.spec.run and (study.spec.run.workers or study.spec.run.scheduler):
+    if missing and (Run.workers in study or Run.scheduler in study):
         from explorer.verbs.cluster import on_a_cluster
 
         with closing(on_a_cluster(study, missing, sink.tell)) as arriving:

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.study import Study
+from explorer.capabilities.traffic.keys import Traffic
 from explorer.codes import hslm_validity
 from explorer.physics.traffic.coaches import coach_of
 from explorer.physics.traffic.signature import signature
 from explorer.physics.traffic.trains import Train, built_in
-from explorer.study.loading import Study
 from explorer.verbs.outcome import Listing
 
 _WAVELENGTHS = np.geomspace(4.0, 35.0, 1500)  # m
@@ -34,7 +35,7 @@ def _speeds(frequency: float, wavelengths: Any) -> str:
 
 def _resonances(study: Study, row: Mapping[str, Any]) -> Listing:
     frequency, listed = row["frequency_hz"], []
-    by_span = {"HSLM", "HSLM-B"} & {str(name).upper() for name in study.spec.traffic.vehicles}  # type: ignore[union-attr]
+    by_span = {"HSLM", "HSLM-B"} & {str(name).upper() for name in study[Traffic.vehicles]}  # type: ignore[union-attr]
     for train in study.trains:
         idle = by_span and train.name.startswith("HSLM-") and train.name[:6] != row["acceleration_vehicle"][:6]
         if (coach := coach_of(train.axles)) and not idle:

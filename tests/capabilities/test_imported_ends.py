@@ -33,7 +33,7 @@ def ordinates_at(table, places):
 
 def warnings_of(path, keys=None, **bridge):
     study = load_study({"bridge": imported(path, **keys or {}) | bridge})
-    return [*study.imported.warnings, *mode_layout.warnings(study.imported, study.spec.bridge)]
+    return [*study.imported.warnings, *mode_layout.warnings(study.imported, study)]
 
 
 @pytest.mark.parametrize("approaches", APPROACHES.values(), ids=APPROACHES)

@@ -7,6 +7,7 @@ from beam_modes import HEADER, beam, imported, read, rows_of, sines, written
 from conftest import passage
 
 import explorer
+from explorer.capabilities.damper import tuned
 from explorer.capabilities.design import Design
 from explorer.capabilities.inputs import Sizes
 from explorer.physics.structures.imported import imported as solved
@@ -96,7 +97,7 @@ def test_a_damper_on_one_of_two_equal_spans_is_tuned_to_that_span(tmp_path):
     bridge = imported(written(tmp_path, rows_of(line(0, 40), in_a_row(line(0, 40)))))
     damper = {"mass_kg": 1e4, "frequency_hz": "optimal", "damping_pct": "optimal"}
     study = load_study({"bridge": bridge, "damper": damper})
-    assert Design(study, study.values, Sizes()).damper.frequency == pytest.approx(1 / 1.05)
+    assert tuned(Design(study, study.values, Sizes())).frequency == pytest.approx(1 / 1.05)
 
 
 def test_a_kink_from_shear_leaves_the_deck_continuous(tmp_path):

@@ -7,6 +7,7 @@ from conftest import passage
 from scipy.interpolate import CubicSpline
 
 import explorer
+from explorer.capabilities.damper import tuned
 from explorer.capabilities.design import Design
 from explorer.capabilities.imported import mode_units
 from explorer.capabilities.inputs import Sizes
@@ -67,7 +68,7 @@ def test_what_no_bridge_can_be_is_refused(tmp_path, modes, options, message):
 )
 def test_the_unusual_runs_and_the_doubtful_is_said(tmp_path, modes, options, warning):
     study = study_of(tmp_path, modes, **options)
-    assert [warning in found for found in mode_units.warnings(study.imported, study.spec)] == [True] * bool(warning)
+    assert [warning in found for found in mode_units.warnings(study.imported, study)] == [True] * bool(warning)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +105,7 @@ def test_the_codes_rules_follow_the_bending_modes(tmp_path, content):
     design = Design(study, study.values, Sizes(6))
     assert (design.solved.every_ratio * design.frequency).tolist() == [4, 16, 36, 64]
     assert (design.modes_by_code, design.modes_wanted) == (5, 4)
-    assert design.damper.frequency * design.frequency == pytest.approx(4 / 1.05)
+    assert tuned(design).frequency * design.frequency == pytest.approx(4 / 1.05)
 
 
 @pytest.mark.parametrize(
@@ -210,7 +211,7 @@ def test_stresses_without_their_signs_are_refused(tmp_path):
 def test_stresses_at_some_points_are_doubted_where_that_can_be_told(tmp_path, column, is_doubted):
     modes = [(f, y, ["" if cell is None else cell for cell in column(s)]) for f, y, s in with_stress(1)]
     study = study_of(tmp_path, modes, f"{HEADER},stress_mpa", fatigue=FATIGUE | {"position_m": 5})
-    assert any("von Mises" in warning for warning in mode_units.warnings(study.imported, study.spec)) == is_doubted
+    assert any("von Mises" in warning for warning in mode_units.warnings(study.imported, study)) == is_doubted
 
 
 @pytest.mark.parametrize("count", [2, 3, 4, 5, 60])

@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 import pytest
-from conftest import girder
+from conftest import block, girder
 from table_files import saved, workbook
 
 import explorer
 from explorer import StudyError
-from explorer.capabilities.fatigue.fatigue_data import read_fatigue
+from explorer.capabilities.fatigue.histories import Moduli, read_history
+from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.study.loading import load_study
-from explorer.study.schema.fatigue import Fatigue
 
 TIMES = np.arange(60) / 20
 STRESS = np.round(70 * np.sin(np.pi * TIMES / 3) ** 2 + 9 * np.sin(7 * TIMES), 2)
@@ -28,8 +28,10 @@ PLAIN = "time_s,stress_mpa\n" + rows("{},{}")
 
 def history(folder, text, values=None, changing=(), **keys):
     path = saved(folder, text) if isinstance(text, str) else text
-    data = read_fatigue(Fatigue(history=str(path), **DETAIL | keys), values, changing)
-    return data.history / 1e6, "; ".join(data.warnings)
+    own = {Fatigue.modulus: keys["modulus_gpa"]} if "modulus_gpa" in keys else {}
+    moduli = Moduli(own | (values or {}), changing)
+    stresses, warnings = read_history(block(Fatigue, history=str(path), **DETAIL | keys), moduli, False)
+    return stresses / 1e6, "; ".join(warnings)
 
 
 def toa5(part, unit="MPa"):

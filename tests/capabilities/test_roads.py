@@ -4,21 +4,20 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from conftest import DATA, assert_gradients, girder
+from conftest import DATA, assert_gradients, block, girder
 from reference import closed_form, closed_ranges
 from road_reference import peak_deflection
 from scipy.linalg import eigh
 from scipy.signal import periodogram
 
 import explorer
+from explorer.capabilities.imported.keys import HotSpot, ImportedModes
 from explorer.capabilities.imported.mode_tables import read_modes
 from explorer.codes import road
 from explorer.engine.batch import evaluate_many
 from explorer.physics.traffic import pavement, roughness, sprung
 from explorer.physics.traffic.trains import train
 from explorer.study.loading import load_study
-from explorer.study.schema.bridge import ImportedModes
-from explorer.study.schema.road import HotSpot
 
 FORCES = {"name": "forces", "positions_m": [0, 4.3, 8.6], "loads_kn": [35, 145, 145]}
 PAVEMENT = {"initial_iri": 0.9, "climate": 0.1, "structural_number": 4, "axle_equivalents": 1.717}
@@ -196,10 +195,10 @@ def hot_spot(folder, rule="a_quadratic", **more):
 
 
 def test_hot_spot_stress_is_extrapolated_to_the_toe(tmp_path):
-    found = read_modes(ImportedModes(**sine_table(tmp_path)), HotSpot(**hot_spot(tmp_path)))
+    found = read_modes(block(ImportedModes, **sine_table(tmp_path)), block(HotSpot, **hot_spot(tmp_path)))
     assert found.sampled["stress"][0] / found.ordinates[20, 0] == pytest.approx([8000e6, 0, 0])
     with pytest.raises(explorer.StudyError, match="line 4: the rule a_linear has the points 1 to 2"):
-        read_modes(ImportedModes(**sine_table(tmp_path)), HotSpot(**hot_spot(tmp_path, "a_linear")))
+        read_modes(block(ImportedModes, **sine_table(tmp_path)), block(HotSpot, **hot_spot(tmp_path, "a_linear")))
 
 
 @pytest.mark.long

@@ -11,6 +11,7 @@ from conftest import girder, passage
 from table_files import ROWS, saved, workbook
 
 from explorer import StudyError
+from explorer.capabilities.cracks.keys import Crack
 from explorer.capabilities.fatigue.influence_lines import read_line
 from explorer.capabilities.inputs import Inputs, Sizes
 from explorer.capabilities.roads.road_profile import read_profile
@@ -62,7 +63,7 @@ def test_each_kind_of_table_reads_alike_from_every_kind_of_file(tmp_path, kind):
         study = load_study(source, [{key: path}])
         modes = study.imported and [study.imported.ordinates, study.imported.sampled]
         designs = [factor.columns for factor in study.designs.factors]
-        return jax.tree.leaves([study.trains, study.fatigue, study.road, modes, designs])
+        return jax.tree.leaves([study.trains, study.fatigue, study.data(Crack), study.road, modes, designs])
 
     def typed(cell):
         with suppress(ValueError):
@@ -186,8 +187,8 @@ def test_a_load_beside_an_influence_line_is_doubted(tmp_path):
     ],
 )
 def test_geometry_factors_in_other_forms(tmp_path, text, said):
-    data = load_study(girder({"crack": _CRACK | {"geometry_factor": saved(tmp_path, text)}})).fatigue
-    np.testing.assert_allclose(data.geometry_factors, [[0, 0.015], [1.1, 1.3]])
+    data = load_study(girder({"crack": _CRACK | {"geometry_factor": saved(tmp_path, text)}})).data(Crack)
+    np.testing.assert_allclose([data.sizes, data.factors], [[0, 0.015], [1.1, 1.3]])
     assert re.search(said, "; ".join(data.warnings))
 
 

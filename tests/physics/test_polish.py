@@ -8,10 +8,10 @@ from conftest import passage
 from reference import closed_form
 from scipy.optimize import minimize
 
-from explorer.capabilities.design import Design
+from explorer.capabilities.design import Design, Responses
 from explorer.core.devices import rows
 from explorer.engine.batch import evaluate_exactly
-from explorer.engine.evaluate import Responses, evaluate
+from explorer.engine.evaluate import evaluate
 from explorer.engine.peaks import blank_peaks
 from explorer.engine.preview import previewed
 from explorer.physics.traffic.trains import train

@@ -2,8 +2,6 @@
 
 import ast
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -11,8 +9,8 @@ import pytest
 from explorer.capabilities.traffic.response import COLUMNS
 from explorer.codes.en1993_1_9 import FASTENERS
 from explorer.study.glossary import (
-    CHOICES,
     PLACEHOLDER,
+    choices,
     column_meaning,
     columns_by_subject,
     key_entries,
@@ -72,8 +70,8 @@ def test_every_column_named_in_the_source_has_a_meaning():
 
 
 def test_placeholders_stand_for_what_the_model_has():
-    assert CHOICES["EFFECT"] == tuple(COLUMNS)
-    assert CHOICES["FASTENER"] == tuple(FASTENERS)
+    assert choices()["EFFECT"] == tuple(COLUMNS)
+    assert choices()["FASTENER"] == tuple(FASTENERS)
 
 
 def test_meanings_are_short_plain_and_given_once():
@@ -86,7 +84,10 @@ def test_meanings_are_short_plain_and_given_once():
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("bridge.section.stations.3.depth_mm", "Depth of a girder at this station"),
+        (
+            "bridge.section.stations.3.depth_mm",
+            "Depth of a girder over its flanges, without the slab (at this station)",
+        ),
         ("damage_HSLM-B-10x2.5_per_year", "Part of this year's damage that is done by HSLM-B-10x2.5"),
         ("fitted_bolt_life_years", "S-N life of the joint if its fastener were the fitted bolt"),
         ("buildable.frp.width_mm", "Width of the plate (buildable design)"),
@@ -100,9 +101,3 @@ def test_meanings_are_short_plain_and_given_once():
 )
 def test_concrete_names_resolve(name, expected):
     assert column_meaning(name) == expected
-
-
-def test_the_glossary_needs_no_heavy_import():
-    heavy = "sorted({'jax', 'pydantic', 'numpy'} & set(sys.modules))"
-    code = f"import sys; from explorer.study.glossary import column_meaning; column_meaning('a.b'); print({heavy})"
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "[]"

@@ -107,7 +107,7 @@ def test_list_names_everything_bundled(command):
 @pytest.mark.parametrize("name", bundled.studies())
 def test_bundled_studies_are_valid(name):
     study = load_study(name)
-    assert study.values or study.spec.fit
+    assert study.values or study.stated("fit")
 
 
 def test_paths_start_at_the_study_or_at_the_current_folder(command):

@@ -6,12 +6,13 @@ import warnings
 import jax
 import numpy as np
 import pytest
+from conftest import block
 from scipy import stats
 from table_files import saved
 
 from explorer import StudyError
+from explorer.engine.settings import Fit
 from explorer.physics.fatigue.curves import Curve
-from explorer.study.schema.fracture import Fit
 from explorer.verbs.fit import curve_of
 
 RANGES = np.array([200, 200, 160, 160, 120, 120, 100, 100, 80, 70])
@@ -24,7 +25,7 @@ def table(header, form, *columns):
 
 
 def fit(folder, text, curve="sn", **keys):
-    found = curve_of(Fit(curve=curve, table=str(saved(folder, text)), **keys))
+    found = curve_of(block(Fit, curve=curve, table=str(saved(folder, text)), **keys))
     return found.row, "; ".join(found.warnings)
 
 
@@ -220,7 +221,7 @@ def test_constants_that_suggest_other_units_are_doubted(tmp_path):
 
 def test_other_numbers_are_noted_without_a_warning(tmp_path):
     path = saved(tmp_path, table("No,stress_range_mpa,cycles,thickness_mm", "{},{},{},12", range(11, 19), S, N))
-    found = curve_of(Fit(curve="sn", table=str(path)))
+    found = curve_of(block(Fit, curve="sn", table=str(path)))
     assert found.notes[-1].endswith("fit: thickness_mm.") and "thickness" not in str(found.warnings)
 
 

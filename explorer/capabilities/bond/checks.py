@@ -1,23 +1,25 @@
 """Outputs of the `bond` block: whether the plate stays on, and intact."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.capabilities.actions import Service, Traffic, in_service_and_characteristic, under_load_models
+from explorer.capabilities.actions import Service, TrainMoments, in_service_and_characteristic, under_load_models
+from explorer.capabilities.bond.keys import Adhesive, Bond
 from explorer.capabilities.bridge import places
 from explorer.capabilities.bridge.sections import cross_section, plate_on, with_plate
 from explorer.capabilities.design import Design
 from explorer.capabilities.frp.frp import adhesive_shear_modulus, has_a_plate
+from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.traffic.watched import PLATE, PLATE_ENDS
 from explorer.codes import frp_guides
 from explorer.core.findings import Findings
 from explorer.core.numerics import greatest, maximum, minimum, ratio_or
-from explorer.physics.retrofit.bond import Adhesive, EndStresses, end_stresses
+from explorer.physics.retrofit import bond
+from explorer.physics.retrofit.bond import EndStresses, end_stresses
 from explorer.physics.structures.geometry import locate
 
 _SIGNS = np.array([1.0, -1.0])  # sagging and hogging
@@ -25,27 +27,25 @@ _AROUND_THE_WORST = np.array([-0.06, 0.0, 0.06])  # of a span
 _ON_A_SIMPLE_SPAN = np.linspace(0.35, 0.5, 6)  # its envelope is symmetric, and two axles peak no nearer a support
 
 
-def _factor(design: Design, name: str) -> Any:
-    return design.get(f"bond.{name}", frp_guides.FACTORS[name])
-
-
 def _ends(design: Design) -> Array:
     """One stands for both where they are alike."""
     return design.plate_ends[0][None] if design.is_closed_form else places.plate_ends(design)
 
 
-def _services(design: Design, traffic: Traffic | None, mix: Sequence[Service], at: str = "moment") -> list[Service]:
+def _services(
+    design: Design, traffic: TrainMoments | None, mix: Sequence[Service], at: str = "moment"
+) -> list[Service]:
     return [*([traffic.service(design, at)] if traffic else []), *mix]
 
 
-def _actions(design: Design, traffic: Traffic | None, mix: Sequence[Service]) -> Array:
+def _actions(design: Design, traffic: TrainMoments | None, mix: Sequence[Service]) -> Array:
     """[service or ultimate, end, moment or shear, case]."""
     ends, for_shear = _ends(design), _services(design, traffic, mix)
     if traffic is None or design.is_closed_form:
         return jax.vmap(lambda end: _end_actions(design, for_shear, for_shear, end), out_axes=1)(ends)
 
     def at_one_end(end: Array, peak: Array) -> Array:
-        own = Traffic(traffic.trains, {"moment": (peak, end)})
+        own = TrainMoments(traffic.trains, {"moment": (peak, end)})
         return _end_actions(design, _services(design, own, mix), for_shear, end)
 
     return jax.vmap(at_one_end, out_axes=1)(ends, jnp.stack([traffic.moments[name][0] for name in PLATE_ENDS]))
@@ -57,7 +57,7 @@ def _end_actions(design: Design, for_moment: Sequence[Service], for_shear: Seque
     shears = greatest(in_service_and_characteristic(design, for_shear, end, shear=True), 1)
     # The largest shear goes with the larger moment. Its part in the bond stress is small.
     shears = shears[:, None] * ratio_or(moments, greatest(moments, 1)[:, None], np.array([1.0, 0.0]))
-    factors = jnp.stack([1.0, _factor(design, "traffic_factor")])[:, None, None]
+    factors = jnp.stack([1.0, design[Bond.traffic_factor]])[:, None, None]
     return jnp.pad(factors * _SIGNS * jnp.stack([moments, shears], axis=1), ((0, 0), (0, 0), (0, 1)))
 
 
@@ -66,10 +66,9 @@ def _worst_ends(design: Design, actions: Array, misfits: Array) -> EndStresses:
 
     `actions` is [state, end, moment or shear, case], and `misfits` is [state, 2].
     """
-    assert design.study.spec.frp
     here = cross_section(design, _ends(design)[:, None, None])
-    plate, adhesive = plate_on(design, here), Adhesive(design["adhesive.modulus_gpa"], adhesive_shear_modulus(design))
-    released = 0.0 if design.study.spec.frp.anchored else design.get("frp.prestress_mpa", 0.0) / plate.modulus
+    plate, adhesive = plate_on(design, here), bond.Adhesive(design[Adhesive.modulus], adhesive_shear_modulus(design))
+    released = 0.0 if design.get(Frp.anchored) else design.get(Frp.prestress, 0.0) / plate.modulus
     moment, shear, misfit = actions[:, :, 0, :, None], actions[:, :, 1, :, None], misfits[:, None, None] + released
     cases = end_stresses(here.section, plate, adhesive, moment=moment, shear=shear, misfit=misfit)
     worst = np.arange(len(actions)), cases.principal.reshape(len(actions), -1).argmax(axis=1)
@@ -97,10 +96,10 @@ def _strained_places(design: Design, services: Sequence[Service]) -> Array:
     return jnp.append(jnp.where(around < ends[0], ends[0], minimum(around, ends[1])), candidates[hogging.argmax()])
 
 
-def _add_strain_checks(found: Findings, design: Design, traffic: Traffic | None, mix: Sequence[Service]) -> None:
+def _add_strain_checks(found: Findings, design: Design, traffic: TrainMoments | None, mix: Sequence[Service]) -> None:
     assert design.plate is not None and design.loads.misfits is not None
     present, clause = has_a_plate(design), frp_guides.SOURCE
-    if "frp.rupture_strain_pct" not in design:
+    if Frp.rupture_strain not in design:
         found.skip("FRP strain (no frp.rupture_strain_pct)", present)
         return
     services = _services(design, traffic, mix, PLATE)
@@ -110,13 +109,13 @@ def _add_strain_checks(found: Findings, design: Design, traffic: Traffic | None,
         at, services[0] = jnp.append(at, where), services[0]._replace(ceiling=peak / design.load_share)
     moments = jax.lax.map(lambda at: in_service_and_characteristic(design, services, at), at)
     by_traffic = moments * _strain_per_moment(design, at)[:, None, None]  # [place, state, sign]
-    locked = _SIGNS * design.get("frp.prestress_mpa", 0.0) / design.plate.modulus
+    locked = _SIGNS * design.get(Frp.prestress, 0.0) / design.plate.modulus
     thermal = greatest(_SIGNS[:, None] * design.loads.misfits, 1)
     service = locked + by_traffic[:, 0] + thermal
-    ultimate = locked + _factor(design, "traffic_factor") * by_traffic[:, 1]
-    ultimate += _factor(design, "temperature_factor") * thermal
+    ultimate = locked + design[Bond.traffic_factor] * by_traffic[:, 1]
+    ultimate += design[Bond.temperature_factor] * thermal
 
-    strength = _factor(design, "environment_factor") * design["frp.rupture_strain_pct"]
+    strength = design[Bond.environment_factor] * design[Frp.rupture_strain]
     compression = present * maximum(greatest(ultimate[:, 1]), 0.0)
     # The rupture strain is a limit in tension. It stands in for one in compression where the traffic mainly hogs.
     counts = jnp.stack([jnp.ones(len(at), bool), by_traffic[:, 1, 1] > by_traffic[:, 1, 0]], axis=1)
@@ -125,40 +124,37 @@ def _add_strain_checks(found: Findings, design: Design, traffic: Traffic | None,
     found.add("frp_compression_pct", compression)
     found.add("frp_strain_pct", strain)
     found.add_cause("frp_strain_position_m", jnp.round(at[ultimate.max(axis=1).argmax()], 4))
-    found.add_check("frp_strain", strain, strength / _factor(design, "frp_factor"), unit="pct", clause=clause)
-    limit = _factor(design, "frp_service_ratio") * strength
+    found.add_check("frp_strain", strain, strength / design[Bond.frp_factor], unit="pct", clause=clause)
+    limit = design[Bond.frp_service_ratio] * strength
     found.add_check("frp_service_strain", present * greatest(service), limit, unit="pct", clause=clause)
     # CFRP is about half as strong in compression, and no key gives that strength.
-    compressed = compression > strength / _factor(design, "frp_factor") / 2
+    compressed = compression > strength / design[Bond.frp_factor] / 2
     found.skip("FRP in compression, beyond half its limit in tension", compressed)
 
 
 def _add_assumptions(found: Findings, design: Design, *, has_trains: bool) -> None:
-    spec, present = design.study.spec, has_a_plate(design)
-    assert spec.frp
+    present = has_a_plate(design)
     found.note("The bond and FRP limits rest on unconfirmed factors. Set them in the bond block, and test the joint.")
     if not has_trains:
         found.note("The study has no trains on the beam, so the bond's service load is that of the load models.")
-    is_strained = design.study.trains and "frp.rupture_strain_pct" in design
-    if is_strained and spec.analysis.location != "deck" and not design.is_closed_form:
+    is_strained = design.study.trains and Frp.rupture_strain in design
+    if is_strained and not design.study.reads_the_whole_deck and not design.is_closed_form:
         found.skip("FRP strain under a resonance away from analysis.location (give analysis.location=deck)", present)
-    if "frp.prestress_mpa" in design:
-        prestressed = present & (design["frp.prestress_mpa"] > 0)
-        if spec.frp.anchored:
+    if Frp.prestress in design:
+        prestressed = present & (design[Frp.prestress] > 0)
+        if design[Frp.anchored]:
             found.skip("prestress anchors", prestressed)
         else:
             found.warn("a prestressed plate should have mechanical anchors", prestressed)
 
 
-def add_bond(found: Findings, design: Design, traffic: Traffic | None, mix: Sequence[Service]) -> None:
+def add_bond(found: Findings, design: Design, traffic: TrainMoments | None, mix: Sequence[Service]) -> None:
     """`mix` has the fatigue trains, if they cross the beam."""
-    bond, present, misfits = design.study.spec.bond, has_a_plate(design), design.loads.misfits
-    if bond is None or misfits is None:
-        found.skip("FRP bond", present)
-        return
+    present, misfits = has_a_plate(design), design.loads.misfits
+    assert misfits is not None
     service, ultimate = _actions(design, traffic, mix)
-    strength, clause = design["adhesive.strength_mpa"], frp_guides.SOURCE
-    temperatures = jnp.stack([1.0, 0.0, _factor(design, "temperature_factor")])[:, None] * misfits
+    strength, clause = design[Adhesive.strength], frp_guides.SOURCE
+    temperatures = jnp.stack([1.0, 0.0, design[Bond.temperature_factor]])[:, None] * misfits
     stresses = _worst_ends(design, jnp.stack([service, service, ultimate]), temperatures)
     in_service, traffic_alone, at_failure = stresses.principal
     found.add("end_shear_mpa", stresses.shear[0])
@@ -166,18 +162,16 @@ def add_bond(found: Findings, design: Design, traffic: Traffic | None, mix: Sequ
     found.add("end_principal_mpa", in_service)
     found.add("end_principal_traffic_mpa", traffic_alone)
 
-    safety = (
-        _factor(design, "adhesive_factor") * _factor(design, "model_factor") / _factor(design, "environment_factor")
-    )
+    safety = design[Bond.adhesive_factor] * design[Bond.model_factor] / design[Bond.environment_factor]
     found.add_check("debonding", at_failure, strength / safety, unit="mpa", clause=clause)
-    endurance = _factor(design, "adhesive_fatigue_ratio") * strength
-    repeated = in_service if bond.fatigue_with_temperature else traffic_alone
+    endurance = design[Bond.adhesive_fatigue_ratio] * strength
+    repeated = in_service if design[Bond.fatigue_with_temperature] else traffic_alone
     found.add_check("adhesive_fatigue", repeated, endurance, unit="mpa", clause=clause)
     found.add_comparison("adhesive_fatigue_traffic", traffic_alone, endurance)
     _add_strain_checks(found, design, traffic, mix)
-    if "adhesive.glass_transition_c" in design and "bond.hottest_c" in design:
-        needed = present * (design["bond.hottest_c"] + _factor(design, "glass_margin_k"))
-        found.add_check("temperature", needed, design["adhesive.glass_transition_c"], unit="c", clause=clause)
+    if Adhesive.glass_transition in design and Bond.hottest in design:
+        needed = present * (design[Bond.hottest] + design[Bond.glass_margin])
+        found.add_check("temperature", needed, design[Adhesive.glass_transition], unit="c", clause=clause)
     else:
         found.skip("adhesive temperature (needs adhesive.glass_transition_c and bond.hottest_c)", present)
     _add_assumptions(found, design, has_trains=bool(traffic or mix))

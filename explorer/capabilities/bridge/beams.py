@@ -7,7 +7,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from explorer.capabilities.bridge.keys import Analysis, Bridge, DeckSection
 from explorer.capabilities.bridge.sections import CrossSection, breaks, cross_section, with_plate
+from explorer.capabilities.eurocode.keys import Eurocode
+from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.inputs import Inputs
 from explorer.physics.structures import elements
 from explorer.physics.structures.beam import Beam, solved
@@ -19,16 +22,16 @@ _PER_SPAN, _PER_MODE = 4, 6  # elements
 
 def _shear_stiffness(design: Inputs, here: CrossSection) -> Any:
     if here.shear_area is None:
-        return design.get("bridge.shear_stiffness_kn")
-    return design["bridge.section.shear_modulus_gpa"] * here.shear_area
+        return design.get(Bridge.shear_stiffness)
+    return design[DeckSection.shear_modulus] * here.shear_area
 
 
 def _torsion(design: Inputs, here: CrossSection, mass: Any) -> tuple[Any, Any]:
-    if "bridge.track_eccentricity_m" not in design:
+    if Bridge.track_eccentricity not in design:
         return None, None
-    stiffness, rotary = design.get("bridge.torsion_stiffness_knm2"), design.get("bridge.rotary_mass_kgm2_m")
+    stiffness, rotary = design.get(Bridge.torsion_stiffness), design.get(Bridge.rotary_mass)
     if stiffness is None:
-        stiffness = design["bridge.section.shear_modulus_gpa"] * here.torsion_constant
+        stiffness = design[DeckSection.shear_modulus] * here.torsion_constant
     if rotary is None:
         return stiffness, mass * here.polar_radius_squared
     return stiffness, rotary if here.mass is None else rotary * mass / (mass - design.mass_change)
@@ -40,12 +43,10 @@ def _properties(design: Inputs, at: Array, *, plated: bool) -> Properties:
     mass = jnp.ones(()) if here.mass is None else here.mass
     if here.section.inertia is not None:
         stiffness = (with_plate(design, here) if plated else here.section).stiffness
-    elif "bridge.frequency_hz" in design:
-        stiffness = (mass - design.extra_mass) * (
-            2 * design.spans.max() ** 2 * design["bridge.frequency_hz"] / np.pi
-        ) ** 2
+    elif Bridge.frequency in design:
+        stiffness = (mass - design.extra_mass) * (2 * design.spans.max() ** 2 * design[Bridge.frequency] / np.pi) ** 2
     else:
-        stiffness = design.get("bridge.stiffness_knm2", jnp.ones(()))
+        stiffness = design.get(Bridge.stiffness, jnp.ones(()))
     torsion = _torsion(design, here, mass)
     return Properties(stiffness, mass + plated * design.plate_mass_per_length, _shear_stiffness(design, here), *torsion)
 
@@ -54,7 +55,7 @@ def _profile(design: Inputs) -> Profile:
     def along(plated: bool) -> Callable[[Array], Properties]:
         return lambda at: _properties(design, at, plated=plated)
 
-    if "frp.length_m" in design:
+    if Frp.length in design:
         return Profile(along(False), breaks(design), along(True), design.plate_ends)
     return Profile(along(True), breaks(design))
 
@@ -68,23 +69,21 @@ def total_along(design: Inputs, per_length: Callable[[CrossSection], Any]) -> Ar
 
 
 def element_count(design: Inputs) -> int:
-    spans, modes, given = len(design.spans), design.sizes.modes, design.study.spec.analysis.elements
+    spans, modes, given = len(design.spans), design.sizes.modes, design.get(Analysis.elements)
     return _PER_SPAN * spans + _PER_MODE * modes if given is None else max(given, spans + modes)
 
 
 def solved_beam(design: Inputs) -> Solved:
-    bearings, eccentricity = design.listed("bridge.bearing_stiffness_kn_m"), design.get("bridge.track_eccentricity_m")
-    if "bridge.bearing_stiffness_kn_m" in design:
-        bearings = jnp.full(len(design.supports), design["bridge.bearing_stiffness_kn_m"])
-    beam = Beam(
-        design.supports, _profile(design), bearings, eccentricity, design.get("analysis.offset_m", eccentricity)
-    )
-    every_effect = design.study.spec.eurocode is not None or design.study.spec.analysis.effects == "all"
+    bearings, eccentricity = None, design.get(Bridge.track_eccentricity)
+    if Bridge.bearing_stiffness in design:
+        bearings = jnp.broadcast_to(jnp.array(design[Bridge.bearing_stiffness]), len(design.supports))
+    beam = Beam(design.supports, _profile(design), bearings, eccentricity, design.get(Analysis.offset, eccentricity))
+    every_effect = Eurocode in design.study or design.get(Analysis.effects) == "all"
     found = solved(beam, count=design.sizes.modes, element_count=element_count(design), every_effect=every_effect)
-    if "bridge.frequency_hz" not in design:
+    if Bridge.frequency not in design:
         return found
     mass = _properties(design, design.midspan, plated=False).mass
-    return found._replace(frequency=design["bridge.frequency_hz"] * jnp.sqrt(1 - design.extra_mass / mass))
+    return found._replace(frequency=design[Bridge.frequency] * jnp.sqrt(1 - design.extra_mass / mass))
 
 
 def lateral_frequency(design: Inputs) -> Array | None:
@@ -92,7 +91,7 @@ def lateral_frequency(design: Inputs) -> Array | None:
 
     def sideways(at: Array) -> Properties:
         here = cross_section(design, at)
-        stiffness = design.get("bridge.lateral_stiffness_knm2")
+        stiffness = design.get(Bridge.lateral_stiffness)
         if stiffness is None and here.lateral_inertia is not None:
             stiffness = here.section.modulus * here.lateral_inertia
         return Properties(stiffness, here.mass)

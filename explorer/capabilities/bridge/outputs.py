@@ -4,27 +4,24 @@ import jax.numpy as jnp
 
 from explorer.capabilities.bridge import places
 from explorer.capabilities.bridge.beams import element_count, total_along
+from explorer.capabilities.bridge.keys import Analysis, Bridge, DeckSection, Rayleigh
 from explorer.capabilities.bridge.sections import breaks, cracked_zones, has_a_slab, slab_width_per_girder
 from explorer.capabilities.design import MOST_DAMPING, Design
-from explorer.capabilities.frp.frp import add_frp
-from explorer.capabilities.imported.outputs import add_imported_warnings
 from explorer.codes import en1994_2
 from explorer.core.findings import Findings
 from explorer.core.numerics import maximum, minimum
 
-_HEAVIEST_LIKELY_DAMPER = 0.3  # of the modal mass
 _FEWEST_ELEMENTS = 4  # to a half wave
 
 
 def _add_masses(found: Findings, design: Design) -> None:
     if design.at_midspan.mass is not None:
-        carried = design.plate_mass_per_length * design.plate_length + design.get("damper.mass_kg", 0.0)
+        carried = sum(each.added_mass(design) for each in design.study.capabilities)
         found.add("total_mass_kg", total_along(design, lambda here: here.mass) + carried)
     if design.at_midspan.girder_mass is not None:
         found.add("girder_mass_kg", total_along(design, lambda here: here.girder_mass))
-    if "bridge.added_mass_kg_m" in design:
-        found.add("added_mass_kg", design["bridge.added_mass_kg_m"] * design.length)
-    add_frp(found, design)
+    if Bridge.added_mass in design:
+        found.add("added_mass_kg", design[Bridge.added_mass] * design.length)
 
 
 def _add_slab(found: Findings, design: Design) -> None:
@@ -37,11 +34,11 @@ def _add_slab(found: Findings, design: Design) -> None:
     )
     if cracked_zones(design) is None:
         return
-    share = design.get("bridge.section.cracked_pct", en1994_2.CRACKED_SHARE)
+    share = design.get(DeckSection.cracked, en1994_2.CRACKED_SHARE)
     found.skip("cracking of the slab over the piers (bridge.section.cracked_pct is 0)", share == 0)
-    if "bridge.section.reinforcement_pct" not in design:
+    if DeckSection.reinforcement not in design:
         found.warn("the cracked slab over a pier is left out whole: give bridge.section.reinforcement_pct", share > 0)
-    if "bridge.section.cracked_pct" not in design:
+    if DeckSection.cracked not in design:
         found.note(
             "The slab is taken as cracked over 15 % of the span on each side of a pier (EN 1994-2, unconfirmed). "
             "bridge.section.cracked_pct changes that."
@@ -53,57 +50,39 @@ def _add_slab(found: Findings, design: Design) -> None:
         )
 
 
-def _add_damper(found: Findings, design: Design) -> None:
-    assert design.damper and design.frequency is not None
-    found.add("damper_mass_kg", design["damper.mass_kg"])
-    found.add("damper_frequency_hz", design.damper.frequency * design.frequency)
-    found.add("damper_damping_pct", design.damper.damping)
-    found.skip("the damper's stroke and fixings", design.damper.mass > 0)
-    found.warn(
-        "the damper weighs over 30 % of the modal mass: check its unit", design.damper.mass > _HEAVIEST_LIKELY_DAMPER
-    )
-    if design.tracks is not None and "damper.offset_m" not in design:
-        where = "under the track" if len(design.tracks) == 1 else "at the shear centre, where it damps no torsion"
-        found.note(f"The damper hangs {where}. damper.offset_m moves it.")
-    found.note("A damper acts on the kept modes, and only once a resonance has built up. Its weight is left out.")
-
-
 def _add_modes(found: Findings, design: Design) -> None:
-    modes = design.undamped
+    modes = design.bare_modes
     found.add("damping_pct", design.damping)
     found.add_cause("modes", design.modes_kept)
     found.add_cause("highest_mode_hz", modes.frequency * modes.system.ratios.max())
     if design.study.has_dynamic_fatigue or not design.study.spectral_method:
         found.warn("fewer modes than the code's cut-off asks for", design.modes_kept < design.modes_by_code)
-    assert design.study.spec.bridge
-    if design.study.spec.bridge.rayleigh:
+    if design.get(Rayleigh):
         found.warn("Rayleigh damping is held at 90 % in the highest modes", modes.system.damping.max() >= MOST_DAMPING)
     if design.spreads_axles and (design.study.trains or design.study.has_dynamic_fatigue):
         found.note(
             "The deck's ends move, so each axle is spread as by a rail on an elastic bed before it drives the modes. "
             "Static effects keep their point loads. traffic.spreading=none gives point loads throughout."
         )
-    if design.study.spec.bridge.additional_damping:
+    if design.get(Bridge.additional_damping):
         found.note("Additional damping is from the 2003 edition of EN 1991-2. The 2023 edition may have withdrawn it.")
 
 
 def add_structure(found: Findings, design: Design) -> None:
-    bridge = design.study.spec.bridge
-    if bridge is None:
-        return add_frp(found, design)
+    bridge = design.study[Bridge]
     if design.frequency is not None:
         found.add("frequency_hz", design.frequency)
         if not design.is_closed_form:
             for order, ratio in enumerate(design.solved.every_ratio[1:4], 2):
                 found.add(f"frequency_{order}_hz", ratio * design.frequency)
-        if "bridge.track_eccentricity_m" in design:
+        if Bridge.track_eccentricity in design:
             found.add("torsion_frequency_hz", design.solved.torsion_ratio * design.frequency)
             found.note("Torsion is St Venant's alone, without warping, and every support holds the deck against it.")
-            if "bridge.rotary_mass_kgm2_m" not in design:
+            if Bridge.rotary_mass not in design:
                 found.note("bridge.rotary_mass_kgm2_m is not given, so all mass is spread as the section's area is.")
     if design.stiffness is not None:
         found.add("stiffness_knm2", design.stiffness)
-    if bridge.section and bridge.section.shape:
+    if DeckSection.shape in design:
         for column, value in zip(("area_m2", "inertia_m4", "bottom_m"), design.at_midspan.section[1:], strict=True):
             found.add(column, value)
         found.skip("strength and buckling of the plates")
@@ -114,10 +93,6 @@ def add_structure(found: Findings, design: Design) -> None:
     _add_masses(found, design)
     if design.study.is_dynamic:
         _add_modes(found, design)
-    if design.damper:
-        _add_damper(found, design)
-    if design.study.imported:
-        add_imported_warnings(found, design)
-    if design.study.spec.analysis.elements and design.frequency is not None:
+    if design.get(Analysis.elements) and design.frequency is not None:
         coarse = element_count(design) < _FEWEST_ELEMENTS * (design.modes_kept + len(design.spans) - 1)
         found.warn("analysis.elements gives under 4 to a half wave of the highest mode", coarse)

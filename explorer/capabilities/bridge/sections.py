@@ -7,20 +7,19 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
+from explorer.capabilities.bridge.keys import PLATE_DIMENSIONS, Bridge, DeckSection, Station, at_station
 from explorer.capabilities.inputs import Inputs
+from explorer.capabilities.keys import Key
 from explorer.codes import en1994_2
 from explorer.core.numerics import minimum
 from explorer.physics.structures.girder import Plates, Slab, girders
 from explorer.physics.structures.section import Plate, Section, strengthened
-from explorer.study.schema import section as schema
-from explorer.study.schema.section import PLATE_DIMENSIONS
 
-_SECTION = "bridge.section."
 _STEEL_DENSITY, _CONCRETE_DENSITY = 7850.0, 2500.0
 
 
 class CrossSection(NamedTuple):
-    """Without any plate. What the study does not give is None; `needs` has asked for all that it goes on to use."""
+    """Without any plate. What the study does not give is None; its rules have asked for all that is used."""
 
     section: Section
     mass: Any  # per length, with everything that the deck carries
@@ -33,20 +32,14 @@ class CrossSection(NamedTuple):
     soffit_width: Any  # of all bottom flanges together
 
 
-def _spec(design: Inputs) -> schema.Section | None:
-    return design.study.spec.bridge.section if design.study.spec.bridge else None
-
-
 def _stations_from(design: Inputs) -> str:
-    spec = _spec(design)
-    return (spec and spec.stations_from) or "start"
+    return design.get(DeckSection.stations_from, "start")
 
 
-def _stations(design: Inputs, name: str) -> Array | None:
-    section = _spec(design)
-    if section is None or not section.stations or f"{_SECTION}stations.0.{name}" not in design:
+def _stations(design: Inputs, key: Key[Any]) -> Array | None:
+    if at_station(key) not in design:
         return None
-    return jnp.stack([design[f"{_SECTION}stations.{index}.{name}"] for index in range(len(section.stations))])
+    return jnp.stack([design[at_station(key, index)] for index in range(len(design[DeckSection.stations]))])
 
 
 def _origins(design: Inputs) -> Array:
@@ -55,30 +48,29 @@ def _origins(design: Inputs) -> Array:
 
 
 def has_a_slab(design: Inputs) -> bool:
-    return f"{_SECTION}slab_modulus_gpa" in design
+    return DeckSection.slab_modulus in design
 
 
 def is_unpropped(design: Inputs) -> bool:
-    spec = _spec(design)
-    return spec is not None and has_a_slab(design) and not spec.propped
+    return has_a_slab(design) and not design.get(DeckSection.propped)
 
 
 def without_concrete(values: Mapping[str, Any]) -> dict[str, Any]:
     """A design's values while its slab is wet: it has weight, and no stiffness."""
-    return {**values, f"{_SECTION}slab_modulus_gpa": 0.0, f"{_SECTION}reinforcement_pct": 0.0}
+    return {**values, DeckSection.slab_modulus: 0.0, DeckSection.reinforcement: 0.0}
 
 
 def cracked_zones(design: Inputs) -> Array | None:
     """[2, pier]: where a slab's cracking starts and ends."""
     if not (has_a_slab(design) and design.is_continuous):
         return None
-    reach = design.get(f"{_SECTION}cracked_pct", en1994_2.CRACKED_SHARE) * design.spans
+    reach = design.get(DeckSection.cracked, en1994_2.CRACKED_SHARE) * design.spans
     return design.supports[1:-1] + jnp.stack([-reach[:-1], reach[1:]])
 
 
 def breaks(design: Inputs) -> Any:
     """Where the section's change along the deck may have a corner or a step."""
-    positions, cracked = _stations(design, "position_m"), cracked_zones(design)
+    positions, cracked = _stations(design, Station.position), cracked_zones(design)
     if positions is None:
         return () if cracked is None else cracked.ravel()
     origins = _origins(design)
@@ -88,56 +80,62 @@ def breaks(design: Inputs) -> Any:
     return points if cracked is None else jnp.append(points, cracked)
 
 
-def _given(design: Inputs, at: Array, name: str, otherwise: Any = None) -> Any:
+def _given(design: Inputs, at: Array, key: Key[Any], otherwise: Any = None) -> Any:
     """Between stations each value is linear; beyond the first and the last it is held."""
-    values, positions = _stations(design, name), _stations(design, "position_m")
+    values, positions = _stations(design, key), _stations(design, Station.position)
     if values is None or positions is None:
-        return design.get(_SECTION + name, otherwise)
+        return design.number(key, otherwise)
     return jnp.interp(jnp.abs(at[..., None] - _origins(design)).min(axis=-1), positions, values)
 
 
 def _plates(design: Inputs, at: Array, *, may_crack: bool = True) -> tuple[Plates, Slab | None]:
     given, slab = partial(_given, design, at), None
     if has_a_slab(design):
-        modulus = given("slab_modulus_gpa")
+        modulus = given(DeckSection.slab_modulus)
         if may_crack and (zones := cracked_zones(design)) is not None:
             cracked = jnp.any((at[..., None] > zones[0]) & (at[..., None] < zones[1]), axis=-1)
-            modulus = jnp.where(cracked, given("reinforcement_pct", 0.0) * en1994_2.REINFORCEMENT_MODULUS, modulus)
-        slab = Slab(given("slab_width_mm"), given("slab_thickness_mm"), modulus / given("modulus_gpa"))
+            modulus = jnp.where(
+                cracked, given(DeckSection.reinforcement, 0.0) * en1994_2.REINFORCEMENT_MODULUS, modulus
+            )
+        slab = Slab(
+            given(DeckSection.slab_width), given(DeckSection.slab_thickness), modulus / given(DeckSection.modulus)
+        )
     return Plates(*map(given, PLATE_DIMENSIONS)), slab
 
 
 def _masses(design: Inputs, at: Array, own_area: Any) -> tuple[Any, Any, Any]:
     """Of the deck, of its girders, and of those with the slab."""
     given = partial(_given, design, at)
-    slab_area = given("slab_width_mm", 0.0) * given("slab_thickness_mm", 0.0)
-    if (density := given("density_kg_m3")) is not None:
-        cast = density * own_area + given("slab_density_kg_m3", 0.0) * slab_area
-        return cast + design["bridge.superimposed_kg_m"] + design.extra_mass, density * own_area, cast
-    mass, cast = given("mass_kg_m", design.get("bridge.mass_kg_m")), None
+    slab_area = given(DeckSection.slab_width, 0.0) * given(DeckSection.slab_thickness, 0.0)
+    if (density := given(DeckSection.density)) is not None:
+        cast = density * own_area + given(DeckSection.slab_density, 0.0) * slab_area
+        return cast + design[Bridge.superimposed] + design.extra_mass, density * own_area, cast
+    mass, cast = given(Station.mass, design.get(Bridge.mass)), None
     if mass is None:
         return None, None, None
     if has_a_slab(design):
-        cast = minimum(_STEEL_DENSITY * own_area + given("slab_density_kg_m3", _CONCRETE_DENSITY) * slab_area, mass)
+        cast = minimum(_STEEL_DENSITY * own_area + given(DeckSection.slab_density, _CONCRETE_DENSITY) * slab_area, mass)
     return mass + design.extra_mass, None, cast
 
 
 def cross_section(design: Inputs, at: Array) -> CrossSection:
-    spec, given = _spec(design), partial(_given, design, at)
-    section = whole = Section(*map(given, ("modulus_gpa", "area_m2", "inertia_m4", "bottom_m")))
-    own_area, shear_area, torsion, lateral, soffit = section.area, given("shear_area_m2"), None, None, None
-    if spec and spec.shape:
-        build = partial(girders, count=given("girders", 1), box=spec.shape == "box")
+    shape, given = design.get(DeckSection.shape), partial(_given, design, at)
+    section = whole = Section(
+        *map(given, (DeckSection.modulus, DeckSection.area, DeckSection.inertia, DeckSection.bottom))
+    )
+    own_area, shear_area, torsion, lateral, soffit = section.area, given(DeckSection.shear_area), None, None, None
+    if shape:
+        build = partial(girders, count=given(DeckSection.girders, 1), box=shape == "box")
         # Cracks across the deck take the slab's bending stiffness, but neither its mass nor its part in torsion.
         built = bent = build(*_plates(design, at, may_crack=False))
         if cracked_zones(design) is not None:
             bent = build(*_plates(design, at))
         section, whole = (Section(section.modulus, each.area, each.inertia, each.bottom) for each in (bent, built))
-        own_area, soffit = built.girder_area, given("girders", 1) * given("bottom_width_mm")
-        shear_area = built.shear_area if spec.shear_area_m2 == "webs" else shear_area
-        if spec.girders is None:
+        own_area, soffit = built.girder_area, given(DeckSection.girders, 1) * given(DeckSection.bottom_width)
+        shear_area = built.shear_area if design.study.get(DeckSection.shear_area) == "webs" else shear_area
+        if DeckSection.girders not in design:
             torsion, lateral = built.torsion_constant, built.lateral_inertia
-    torsion, lateral = given("torsion_constant_m4", torsion), given("lateral_inertia_m4", lateral)
+    torsion, lateral = given(DeckSection.torsion_constant, torsion), given(DeckSection.lateral_inertia, lateral)
     polar = None if lateral is None or whole.area is None else (whole.inertia + lateral) / whole.area
     mass, girder_mass, cast_mass = _masses(design, at, own_area)
     return CrossSection(section, mass, girder_mass, shear_area, torsion, lateral, polar, cast_mass, soffit)
@@ -159,22 +157,23 @@ def with_plate(design: Inputs, here: CrossSection) -> Section:
 def severed_girder(design: Inputs, at: Array, crack: Any) -> tuple[Array, Section]:
     """The depth of the web, and the T that is left above a crack which has cut the bottom flange and entered it."""
     plates, slab = _plates(design, at)
-    web, spec = plates.depth - plates.top_thickness - plates.bottom_thickness, _spec(design)
-    assert spec
+    web = plates.depth - plates.top_thickness - plates.bottom_thickness
     tee = plates._replace(depth=plates.depth - plates.bottom_thickness - crack, bottom_thickness=0.0)
-    built = girders(tee, slab, count=_given(design, at, "girders", 1), box=spec.shape == "box")
-    return web, Section(design[f"{_SECTION}modulus_gpa"], built.area, built.inertia, built.bottom)
+    built = girders(tee, slab, count=_given(design, at, DeckSection.girders, 1), box=design[DeckSection.shape] == "box")
+    return web, Section(design[DeckSection.modulus], built.area, built.inertia, built.bottom)
 
 
 def flange_thickness(design: Inputs, at: Array) -> Array:
-    return _given(design, at, "bottom_thickness_mm")
+    return _given(design, at, DeckSection.bottom_thickness)
 
 
 def girder_depth(design: Inputs, at: Array) -> Array | None:
-    return _given(design, at, "depth_mm")
+    return _given(design, at, DeckSection.depth)
 
 
 def slab_width_per_girder(design: Inputs, at: Array) -> Array:
-    spec = _spec(design)
-    assert spec
-    return _given(design, at, "slab_width_mm") / _given(design, at, "girders", 1) / (2 if spec.shape == "box" else 1)
+    return (
+        _given(design, at, DeckSection.slab_width)
+        / _given(design, at, DeckSection.girders, 1)
+        / (2 if design[DeckSection.shape] == "box" else 1)
+    )

@@ -11,17 +11,22 @@ from jax import Array
 from explorer.capabilities.bridge.sections import cross_section, flange_thickness, plate_on, severed_girder
 from explorer.capabilities.cracks import crack_bridging
 from explorer.capabilities.cracks.crack_laws import add_law_findings
-from explorer.capabilities.cracks.fracture_rules import CRACK
+from explorer.capabilities.cracks.keys import Crack, CrackMaterial
 from explorer.capabilities.design import Design
+from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue import detail
+from explorer.capabilities.fatigue.from_cycles import needs_resting_stress
+from explorer.capabilities.fatigue.keys import Fatigue, Material
 from explorer.capabilities.fatigue.spectrum import DailyCycles, years_of
+from explorer.capabilities.frp.keys import Frp
+from explorer.capabilities.joints.keys import Joint
+from explorer.capabilities.keys import Key
 from explorer.codes import bs7910
 from explorer.core.findings import Choice, Findings
 from explorer.core.numerics import clip, greatest, least, maximum, minimum, ratio_or
 from explorer.physics.fatigue import geometry_factors, growth
-from explorer.physics.fatigue.growth import Block, Crack, Growth, Wheeler
+from explorer.physics.fatigue.growth import Block, Growth, Wheeler
 from explorer.physics.structures.section import compression_from_prestress, strengthened
-from explorer.study.schema import fracture
 
 MPA = 1e6
 _DEEPEST = 0.999  # of the width
@@ -31,18 +36,13 @@ _CLAUSE = "linear elastic fracture mechanics"
 _STATES = ("grows", "never grows", "stops", "already critical", "already at its final size")
 
 
-def _spec(design: Design) -> fracture.Crack:
-    crack = detail.fatigue_spec(design).crack
-    assert crack
-    return crack
-
-
-def _of_the_steel(design: Design, name: str, block: str = CRACK) -> Any:
-    return design.get(block + name, design.get(f"material.{name}"))
+def _of_the_steel(design: Design, key: Key[Array | None]) -> Any:
+    """The `material` block gives what a study does not give in place."""
+    return design.get(key, design.get(key.under(str(Material))))
 
 
 def _yield(design: Design) -> Any:
-    strength = _of_the_steel(design, "yield_mpa", "fatigue.")
+    strength = _of_the_steel(design, Fatigue.yield_strength)
     return None if strength is None else strength / MPA
 
 
@@ -53,7 +53,8 @@ class _Geometry(NamedTuple):
 
 
 def _geometry(design: Design) -> _Geometry:
-    kind, width = _spec(design).geometry_factor, design.get(f"{CRACK}width_mm")
+    kind = design.study[Crack.geometry_factor]
+    width: Any = design.get(Crack.width)
     if kind == "girder_web":
         at = detail.site_positions(design)[0]
         web, tee = severed_girder(design, at, 0.0)
@@ -65,46 +66,47 @@ def _geometry(design: Design) -> _Geometry:
     width = width / 2 if kind == "centre" else width
     ligament = None if width is None else lambda size: (1 - size / width) ** (-2 if kind == "edge_bending" else -1)
     largest = jnp.asarray(_LARGEST) if width is None else _DEEPEST * width
-    assert design.study.fatigue
-    if (table := design.study.fatigue.geometry_factors) is not None:
-        return _Geometry(lambda size: jnp.interp(size, *table), minimum(largest, table[0][-1]), ligament)
+    if (table := design.study.data(Crack)) is not None:
+        return _Geometry(
+            lambda size: jnp.interp(size, table.sizes, table.factors), minimum(largest, table.sizes[-1]), ligament
+        )
     if kind == "bolted_joint":
-        longest, net = minimum(largest, geometry_factors.BOLTED_JOINT_LONGEST), design["joint.net_over_gross"]
+        longest, net = minimum(largest, geometry_factors.BOLTED_JOINT_LONGEST), design[Joint.net_over_gross]
         return _Geometry(lambda size: geometry_factors.bolted_joint(size) / net, longest, ligament)
     if isinstance(kind, str):
         return _Geometry(lambda size: getattr(geometry_factors, kind)(size / width), largest, ligament)
-    return _Geometry(lambda size: design[f"{CRACK}geometry_factor"] + 0 * size, largest, ligament)
+    return _Geometry(lambda size: design.number(Crack.geometry_factor) + 0 * size, largest, ligament)
 
 
 def _flow_stress(design: Design) -> Array:
-    return (_yield(design) + design["material.ultimate_mpa"] / MPA) / 2
+    return (_yield(design) + design[CrackMaterial.ultimate_strength] / MPA) / 2
 
 
-def _rules(design: Design, geometry: _Geometry) -> Crack:
-    spec = _spec(design)
+def _rules(design: Design, geometry: _Geometry) -> growth.Crack:
+    spec = design.study[Crack]
 
     def laws(ratio: Array) -> list[tuple[Any, Any]]:
         if spec.law == "paris":
-            return [(_of_the_steel(design, "paris_c"), _of_the_steel(design, "paris_m"))]
+            return [(_of_the_steel(design, Crack.paris_c), _of_the_steel(design, Crack.paris_m))]
         return bs7910.laws(spec.law, ratio, welded=bool(spec.welded))
 
     def threshold(ratio: Array) -> Any:
         if spec.method == "rms":  # an equivalent range must never be tested against it
             return 0.0
-        if spec.threshold_mpa_sqrt_m == "bs7910":
+        if spec.threshold == "bs7910":
             return bs7910.threshold(ratio, welded=bool(spec.welded))
-        if spec.threshold_mpa_sqrt_m == "barsom":
+        if spec.threshold == "barsom":
             return 7 * (1 - 0.85 * clip(ratio, 0.1, 1))
-        return design[f"{CRACK}threshold_mpa_sqrt_m"] / MPA
+        return design.number(Crack.threshold) / MPA
 
     def opening(high: Array, low: Array) -> Array:
         if spec.closure == "plasticity":
             return growth.plastic_opening(high, low, _flow_stress(design))
-        return design[f"{CRACK}closure"] * maximum(high, 0)
+        return design.number(Crack.closure) * maximum(high, 0)
 
     # A weld has the lowest threshold and the faster law throughout.
-    capped = spec.threshold_mpa_sqrt_m == "bs7910" and not spec.welded and spec.method != "rms"
-    return Crack(
+    capped = spec.threshold == "bs7910" and not spec.welded and spec.method != "rms"
+    return growth.Crack(
         geometry.factor,
         laws,
         threshold,
@@ -119,8 +121,8 @@ def _sections(design: Design) -> tuple[Any, Any, Any]:
     """The section that holds the crack, the height of the crack in it, and the plate as that section sees it."""
     at = detail.site_positions(design)[0]
     plate = design.plate and plate_on(design, cross_section(design, at))
-    if _spec(design).geometry_factor != "girder_web":
-        return design.bare_section(at), design.get("fatigue.above_soffit_mm", 0.0), plate
+    if design.study[Crack].geometry_factor != "girder_web":
+        return design.bare_section(at), design.get(Fatigue.above_soffit, 0.0), plate
     tee = severed_girder(design, at, 0.0)[1]
     return tee, 0.0, plate and plate._replace(adhesive=plate.adhesive + flange_thickness(design, at))
 
@@ -136,17 +138,17 @@ def _block(design: Design, cycles: DailyCycles) -> tuple[Block, Array]:
     highest = greatest(jnp.where(cycles.count > 0, high, least(low)))
     if cycles.heaviest is not None:
         highest = greatest(jnp.stack([highest, cycles.heaviest]))
-    if _spec(design).geometry_factor == "girder_web":  # the stresses were those of the whole girder
+    if design.study[Crack].geometry_factor == "girder_web":  # the stresses were those of the whole girder
         tee, _, plate = _sections(design)
         bare = at_the_crack = tee.stress_per_moment(0.0)
         if plate is not None:
             at_the_crack += detail.plate_action(design) * (strengthened(tee, plate).stress_per_moment(0.0) - bare)
         scale = at_the_crack / detail.stress_per_moment(design, 0)[0]
         high, low, highest = scale * high, scale * low, scale * highest
-        if design.study.needs_resting_stress:
+        if needs_resting_stress(design.study):
             resting = detail.permanent_stresses(design, 0)[0] * bare / detail.stress_per_moment(design, 1)[0]
-            if "frp.prestress_mpa" in design:
-                resting -= design["frp.prestress_mpa"] * _relief_per_prestress(design)
+            if Frp.prestress in design:
+                resting -= design[Frp.prestress] * _relief_per_prestress(design)
     return Block(high / MPA, low / MPA, cycles.count, resting / MPA), highest / MPA
 
 
@@ -155,18 +157,17 @@ class Assessment(NamedTuple):
     final: Array
     critical: dict[str, Array]  # by cause
     largest: Array
-    crack: Crack
+    crack: growth.Crack
     block: Block
     highest: Array  # stress of any traffic
 
 
 def _highest_so_far(design: Design, of_size: Callable[[Array], Array]) -> Callable[[Array], Array]:
     """K can rise and fall again along a table of Y, and the crack breaks where it is first too high."""
-    assert design.study.fatigue
-    if (table := design.study.fatigue.geometry_factors) is None:
+    if (table := design.study.data(Crack)) is None:
         return of_size
-    rows = jnp.asarray(table[0][table[0] > 0]) * (1 - 1e-12)  # the near side of any step
-    at_rows = jnp.where(rows >= design[f"{CRACK}initial_mm"], jax.vmap(of_size)(rows), -np.inf)
+    rows = jnp.asarray(table.sizes[table.sizes > 0]) * (1 - 1e-12)  # the near side of any step
+    at_rows = jnp.where(rows >= design[Crack.initial], jax.vmap(of_size)(rows), -np.inf)
 
     def highest(size: Array) -> Array:
         own, passed = of_size(size), jax.lax.stop_gradient(jnp.where(rows <= size, at_rows, -np.inf).max())
@@ -176,12 +177,12 @@ def _highest_so_far(design: Design, of_size: Callable[[Array], Array]) -> Callab
 
 
 def assessed(design: Design, cycles: DailyCycles) -> Assessment:
-    spec, geometry, (block, highest) = _spec(design), _geometry(design), _block(design, cycles)
+    spec, geometry, (block, highest) = design.study[Crack], _geometry(design), _block(design, cycles)
     crack, critical = _rules(design, geometry), {}
     peak = block._replace(high=highest[None], low=0.0)
-    if f"{CRACK}peak_stress_mpa" in design:
-        peak = Block(jnp.zeros(1), 0.0, 1.0, design[f"{CRACK}peak_stress_mpa"] / MPA)
-    if (toughness := _of_the_steel(design, "toughness_mpa_sqrt_m")) is not None:
+    if Crack.peak_stress in design:
+        peak = Block(jnp.zeros(1), 0.0, 1.0, design[Crack.peak_stress] / MPA)
+    if (toughness := _of_the_steel(design, Crack.toughness)) is not None:
         critical["toughness"] = growth.size_at_which(
             _highest_so_far(design, lambda size: growth.peak_intensity(crack, peak, size) - toughness / MPA),
             geometry.largest,
@@ -190,8 +191,8 @@ def assessed(design: Design, cycles: DailyCycles) -> Assessment:
         critical["net-section yield"] = growth.size_at_which(
             lambda size: (peak.resting + peak.high[0]) * on_the_net(size) - _yield(design), geometry.largest
         )
-    initial = design[f"{CRACK}initial_mm"]
-    final = least(jnp.stack([*critical.values(), design.get(f"{CRACK}final_mm", np.inf), geometry.largest]))
+    initial = design[Crack.initial]
+    final = least(jnp.stack([*critical.values(), design.get(Crack.final, np.inf), geometry.largest]))
     ends = minimum(initial, final), final
     if spec.method != "cycle_by_cycle":
         grown = growth.by_equivalent_range(
@@ -201,7 +202,7 @@ def assessed(design: Design, cycles: DailyCycles) -> Assessment:
         wheeler = None
         if spec.wheeler_exponent is not None:
             zone = 1 / ((6 if spec.plane_strain else 2) * np.pi * _yield(design) ** 2)
-            wheeler = Wheeler(design[f"{CRACK}wheeler_exponent"], zone)
+            wheeler = Wheeler(design[Crack.wheeler_exponent], zone)
         grown = growth.cycle_by_cycle(crack, block, *ends, wheeler)
     return Assessment(
         grown._replace(blocks=jnp.where(initial < final, grown.blocks, 0.0)),
@@ -221,35 +222,35 @@ def _add_critical_size(found: Findings, design: Design, result: Assessment, *, s
             found.skip(f"the crack against {cause} (no {remedy})")
     if not result.critical:
         return jnp.array(False)
-    sizes, initial = jnp.stack(list(result.critical.values())), design[f"{CRACK}initial_mm"]
+    sizes, initial = jnp.stack(list(result.critical.values())), design[Crack.initial]
     first = jnp.where(sizes.min() < result.largest * (1 - 1e-9), sizes.argmin(), len(sizes))
     found.add("critical_crack_mm", least(sizes))
     found.add_cause("critical_by", Choice(first, (*result.critical, "the end of the geometry factor")))
     found.add_check("crack_size", initial, maximum(least(sizes), 1e-3 * initial), unit="mm", clause=_CLAUSE)
-    if f"{CRACK}peak_stress_mpa" not in design:
+    if Crack.peak_stress not in design:
         loads = "the heaviest of the study's traffic" if sees_other_traffic else "the fatigue traffic's own peak"
-        found.note(f"The critical size is for {loads}. For a heavier load, give {CRACK}peak_stress_mpa.")
+        found.note(f"The critical size is for {loads}. For a heavier load, give {Crack.peak_stress}.")
         study = design.study
-        unseen = bool(study.trains or study.is_coupled or study.spec.eurocode) and not sees_other_traffic
+        unseen = bool(study.trains or study.is_coupled or Eurocode in study) and not sees_other_traffic
         unseen |= study.is_coupled or bool(study.trains and "moment_knm" not in found.columns)
-        found.skip(f"the crack under the other blocks' traffic (give {CRACK}peak_stress_mpa)", unseen)
+        found.skip(f"the crack under the other blocks' traffic (give {Crack.peak_stress})", unseen)
     else:
         own = result.block.resting + result.highest
         found.warn(
-            f"the traffic's own peak is over {CRACK}peak_stress_mpa, so the critical size is overstated",
-            own > design[f"{CRACK}peak_stress_mpa"] / MPA * (1 + 1e-6),
+            f"the traffic's own peak is over {Crack.peak_stress}, so the critical size is overstated",
+            own > design[Crack.peak_stress] / MPA * (1 + 1e-6),
         )
-    if "toughness" in result.critical and _spec(design).welded:
-        found.note(f"The critical size counts no residual stress from welding, unless {CRACK}peak_stress_mpa holds it.")
+    if "toughness" in result.critical and design.study[Crack].welded:
+        found.note(f"The critical size counts no residual stress from welding, unless {Crack.peak_stress} holds it.")
     return initial >= sizes.min()
 
 
 def _add_arrest(found: Findings, design: Design, result: Assessment) -> None:
-    crack, block, initial = result.crack, result.block, design[f"{CRACK}initial_mm"]
+    crack, block, initial = result.crack, result.block, design[Crack.initial]
     per_stress = growth.intensity(crack, initial)
     bridged = per_stress / growth.intensity(crack._replace(bridging=None), initial)
     relief = _relief_per_prestress(design) if design.plate is not None and detail.is_on_the_beam(design) else None
-    applied = 0.0 if relief is None else relief * design.get("frp.prestress_mpa", 0.0) / MPA
+    applied = 0.0 if relief is None else relief * design.get(Frp.prestress, 0.0) / MPA
     high, low = ((block.resting + applied) / bridged + side for side in block[:2])
     # Prestress lowers R and so raises a threshold that depends on it. Taking no credit for that errs on the safe side.
     allowed = growth.threshold_at(crack, ratio_or(low, high, -1.0), initial) / per_stress
@@ -264,31 +265,31 @@ def _add_arrest(found: Findings, design: Design, result: Assessment) -> None:
 
 
 def _add_assumptions(found: Findings, design: Design) -> None:
-    spec = _spec(design)
+    spec = design.study[Crack]
     if spec.method == "rms":
         found.warn("the RMS method sees no threshold or order, and can overstate crack life severalfold")
-    add_law_findings(found, design, spec, _yield(design))
+    add_law_findings(found, design, _yield(design))
     if spec.welded and spec.closure is not None:
         found.warn("residual stress keeps a crack in a weld open, so closure may overstate its life")
     if spec.geometry_factor == "girder_web":
         found.note("The bottom flange is taken as severed. Y is that of a rectangle in bending, on the T that is left.")
     if spec.geometry_factor == "bolted_joint":
         found.note("The geometry factor bolted_joint was fitted to one preloaded M22 joint, and holds for it alone.")
-    if design.study.fatigue and (table := design.study.fatigue.geometry_factors) is not None:
+    if (table := design.study.data(Crack)) is not None:
         found.warn(
-            f"the table of geometry factors starts at {1e3 * table[0][0]:.3g} mm, above the initial size. Y is held "
+            f"the table of geometry factors starts at {1e3 * table.sizes[0]:.3g} mm, above the initial size. Y is held "
             "at its first value until then, which overstates life if a smaller crack has a higher one",
-            design[f"{CRACK}initial_mm"] < table[0][0] * (1 - 1e-9),
+            design[Crack.initial] < table.sizes[0] * (1 - 1e-9),
         )
-    if detail.fatigue_spec(design).past or "fatigue.past_damage" in design:
-        found.note(f"Past traffic and damage do not grow the crack: {CRACK}initial_mm is its size today.")
-    if f"{CRACK}inspections" not in design:
-        found.note(f"The inspection interval is half the crack's life. {CRACK}inspections changes that.")
+    if design[Fatigue].past or Fatigue.past_damage in design:
+        found.note(f"Past traffic and damage do not grow the crack: {Crack.initial} is its size today.")
+    if Crack.inspections not in design:
+        found.note(f"The inspection interval is half the crack's life. {Crack.inspections} changes that.")
 
 
 def add_crack(found: Findings, design: Design, cycles: DailyCycles) -> Array:
     """Gives the life in days of today's traffic."""
-    result, initial = assessed(design, cycles), design[f"{CRACK}initial_mm"]
+    result, initial = assessed(design, cycles), design[Crack.initial]
     days = result.growth.blocks[-1]
     years, endless = years_of(design, days), jnp.isinf(days)
     finite_days, finite_years = jnp.where(endless, 0.0, days), jnp.where(endless, 0.0, years)
@@ -296,7 +297,7 @@ def add_crack(found: Findings, design: Design, cycles: DailyCycles) -> Array:
     found.add("crack_life_cycles", jnp.where(endless, np.inf, finite_days * cycles.count.sum()))
     found.add(
         "inspection_interval_years",
-        jnp.where(endless, np.inf, finite_years / design.get(f"{CRACK}inspections", _USUAL_INSPECTIONS)),
+        jnp.where(endless, np.inf, finite_years / design.get(Crack.inspections, _USUAL_INSPECTIONS)),
     )
     found.add("final_crack_mm", result.final)
     is_critical = _add_critical_size(found, design, result, sees_other_traffic=cycles.heaviest is not None)
@@ -312,13 +313,13 @@ def add_crack(found: Findings, design: Design, cycles: DailyCycles) -> Array:
         "the life ends where the geometry factor does, before any other limit",
         (result.final >= result.largest * (1 - 1e-9)) & (state == 0),
     )
-    if f"{CRACK}required_life_years" in design:
-        required = design[f"{CRACK}required_life_years"]
+    if Crack.required_life_years in design:
+        required = design[Crack.required_life_years]
         life = jnp.where(endless, 1e6 * required, maximum(finite_years, 1e-3 * required))
         found.add_check("crack_life", life, required, unit="years", clause=_CLAUSE, at_least=True, shown=years)
     else:
-        found.skip(f"crack life (no {CRACK}required_life_years)")
-    if _spec(design).closure == "plasticity" and _spec(design).method != "rms":
+        found.skip(f"crack life (no {Crack.required_life_years})")
+    if design.study[Crack].closure == "plasticity" and design.study[Crack].method != "rms":
         _add_arrest(found, design, result)
     if result.crack.bridging is not None:
         crack_bridging.add_bridging(found, design, result.crack.bridging, result.final)

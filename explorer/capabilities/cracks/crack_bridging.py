@@ -5,21 +5,21 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.capabilities.cracks.fracture_rules import CRACK
+from explorer.capabilities.bridge.keys import DeckSection
+from explorer.capabilities.cracks.keys import Crack, CrackBridging
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue import detail
+from explorer.capabilities.fatigue.keys import Fatigue
+from explorer.capabilities.frp.keys import Frp
+from explorer.capabilities.patch import Patch
 from explorer.core.findings import Findings
 from explorer.core.numerics import maximum, minimum
 from explorer.physics.fatigue import bridging
 from explorer.physics.fatigue.bridging import Bridging
 
-_BOND = f"{CRACK}bridging."
-
 
 def _geometry(design: Design) -> Any:
-    crack = detail.fatigue_spec(design).crack
-    assert crack
-    return crack.geometry_factor
+    return design.study[Crack.geometry_factor]
 
 
 def _reach(design: Design, width: Any, steel_width: Any) -> Any:
@@ -42,36 +42,36 @@ def _is_under_the_crack(design: Design) -> Any:
     """Whether the crack is in the steel to which the `frp` plate is bonded."""
     if _geometry(design) == "girder_web":
         return jnp.array(False)
-    return design.get("fatigue.above_soffit_mm", 0.0) <= design[f"{_BOND}steel_thickness_mm"]
+    return design.get(Fatigue.above_soffit, 0.0) <= design[CrackBridging.steel_thickness]
 
 
 def of_the_design(design: Design) -> Bridging | None:
-    if f"{_BOND}adhesive_mm" not in design:
+    if CrackBridging.adhesive not in design:
         return None
-    if "patch.thickness_mm" in design:
-        steel = design["patch.steel_modulus_gpa"] * design["patch.steel_thickness_mm"] / design["patch.faces"]
-        plate = design["patch.modulus_gpa"] * design["patch.thickness_mm"]
-        overlap = design["patch.length_mm"] / 2 if "patch.length_mm" in design else None
-        reach = _reach(design, design.get("patch.width_mm"), design.get("patch.steel_width_mm"))
+    if Patch.thickness in design:
+        steel = design[Patch.steel_modulus] * design[Patch.steel_thickness] / design[Patch.faces]
+        plate = design[Patch.modulus] * design[Patch.thickness]
+        overlap = design[Patch.length] / 2 if Patch.length in design else None
+        reach = _reach(design, design.get(Patch.width), design.get(Patch.steel_width))
     else:
-        steel = design["bridge.section.modulus_gpa"] * design[f"{_BOND}steel_thickness_mm"]
-        plate = design["frp.modulus_gpa"] * design["frp.thickness_mm"] * _is_under_the_crack(design)
-        overlap, reach = _shorter_side(design), _reach(design, design["frp.width_mm"], design.get(f"{CRACK}width_mm"))
-    adhesive = design[f"{_BOND}shear_modulus_gpa"] / design[f"{_BOND}adhesive_mm"]
+        steel = design[DeckSection.modulus] * design[CrackBridging.steel_thickness]
+        plate = design[Frp.modulus] * design[Frp.thickness] * _is_under_the_crack(design)
+        overlap, reach = _shorter_side(design), _reach(design, design[Frp.width], design.get(Crack.width))
+    adhesive = design[CrackBridging.shear_modulus] / design[CrackBridging.adhesive]
     return bridging.of_a_plate(adhesive, steel, plate / steel, overlap, reach)
 
 
 def add_bridging(found: Findings, design: Design, plate: Bridging, final: Array) -> None:
-    block, present = "patch" if "patch.thickness_mm" in design else "frp", plate.rate > 0
+    block, present = "patch" if Patch.thickness in design else "frp", plate.rate > 0
     found.note("Bridging takes the bond as whole, and the FRP as placed over the crack. Debonding would undo it.")
     if block == "frp":
         found.warn(
             "the frp plate is on the soffit and the crack is above it, so it earns no bridging; a patch would",
             ~_is_under_the_crack(design),
         )
-    elif "patch.width_mm" not in design:
+    elif Patch.width not in design:
         found.note("With no patch.width_mm, the patch is taken to cover the crack at every size.")
-    if block == "patch" and "patch.length_mm" not in design:
+    if block == "patch" and Patch.length not in design:
         found.note("With no patch.length_mm, the patch is taken as long enough to bridge the crack in full.")
     found.warn(
         f"the {block} is too short on a side of the crack, or too thin, to bridge it in full: bridging is reduced",

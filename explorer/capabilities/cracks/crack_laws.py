@@ -1,16 +1,17 @@
 """What the result says of a crack's growth law: constants that look like other units, and the limits of BS 7910."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.capabilities.cracks.fracture_rules import CRACK
+from explorer.capabilities.cracks.keys import Crack
 from explorer.capabilities.design import Design
+from explorer.capabilities.fatigue.keys import Material
 from explorer.codes import bs7910
 from explorer.core.findings import Findings
-from explorer.study.schema import fracture
 
 # Laws for steel and old iron fan out with m, so each bound is taken where they lie closest to it: (ΔK, m/cycle).
 _SLOWEST, _FASTEST = (20.0, 7.5e-9), (10.0, 2e-7)
@@ -48,9 +49,9 @@ def _likeliest_units(log_constant: Any, exponent: Any) -> Array:
     return jnp.where(plausible.any(), distances.argmin(), -1)
 
 
-def _conversion(design: Design, keys: list[str], units: _Units) -> str:
+def _conversion(design: Design, keys: Sequence[str], units: _Units) -> str:
     study, remedy = design.study, f"is it for {units.name}? Then multiply it by {units.factor}"
-    if {*study.designs.keys, *study.varied, *study.uncertain} & set(keys):
+    if set(study.changing) & set(keys):
         return remedy
     constant, exponent = (study.values[key] for key in keys)
     return f"{remedy}, which gives {constant * units.length / units.intensity**exponent:.3g}"
@@ -70,7 +71,7 @@ def warnings_of_fitted_law(constant: float, exponent: float) -> list[str]:
 
 
 def _add_paris_warnings(found: Findings, design: Design) -> None:
-    keys = [CRACK + name if CRACK + name in design else f"material.{name}" for name in ("paris_c", "paris_m")]
+    keys = [key if key in design else key.under(str(Material)) for key in (Crack.paris_c, Crack.paris_m)]
     log_constant, exponent = jnp.log(design[keys[0]]), design[keys[1]]
     slow, fast = _slow_and_fast(log_constant, exponent)
     likeliest = _likeliest_units(log_constant, exponent)
@@ -93,12 +94,12 @@ def _add_bs7910_limits(found: Findings, law: str, yield_mpa: Any) -> None:
         found.skip(f"crack life by a law for this steel (its yield strength is over {highest} MPa)", beyond)
 
 
-def _add_threshold_limits(found: Findings, design: Design, spec: fracture.Crack) -> None:
-    kind, is_short = spec.threshold_mpa_sqrt_m, design[f"{CRACK}initial_mm"] < bs7910.SHORT_FLAW
+def _add_threshold_limits(found: Findings, design: Design, spec: Crack) -> None:
+    kind, is_short = spec.threshold, design[Crack.initial] < bs7910.SHORT_FLAW
     if kind == "bs7910" and not spec.welded:
         found.note("While the crack is under 1 mm, its threshold is held at 2.0 MPa√m (BS 7910, unconfirmed).")
     elif kind != "bs7910":
-        higher = True if kind == "barsom" else design[f"{CRACK}threshold_mpa_sqrt_m"] > 2e6
+        higher = True if kind == "barsom" else design.number(Crack.threshold) > 2e6
         found.warn(
             "a crack under 1 mm can grow below this threshold: BS 7910 allows it 2.0 MPa√m at most (unconfirmed)",
             is_short & higher,
@@ -107,13 +108,14 @@ def _add_threshold_limits(found: Findings, design: Design, spec: fracture.Crack)
         found.note("Barsom's threshold, 7·(1 − 0.85R), is unconfirmed.")
     if isinstance(kind, str) and spec.closure is not None:
         found.warn(
-            f"the threshold {kind} allows for closure already, so {CRACK}closure may overstate life",
-            design.get(f"{CRACK}closure", 1.0) > 0,
+            f"the threshold {kind} allows for closure already, so {Crack.closure} may overstate life",
+            design.number(Crack.closure, 1.0) > 0,
         )
 
 
-def add_law_findings(found: Findings, design: Design, spec: fracture.Crack, yield_mpa: Any) -> None:
-    if spec.law != "paris" or spec.threshold_mpa_sqrt_m == "bs7910":
+def add_law_findings(found: Findings, design: Design, yield_mpa: Any) -> None:
+    spec = design.study[Crack]
+    if spec.law != "paris" or spec.threshold == "bs7910":
         found.note("The constants of BS 7910 are unconfirmed.")
     if spec.law == "paris":
         _add_paris_warnings(found, design)

@@ -9,9 +9,12 @@ import jax.numpy as jnp
 from jax import Array
 
 from explorer.capabilities.bridge.beams import lateral_frequency
+from explorer.capabilities.bridge.keys import Analysis, Bridge
 from explorer.capabilities.design import Design
+from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.eurocode.load_models import Envelope, envelopes
-from explorer.capabilities.loads import MODELS, SECOND_TRACK
+from explorer.capabilities.fatigue.keys import SecondTrack
+from explorer.capabilities.loads import MODELS
 from explorer.capabilities.traffic.crossings import code_speeds, speed_range, takes_hslm_a, takes_hslm_b
 from explorer.capabilities.traffic.response import COLUMNS, Peak
 from explorer.codes import en1990, en1991_2, impact
@@ -21,14 +24,8 @@ from explorer.physics.structures.geometry import locate
 from explorer.physics.structures.modes import SPAN_DEFLECTION
 from explorer.physics.traffic import hslm_b
 from explorer.physics.traffic.trains import Axles, built_in, side_by_side
-from explorer.study.schema.eurocode import Eurocode
 
 _NEVER_CHECKED = "transverse deflection, longitudinal movement and uplift at bearings"
-
-
-def _spec(design: Design) -> Eurocode:
-    assert design.study.spec.eurocode
-    return design.study.spec.eurocode
 
 
 def _route(design: Design) -> en1991_2.Route:
@@ -36,7 +33,7 @@ def _route(design: Design) -> en1991_2.Route:
     simple = not (design.is_continuous or design.solved.basis.steps_on or design.study.imported)
 
     def route(bound: Design) -> en1991_2.Route:
-        speed, torsion = design["eurocode.line_speed_kmh"], bound.solved.torsion_ratio
+        speed, torsion = design[Eurocode.line_speed], bound.solved.torsion_ratio
         return en1991_2.route(
             design.deck_spans, jnp.asarray(bound.solved.frequency), speed, simple=simple, torsion_ratio=torsion
         )
@@ -54,9 +51,9 @@ def _add_dynamic_analysis(found: Findings, design: Design) -> None:
         found.skip("deck acceleration (no traffic block)", route.dynamic)
         found.note("Figure 6.9 can miss a resonance under 200 km/h. A traffic block runs the trains in any case.")
         return
-    if "bridge.track_eccentricity_m" not in design and not study.imported:
+    if Bridge.track_eccentricity not in design and not study.imported:
         found.skip("torsional modes (no bridge.track_eccentricity_m)", route.torsion)
-    if "eurocode.lighter_kg_m" not in design:
+    if Eurocode.lighter not in design:
         remedy = "export a table for each" if study.imported else "no eurocode.lighter_kg_m and heavier_kg_m"
         found.skip(f"the bounds of the mass ({remedy})", route.dynamic)
     (lowest, highest), (asked_from, asked_to) = speed_range(design), code_speeds(design)
@@ -64,31 +61,31 @@ def _add_dynamic_analysis(found: Findings, design: Design) -> None:
     found.skip(
         "some speeds from 144 km/h to 1.2 times the line speed (remove traffic.speed_kmh)", narrower & route.dynamic
     )
-    if study.spec.analysis.location != "deck" or study.spectral_method:
+    if not study.reads_the_whole_deck or study.spectral_method:
         found.skip("acceleration away from the one point that is read", route.dynamic)
     names = {train.name for train in study.trains}
     has_a = names >= {train.name for train in built_in()["HSLM-A"]}
     has_b = any(map(hslm_b.NAME.fullmatch, names))
     has_hslm = (has_a | ~takes_hslm_a(design)) & (has_b | ~takes_hslm_b(design))
-    high_speed = design["eurocode.line_speed_kmh"] > en1991_2.CONVENTIONAL_SPEED * (1 + 1e-9)
+    high_speed = design[Eurocode.line_speed] > en1991_2.CONVENTIONAL_SPEED * (1 + 1e-9)
     found.skip("HSLM (not all of it is in traffic.vehicles)", route.dynamic & high_speed & ~has_hslm)
 
 
 def _add_factors(found: Findings, design: Design) -> None:
-    length, speed, frequency = design.determinant_length, design["eurocode.line_speed_kmh"], design.frequency
-    assert frequency is not None and design.study.spec.bridge
+    length, speed, frequency = design.determinant_length, design[Eurocode.line_speed], design.frequency
+    assert frequency is not None
     defects = en1991_2.track_defect_increment_at(length, frequency, speed)
     found.add("determinant_length_m", length)
     found.add("phi_2", en1991_2.careful_track_factor(length))
     found.add("phi_3", en1991_2.standard_track_factor(length))
     found.add("phi_prime", en1991_2.perfect_track_increment(length, frequency, speed))
     found.add("phi_double_prime", defects)
-    if not _spec(design).other_factors:
+    if not design[Eurocode.other_factors]:
         return
-    span, deck = design.spans.max(), design.study.spec.bridge.deck
+    span, deck = design.spans.max(), design.get(Bridge.deck)
     found.add("factor_erri", (1 + found.columns["phi_prime"]) * (1 + defects))
     found.add("factor_aashto", impact.aashto_1989(span))
-    found.add("factor_eisenmann", impact.eisenmann(speed, design.study.spec.analysis.track))
+    found.add("factor_eisenmann", impact.eisenmann(speed, design[Analysis.track]))
     for effect, factor in impact.yang(speed / (2 * span * frequency)).items():
         found.add(f"factor_yang_{effect}", factor)
     if deck:
@@ -128,13 +125,13 @@ def _add_criterion(
 
 
 def _add_comfort(found: Findings, design: Design, deflection: Envelope) -> None:
-    speed, spans = design["eurocode.line_speed_kmh"], design.spans
-    ratios = design.get("eurocode.comfort_span_over_deflection")
+    speed, spans = design[Eurocode.line_speed], design.spans
+    ratios = design.get(Eurocode.comfort_span_over_deflection)
     if ratios is None:
-        count = len(spans) if design.is_continuous else max(_spec(design).simple_spans, len(spans))
+        count = len(spans) if design.is_continuous else max(design[Eurocode.simple_spans], len(spans))
         ratios = jax.vmap(en1990.comfort_span_over_deflection, (0, None))(spans, speed)
         ratios *= en1990.comfort_factor(count, continuous=design.is_continuous)
-        ratios /= design.get("eurocode.coach_acceleration_ms2", en1990.VERY_GOOD_COMFORT)
+        ratios /= design.get(Eurocode.coach_acceleration, en1990.VERY_GOOD_COMFORT)
         ratios = maximum(ratios, en1990.SPAN_OVER_DEFLECTION)
         beyond = (speed > en1990.COMFORT_FASTEST * (1 + 1e-9)) | (spans.max() > en1990.COMFORT_LONGEST)
         found.warn("the comfort limit is extrapolated: its chart ends at 350 km/h and 120 m", beyond)
@@ -150,12 +147,13 @@ def _add_comfort(found: Findings, design: Design, deflection: Envelope) -> None:
 
 
 def _add_rotations(found: Findings, design: Design, rotation: Envelope, train: Peak | None) -> None:
-    assert design.study.spec.bridge
     # Where two equal decks meet, both turn as much.
-    joints = {"abutment": (en1990.ABUTMENT_ROTATION, 1), "pier": (en1990.PIER_ROTATION, 2)}
-    for joint, (usual, decks) in list(joints.items())[: min(_spec(design).simple_spans, 2)]:
-        key = f"eurocode.{joint}_rotation_limit_mrad"
-        if design.study.spec.bridge.ballasted is False and key not in design:
+    joints = {
+        "abutment": (Eurocode.abutment_rotation_limit, en1990.ABUTMENT_ROTATION, 1),
+        "pier": (Eurocode.pier_rotation_limit, en1990.PIER_ROTATION, 2),
+    }
+    for joint, (key, usual, decks) in list(joints.items())[: min(design[Eurocode.simple_spans], 2)]:
+        if design.get(Bridge.ballasted) is False and key not in design:
             found.skip(f"{joint} rotation (unballasted track needs {key})")
         else:
             limit = design.get(key, usual) / decks
@@ -173,7 +171,7 @@ def _add_rotations(found: Findings, design: Design, rotation: Envelope, train: P
 
 
 def _add_lateral_frequency(found: Findings, design: Design) -> None:
-    heaviest = replace(design, mass_change=design.get("eurocode.heavier_kg_m", 0.0))
+    heaviest = replace(design, mass_change=design.get(Eurocode.heavier, 0.0))
     frequency = None if design.study.imported else lateral_frequency(heaviest)
     if frequency is None:
         found.skip("lateral frequency (no lateral stiffness)")
@@ -185,7 +183,7 @@ def _add_lateral_frequency(found: Findings, design: Design) -> None:
 
 
 def _add_deflection(found: Findings, design: Design, static: Envelope, trains: Mapping[str, Peak]) -> None:
-    ratio, train = design.get("eurocode.span_over_deflection", en1990.SPAN_OVER_DEFLECTION), trains.get("deflection")
+    ratio, train = design.get(Eurocode.span_over_deflection, en1990.SPAN_OVER_DEFLECTION), trains.get("deflection")
     if (for_its_span := trains.get(SPAN_DEFLECTION)) is not None:
         train = for_its_span._replace(value=for_its_span.value * _span_at(design, for_its_span.position))
     _add_criterion(
@@ -210,13 +208,13 @@ def _add_tracks(found: Findings, design: Design) -> None:
         found.warn(
             "every track lies on one side of the shear centre: check the sign of eurocode.track_spacing_m", one_sided
         )
-    if design.tracks is not None and "analysis.offset_m" in design:
-        offset, loaded = design["analysis.offset_m"], design.tracks[:, 0]
+    if design.tracks is not None and Analysis.offset in design:
+        offset, loaded = design[Analysis.offset], design.tracks[:, 0]
         unread = jnp.any((loaded != 0) & (loaded * offset < loaded**2 * (1 - 1e-9)))
         found.skip("acceleration and deflection under every track (remove analysis.offset_m)", unread)
     if study.track_count < len(design.loads.deformation_shares):
         found.note("fatigue.second_track puts a second track on this beam, so the load models stand on both.")
-    if study.trains and SECOND_TRACK in design and len(design.loads.deformation_shares) > 1:
+    if study.trains and SecondTrack.stress_ratio in design and len(design.loads.deformation_shares) > 1:
         heavier = design.loads.deformation_shares[1] > 1
         found.skip("trains on the second track, which loads this beam more (make it the first)", heavier)
 
@@ -235,7 +233,7 @@ def add_eurocode(found: Findings, design: Design, trains: Mapping[str, Peak]) ->
 
     _add_deflection(found, design, static["deflection"], trains)
     if "twist" in static:
-        limit = design.get("eurocode.twist_limit_mm", en1990.twist_limit(design["eurocode.line_speed_kmh"]))
+        limit = design.get(Eurocode.twist_limit, en1990.twist_limit(design[Eurocode.line_speed]))
         _add_criterion(
             found,
             design,

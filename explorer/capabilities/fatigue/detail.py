@@ -4,6 +4,7 @@ Site 0 is the study's detail. A plate shorter than the span adds the bare steel 
 Era 0 is today, and era 1 is the past, before any retrofit.
 """
 
+import math
 from typing import Any
 
 import jax.numpy as jnp
@@ -11,38 +12,38 @@ import numpy as np
 from jax import Array, lax
 
 from explorer.capabilities.bridge import places
+from explorer.capabilities.bridge.keys import Bridge
 from explorer.capabilities.bridge.sections import cross_section, plate_on, with_plate
+from explorer.capabilities.capability import Capability, overrides
 from explorer.capabilities.design import Design
+from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue import permanent
+from explorer.capabilities.fatigue.from_cycles import FromCycles
+from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock
 from explorer.capabilities.frp import frp
+from explorer.capabilities.frp.keys import Frp
+from explorer.capabilities.joints.keys import Joint
 from explorer.codes import en1993_1_9, road
 from explorer.core.numerics import minimum, ratio_or
 from explorer.physics.fatigue.curves import RIVETED_MEAN_STRESS, Curve, riveted_range
 from explorer.physics.structures.section import compression_from_prestress
-from explorer.study.schema.fatigue import Fatigue
-from explorer.study.schema.fracture import Joint
-
-
-def fatigue_spec(design: Design) -> Fatigue:
-    assert design.study.spec.fatigue
-    return design.study.spec.fatigue
 
 
 def traffic_growth(design: Design) -> Array:
-    return design.get("fatigue.growth_pct", jnp.zeros(()))
+    return design.get(Fatigue.growth, jnp.zeros(()))
 
 
 def damage_limit(design: Design) -> Any:
-    return design.get("fatigue.damage_limit", 1.0)
+    return design.get(Fatigue.damage_limit, 1.0)
 
 
 def is_on_the_beam(design: Design) -> bool:
-    spec = fatigue_spec(design)
-    return not (spec.history or spec.influence_line or (spec.block and spec.block.amplitude_mpa is not None))
+    spec = design[Fatigue]
+    return not (spec.history or spec.influence_line or LoadBlock.amplitude_stress in design)
 
 
 def has_plate_ends(design: Design) -> bool:
-    return is_on_the_beam(design) and "frp.length_m" in design
+    return is_on_the_beam(design) and Frp.length in design
 
 
 def site_positions(design: Design) -> Array:
@@ -50,11 +51,11 @@ def site_positions(design: Design) -> Array:
     if (
         table
         and is_on_the_beam(design)
-        and "fatigue.position_m" not in design
+        and Fatigue.position not in design
         and np.count_nonzero(known := table.known_at("stress")) == 1
     ):
         return jnp.asarray(table.positions[known] - design.origin)
-    sites = jnp.stack([design.position("fatigue.position_m"), *design.plate_ends * has_plate_ends(design)])
+    sites = jnp.stack([design.position(Fatigue.position), *design.plate_ends * has_plate_ends(design)])
     return places.weaker_side(design, sites, _heights(design)) if is_on_the_beam(design) else sites
 
 
@@ -68,7 +69,7 @@ def plate_action(design: Design) -> Array:
 
 
 def _heights(design: Design) -> Array:
-    return _at_the_detail(design, design.get("fatigue.above_soffit_mm", 0.0), 0.0)
+    return _at_the_detail(design, design.get(Fatigue.above_soffit, 0.0), 0.0)
 
 
 def _bare_stress_per_moment(design: Design) -> Array:
@@ -86,7 +87,7 @@ def stress_per_moment(design: Design, era: int) -> Array:
 
 def stress_scales(design: Design, era: int) -> Array:
     """Stress at each site for a unit of what is counted: a moment, or else a stress."""
-    patch = 1.0 if era else frp.patch_stress_factor(design)
+    patch = 1.0 if era else math.prod(each.stress_factor(design) for each in design.study.capabilities)
     if not is_on_the_beam(design):
         return jnp.ones(1) * patch
     if design.study.imported:
@@ -99,13 +100,13 @@ def stress_scales(design: Design, era: int) -> Array:
 
 def permanent_stresses(design: Design, era: int) -> Array:
     """Stress at each site with no train and no prestress. The load that was there at bonding stays in the steel."""
-    given = design.get("fatigue.permanent_stress_mpa", design.get("fatigue.block.base_mpa"))
+    given = design.get(Fatigue.permanent_stress, design.get(LoadBlock.base_stress))
     if not is_on_the_beam(design) or design.study.imported:
-        return given[None]
-    if "fatigue.block.base_kn" in design:
+        return jnp.asarray(given)[None]
+    if LoadBlock.base_load in design:
         return (
             design.load_share
-            * design["fatigue.block.base_kn"]
+            * design[LoadBlock.base_load]
             * midspan_load_effects(design)
             * _bare_stress_per_moment(design)
         )
@@ -116,9 +117,9 @@ def permanent_stresses(design: Design, era: int) -> Array:
             _at_the_detail(design, given, 0.0)
             + _at_the_detail(design, 0.0, ratio_or(given * own[0], own[0] ** 2, 0.0)) * own
         )
-    elif "eurocode.lighter_kg_m" in design:  # the bound of the mass that leaves the most tension
-        own += jnp.where(unit > 0, design["eurocode.heavier_kg_m"], -design["eurocode.lighter_kg_m"]) * unit
-    return own + (0.0 if era else design.get("bridge.added_mass_kg_m", 0.0) * unit)
+    elif Eurocode.lighter in design:  # the bound of the mass that leaves the most tension
+        own += jnp.where(unit > 0, design[Eurocode.heavier], -design[Eurocode.lighter]) * unit
+    return own + (0.0 if era else design.get(Bridge.added_mass, 0.0) * unit)
 
 
 def midspan_load_effects(design: Design) -> Array:
@@ -131,17 +132,17 @@ def midspan_load_effects(design: Design) -> Array:
 
 def resting_stresses(design: Design, era: int) -> Array:
     own = permanent_stresses(design, era)
-    if not is_on_the_beam(design) or design.plate is None or "frp.prestress_mpa" not in design or era:
+    if not is_on_the_beam(design) or design.plate is None or Frp.prestress not in design or era:
         return own
     here = cross_section(design, site_positions(design)[0])
-    prestress = design["frp.prestress_mpa"]
+    prestress = design[Frp.prestress]
     relief = compression_from_prestress(here.section, plate_on(design, here), prestress, _heights(design)[0])
     return own - _at_the_detail(design, relief * plate_action(design), 0.0)
 
 
 def has_category(design: Design) -> bool:
-    by_aashto = str(fatigue_spec(design).curve) in road.AASHTO_CATEGORIES
-    return by_aashto or "fatigue.category_mpa" in design or design.study.spec.joint is not None
+    by_aashto = str(design[Fatigue.curve]) in road.AASHTO_CATEGORIES
+    return by_aashto or Fatigue.category in design or Joint in design.study
 
 
 def tabled_category(joint: Joint, fastener: str) -> float:
@@ -151,28 +152,28 @@ def tabled_category(joint: Joint, fastener: str) -> float:
 
 def gross_share(design: Design, fastener: str | None = None) -> Any:
     """The gross stress over that on the section to which a joint's category refers."""
-    joint = design.study.spec.joint
+    joint = design.get(Joint)
     on_the_net = joint is not None and en1993_1_9.FASTENERS[fastener or joint.fastener][2] == "net"
-    return design["joint.net_over_gross"] if on_the_net else 1.0
+    return design[Joint.net_over_gross] if on_the_net else 1.0
 
 
 def categories(design: Design) -> Array:
-    joint = design.study.spec.joint
-    given = design.get("fatigue.category_mpa", joint and tabled_category(joint, joint.fastener))
-    if (name := str(fatigue_spec(design).curve)) in road.AASHTO_CATEGORIES:
+    joint = design.get(Joint)
+    given = design.get(Fatigue.category, joint and tabled_category(joint, joint.fastener))
+    if (name := str(design[Fatigue.curve])) in road.AASHTO_CATEGORIES:
         given = road.aashto_category(name)
     detail = given * gross_share(design)
-    if "fatigue.butt_weld_thickness_mm" in design:
-        detail *= en1993_1_9.butt_weld_size_factor(design["fatigue.butt_weld_thickness_mm"])
-    if "fatigue.bolt_diameter_mm" in design:
-        detail *= en1993_1_9.bolt_size_factor(design["fatigue.bolt_diameter_mm"])
-    return _at_the_detail(design, detail, design.get("fatigue.plate_end_category_mpa", given))
+    if Fatigue.butt_weld_thickness in design:
+        detail *= en1993_1_9.butt_weld_size_factor(design[Fatigue.butt_weld_thickness])
+    if Fatigue.bolt_diameter in design:
+        detail *= en1993_1_9.bolt_size_factor(design[Fatigue.bolt_diameter])
+    return _at_the_detail(design, detail, design.get(Fatigue.plate_end_category, given))
 
 
 def curve(design: Design, category: Array) -> Curve:
-    kind = fatigue_spec(design).curve
+    kind = design[Fatigue.curve]
     if not isinstance(kind, str):
-        return Curve(category, *(design.get(f"fatigue.curve.{key}") for key in Curve._fields[1:]))
+        return Curve(category, *kind)
     if kind in road.AASHTO_CATEGORIES:
         return road.aashto_curve(kind, category)
     if kind == "iiw":
@@ -182,23 +183,36 @@ def curve(design: Design, category: Array) -> Curve:
     return en1993_1_9.shear_curve(category) if kind == "shear" else en1993_1_9.direct_curve(category)
 
 
+def _own_rules(design: Design) -> list[Capability]:
+    return [each for each in design.study.capabilities if overrides(each, Capability.cycle_damage)]
+
+
+def cycle_damage(design: Design, category: Array, ranges: Array) -> Array:
+    damage = curve(design, category).damage(ranges)
+    for rule in _own_rules(design):  # which is spared the empty slots, where a power has no derivative
+        own = rule.cycle_damage(design, jnp.where(ranges > 0, ranges, category), category, damage)
+        damage = jnp.where(ranges > 0, own, 0.0)
+    return damage
+
+
 def effective_ranges(design: Design, era: int, high: Array, low: Array) -> Array:
     """The ranges that enter the curve, from traffic stresses whose first axis is the site."""
-    rule, ranges = fatigue_spec(design).mean_stress, high - low
+    rule, ranges = design[Fatigue].mean_stress, high - low
     if rule is not None:
         resting = resting_stresses(design, era).reshape(-1, *[1] * (high.ndim - 1))
         if rule == "non_welded":
             ranges = en1993_1_9.non_welded_range(resting + high, resting + low)
         else:
             ranges = riveted_range(resting + high, resting + low, RIVETED_MEAN_STRESS[rule])
-    return design["fatigue.partial_factor"] * ranges
+    return design[Fatigue.partial_factor] * ranges
 
 
 def harmless_moments(design: Design, era: int) -> Array:
     """For each site, a range of moment under which a cycle does no damage."""
-    # A high mean stress makes a small range count, a calibration moves the cut-off, and cracks and notches have none.
-    spec = fatigue_spec(design)
-    if str(spec.mean_stress).startswith("riveted") or design.study.factor or spec.crack or design.study.spec.joint:
+    # A high mean stress makes a small range count, a calibration moves the cut-off, and other models may have none.
+    study = design.study
+    by_mean = str(design.get(Fatigue.mean_stress)).startswith("riveted")
+    if by_mean or study.factor or study.of_kind(FromCycles) or _own_rules(design):
         return jnp.zeros(len(site_positions(design)))
-    worst = design["fatigue.partial_factor"] * jnp.abs(stress_scales(design, era)) * design.loads.fatigue_cases[0].max()
+    worst = design[Fatigue.partial_factor] * jnp.abs(stress_scales(design, era)) * design.loads.fatigue_cases[0].max()
     return lax.stop_gradient(ratio_or(curve(design, categories(design)).cutoff, worst, np.inf))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from explorer.capabilities.bridge.keys import DeckSection
 from explorer.capabilities.fatigue.gauges import (
     Gauge,
     check_order,
@@ -18,6 +19,8 @@ from explorer.capabilities.fatigue.gauges import (
     warnings_of_status,
     with_copies_named,
 )
+from explorer.capabilities.fatigue.keys import Fatigue, Material
+from explorer.capabilities.patch import Patch
 from explorer.core.errors import StudyError
 from explorer.core.units import NO_UNIT, split_unit
 from explorer.files.clocks import without_labelled_rows
@@ -26,10 +29,9 @@ from explorer.files.headings import as_key, stem
 from explorer.files.missing_values import codes_in, codes_in_a_record, looks_like_a_code
 from explorer.files.side_columns import named, warnings_of
 from explorer.files.tables import Table, read_table
-from explorer.study.schema.fatigue import Fatigue
 
-OWN_MODULUS = "fatigue.modulus_gpa"
-_OTHER_MODULI = ("material.modulus_gpa", "patch.steel_modulus_gpa", "bridge.section.modulus_gpa")
+OWN_MODULUS = Fatigue.modulus
+_OTHER_MODULI = (Material.modulus, Patch.steel_modulus, DeckSection.modulus)
 _MOST_LOST = 0.1  # of the samples
 _IMPOSSIBLE, _APART = 2.5e9, 5  # Pa; times the largest other sample
 _STRONGEST = 960e6  # Pa: the highest yield strength of structural steel
@@ -190,7 +192,8 @@ def _larger_beside(table: Table, gauge: Gauge, stresses: NDArray[Any]) -> list[s
     )
 
 
-def read_history(spec: Fatigue, moduli: Moduli) -> History:
+def read_history(spec: Fatigue, moduli: Moduli, by_peak: bool) -> History:
+    """Of several gauges, the worst is that with the highest stress if `by_peak`, or else that with most damage."""
     assert spec.history
     try:
         table = read_table(Path(spec.history), ["stress_mpa"], also=is_signal, reports_warnings=True)
@@ -199,7 +202,7 @@ def read_history(spec: Fatigue, moduli: Moduli) -> History:
     table = without_labelled_rows(with_copies_named(table))
     gauges = gauges_of(table, spec.gauge)
     if len(gauges) > 1:
-        by_peak = bool(spec.mean_stress or spec.crack) or spec.category_mpa is None  # the last is a joint
+        by_peak |= bool(spec.mean_stress) or spec.category is None  # the last is a joint
         stresses, warnings = _of_the_worst(table, gauges, moduli, by_peak)
     else:
         stresses, warnings = _history_of(gauges[0], moduli)

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from explorer.capabilities.fatigue.keys import InlineLine
 from explorer.core.errors import StudyError
 from explorer.core.units import split_unit
 from explorer.files.side_columns import check_one_series, warnings_of_a_curve
 from explorer.files.tables import Table, read_table
 from explorer.physics.dynamics.influence import JUMP, Line
-from explorer.study.schema.fatigue import InlineLine
 
 MOST_LINE_POINTS = 20_000
 _NEAR = 0.25  # of a step's height
@@ -114,9 +114,9 @@ def _of_loads(table: Table) -> list[str]:
 def read_line(given: str | InlineLine) -> tuple[Line, list[str]]:
     """The line, in Pa per N, and the doubts about it."""
     if isinstance(given, InlineLine):
-        if len(given.positions_m) != len(given.stress_mpa_per_kn):
+        if len(given.positions) != len(given.stress):
             raise StudyError("fatigue.influence_line: give one stress_mpa_per_kn for each of its positions_m.")
-        columns = np.array(given.positions_m), np.array(given.stress_mpa_per_kn)
+        columns = np.array(given.positions), np.array(given.stress) / InlineLine.stress.in_si
         return _line(*columns, lambda _, problem: StudyError(f"fatigue.influence_line: {problem}"))
     table = read_table(Path(given), ["position_m", "stress_mpa_per_kn"], reports_warnings=True)
     positions, stresses = table.numbers("position_m"), table.numbers("stress_mpa_per_kn")

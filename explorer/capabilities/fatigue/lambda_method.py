@@ -7,6 +7,7 @@ from jax import Array
 from explorer.capabilities.actions import model_extremes_on
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue import detail
+from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.fatigue.passages import determinant_length
 from explorer.capabilities.fatigue.spectrum import Spectrum, critical_factor, yearly_passages
 from explorer.codes import en1991_2, en1993_2
@@ -18,7 +19,7 @@ from explorer.physics.dynamics.influence import Line, lm71_moment
 def add_lambda_1(found: Findings, design: Design, spectra: list[Spectrum]) -> None:
     """λ₁ is the strength that the mix just exhausts in 100 years, over Φ₂ times the range of LM71."""
     assert design.study.fatigue
-    length, mix = determinant_length(design), detail.fatigue_spec(design).mix
+    length, mix = determinant_length(design), design[Fatigue].mix
     strength = detail.categories(design)[0] / critical_factor(design, spectra, jnp.array(en1993_2.REFERENCE_LIFE))
     lm71 = _lm71_stress_range(design)
     weights = np.array([service.train.axles.loads.sum() for service in design.study.fatigue.today])
@@ -41,7 +42,7 @@ def detail_line(design: Design) -> Line:
 
 def _lm71_stress_range(design: Design) -> Array:
     """On a continuous beam, SW/0 stands in wherever it does worse. Fatigue takes neither α nor SW/2 (Annex D)."""
-    scale, is_imported = jnp.abs(detail.stress_scales(design, 0)[0]), detail.fatigue_spec(design).influence_line
+    scale, is_imported = jnp.abs(detail.stress_scales(design, 0)[0]), design[Fatigue].influence_line
     if design.is_closed_form and not is_imported:
         return scale * lm71_moment(design.length, detail.site_positions(design)[0])
     return scale * greatest(model_extremes_on(design, detail_line(design))[: 1 if is_imported else 2], 0).sum()
@@ -53,8 +54,8 @@ def add_lambda_method(found: Findings, design: Design, mix: str) -> None:
     lm71 = _lm71_stress_range(design) * both_tracks
     factor = (
         en1993_2.lambda_1(mix, length)
-        * en1993_2.lambda_2(maximum(design.get("fatigue.traffic_factor", 1.0), 1e-30))
-        * en1993_2.lambda_3(design.get("fatigue.required_life_years", en1993_2.REFERENCE_LIFE))
+        * en1993_2.lambda_2(maximum(design.get(Fatigue.traffic_factor, 1.0), 1e-30))
+        * en1993_2.lambda_3(jnp.asarray(design.get(Fatigue.required_life_years, en1993_2.REFERENCE_LIFE)))
         * en1993_2.lambda_4(1 / both_tracks, design.loads.meeting)
     )
     factor = minimum(factor, en1993_2.LAMBDA_MAX)
@@ -62,14 +63,14 @@ def add_lambda_method(found: Findings, design: Design, mix: str) -> None:
     found.add("lm71_range_mpa", lm71)
     found.add("lambda_factor", factor)
     found.add("lambda_range_mpa", equivalent)
-    found.add_comparison("lambda", design["fatigue.partial_factor"] * equivalent, detail.categories(design)[0])
+    found.add_comparison("lambda", design[Fatigue.partial_factor] * equivalent, detail.categories(design)[0])
     found.note(
         "The λ method is for comparison: it leaves out growth, past damage and mean stress, and decides nothing."
     )
     found.warn(
         "λ₁ is tabulated from 0.5 to 100 m only", (length < en1993_2.LENGTHS[0]) | (length > en1993_2.LENGTHS[-1])
     )
-    if design.is_continuous and "fatigue.determinant_length_m" not in design:
+    if design.is_continuous and Fatigue.determinant_length not in design:
         found.note("λ₁ is read at the determinant length of the continuous beam, not at the code's critical length.")
     if mix == "heavy":
         found.note("λ₁ for the heavy mix is unconfirmed, and probably too high near 15 m.")

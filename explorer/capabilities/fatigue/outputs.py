@@ -6,11 +6,14 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.capabilities.actions import Traffic
+from explorer.capabilities.bond.keys import Adhesive
+from explorer.capabilities.bridge.keys import Bridge
 from explorer.capabilities.bridge.sections import breaks, girder_depth
-from explorer.capabilities.cracks.heaviest import heaviest_stress
 from explorer.capabilities.design import Design
+from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue import detail, permanent
+from explorer.capabilities.fatigue.from_cycles import needs_resting_stress
+from explorer.capabilities.fatigue.keys import Fatigue, Material, SecondTrack
 from explorer.capabilities.fatigue.lambda_method import add_lambda_1, add_lambda_method
 from explorer.capabilities.fatigue.passages import (
     Counted,
@@ -22,15 +25,15 @@ from explorer.capabilities.fatigue.passages import (
     takes_annex_d,
 )
 from explorer.capabilities.fatigue.spectrum import (
+    DetailCycles,
     Spectrum,
     critical_factor,
-    daily_cycles,
     damage_per_passage,
     past_damage,
     spectrum,
     yearly_passages,
 )
-from explorer.capabilities.loads import SECOND_TRACK
+from explorer.capabilities.frp.keys import Frp
 from explorer.codes import en1991_2, en1993_1_9, en1993_2
 from explorer.core.findings import Choice, Findings
 from explorer.core.numerics import greatest, least, maximum, minimum, ratio_or
@@ -45,7 +48,7 @@ _NOTABLE_SHARE = 0.05  # of the damage
 
 
 def _add_life(found: Findings, design: Design, yearly: Array, past: Array) -> None:
-    spec, growth = detail.fatigue_spec(design), detail.traffic_growth(design)
+    spec, growth = design[Fatigue], detail.traffic_growth(design)
     limit = detail.damage_limit(design)
     # Taking the worst damage first keeps an infinite life out of the gradient of a finite one.
     found.add("life_years", years_to_use(limit, greatest(yearly), growth))
@@ -53,12 +56,12 @@ def _add_life(found: Findings, design: Design, yearly: Array, past: Array) -> No
         found.add("detail_life_years", years_to_use(limit, yearly[0], growth))
         found.add("plate_end_life_years", years_to_use(limit, greatest(yearly[1:]), growth))
         found.add_cause("life_site", Choice(minimum(yearly.argmax(), 1), ("detail", "plate end")))
-    if spec.past or "fatigue.past_damage" in design:
+    if spec.past or Fatigue.past_damage in design:
         found.add("past_damage", greatest(past))
         found.add("remaining_life_years", least(years_to_use(maximum(limit - past, 0.0), yearly, growth)))
         found.warn("past damage has used up the fatigue life, and FRP does not undo it", past.max() >= limit)
-    if "fatigue.required_life_years" in design:
-        total = past + damage_in(design["fatigue.required_life_years"], yearly, growth)
+    if Fatigue.required_life_years in design:
+        total = past + damage_in(design[Fatigue.required_life_years], yearly, growth)
         found.add_check("fatigue", greatest(total), limit, unit="", clause=en1993_1_9.DAMAGE_CLAUSE)
     else:
         found.skip("fatigue life (no fatigue.required_life_years)")
@@ -71,7 +74,7 @@ def amplifications(counted: Counted) -> Array:
 
 
 def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_train: Array) -> None:
-    spec, (_, services) = detail.fatigue_spec(design), eras(design)[0]
+    spec, (_, services) = design[Fatigue], eras(design)[0]
     if all(service.train.name in LORRIES for service in services):
         if spec.method == "dynamic":
             found.warn(
@@ -94,8 +97,8 @@ def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_t
     found.add("dynamic_amplification", greatest(amplifications(counted)))
     by_annex_d = en1991_2.fatigue_factor(determinant_length(design), speeds(design, services).max(axis=1))
     resonant = jnp.any(notable & (amplifications(counted) > _RESONANT * by_annex_d))
-    if "fatigue.speed_spread_pct" in design:
-        gap = 2 * design["fatigue.speed_spread_pct"] / spec.speed_count
+    if Fatigue.speed_spread in design:
+        gap = 2 * design[Fatigue.speed_spread] / spec.speed_count
         found.warn("a train resonates within the spread of speeds", resonant)
         found.warn(
             "speeds lie too far apart to catch a resonance: raise fatigue.speed_count", gap > design.damping + 0.01
@@ -108,39 +111,38 @@ def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_t
 
 
 def _add_track_assumptions(found: Findings, design: Design) -> None:
-    eurocode = design.study.spec.eurocode
-    if eurocode is None or eurocode.tracks == 1 or SECOND_TRACK in design:
+    if design.study.track_count == 1 or SecondTrack.stress_ratio in design:
         return
     if len(design.loads.detail_shares) == 1:
         found.note("fatigue.passages_per_day is taken to count the trains of every track.")
     elif detail.is_on_the_beam(design) and not design.study.imported:
         found.note("Each of eurocode.tracks carries the fatigue traffic. fatigue.second_track sets how they meet.")
     else:
-        found.warn(f"each of eurocode.tracks is taken to stress the detail alike: give {SECOND_TRACK}")
+        found.warn(f"each of eurocode.tracks is taken to stress the detail alike: give {SecondTrack.stress_ratio}")
 
 
 def add_place_assumptions(found: Findings, design: Design) -> None:
     """Of a detail on the study's own beam."""
     if not detail.is_on_the_beam(design) or design.study.imported:
         return
-    if "fatigue.position_m" not in design and (design.is_continuous or len(breaks(design))):
+    if Fatigue.position not in design and (design.is_continuous or len(breaks(design))):
         found.skip("fatigue away from midspan, at piers and changes of section (give fatigue.position_m)")
     if (depth := girder_depth(design, detail.site_positions(design)[0])) is not None:
-        above = design.get("fatigue.above_soffit_mm", 0.0) > depth * (1 + 1e-4)
+        above = design.get(Fatigue.above_soffit, 0.0) > depth * (1 + 1e-4)
         found.warn("fatigue.above_soffit_mm lies above the top of the girder", above)
-    if "bridge.track_eccentricity_m" in design:
-        found.skip("stress from torsion at the fatigue detail", design["bridge.track_eccentricity_m"] != 0)
-    if "frp.length_m" in design and "adhesive.modulus_gpa" not in design:
+    if Bridge.track_eccentricity in design:
+        found.skip("stress from torsion at the fatigue detail", design[Bridge.track_eccentricity] != 0)
+    if Frp.length in design and Adhesive.modulus not in design:
         found.note("With no adhesive block, the plate takes up its load as slowly as through a soft epoxy.")
 
 
 def _add_assumptions(found: Findings, design: Design) -> None:
-    spec = detail.fatigue_spec(design)
+    spec = design[Fatigue]
     _add_track_assumptions(found, design)
-    by_mean = spec.mean_stress is not None or design.study.needs_resting_stress
-    if by_mean and detail.is_on_the_beam(design) and spec.permanent_stress_mpa is None and spec.block is None:
+    by_mean = spec.mean_stress is not None or needs_resting_stress(design.study)
+    if by_mean and detail.is_on_the_beam(design) and Fatigue.permanent_stress not in design and spec.block is None:
         permanent.add_assumptions(found, design)
-    if spec.method == "dynamic" and "eurocode.lighter_kg_m" in design and "fatigue.speed_spread_pct" not in design:
+    if spec.method == "dynamic" and Eurocode.lighter in design and Fatigue.speed_spread not in design:
         found.skip("dynamic fatigue at the bounds of the mass (sweep the mass, or give fatigue.speed_spread_pct)")
     if spec.curve == "riveted" or str(spec.mean_stress).startswith("riveted"):
         found.note("The slope of 5 and the categories for riveted details (Taras and Greiner 2010) are unconfirmed.")
@@ -148,21 +150,12 @@ def _add_assumptions(found: Findings, design: Design) -> None:
         found.note(f"The mean-stress factor f(R) is held at its values for R = −1 and R = {HIGHEST_RATIO}.")
     if spec.curve == "riveted" and spec.mean_stress is None:
         found.warn("a riveted category holds at R = 0, and no fatigue.mean_stress corrects it")
-    if "frp.prestress_mpa" in design and spec.mean_stress is None and detail.has_category(design):
+    if Frp.prestress in design and spec.mean_stress is None and detail.has_category(design):
         found.note("Prestress earns nothing on an as-welded detail. For others, give fatigue.mean_stress.")
     if design.plate is not None and not detail.is_on_the_beam(design):
         found.warn("frp does not change the stress of an imported line or history; a patch does")
-    if detail.has_plate_ends(design) and "fatigue.plate_end_category_mpa" not in design:
+    if detail.has_plate_ends(design) and Fatigue.plate_end_category not in design:
         found.note("The bare steel at the plate's ends takes the detail's category.")
-    if "patch.thickness_mm" in design:
-        present = design["patch.thickness_mm"] > 0
-        found.skip("patch bond", present)
-        found.note(
-            "The patch is taken to share a uniform axial strain. On a part in bending, that overstates its gain."
-        )
-        if "patch.length_mm" not in design:
-            found.note("The patch has no length_mm, so it is taken as long enough to take up its full load.")
-        found.warn("a patch on one face also bends the plate, which is ignored", present & (design["patch.faces"] == 1))
 
 
 def _add_damage(found: Findings, design: Design, spectra: list[Spectrum]) -> Array:
@@ -172,7 +165,7 @@ def _add_damage(found: Findings, design: Design, spectra: list[Spectrum]) -> Arr
     yearly = by_train.sum(axis=1)
     _add_life(found, design, yearly, past_damage(design, spectra, categories))
     if design.study.factor == "partial_factor":
-        found.add("critical_factor", critical_factor(design, spectra, design["fatigue.required_life_years"]))
+        found.add("critical_factor", critical_factor(design, spectra, design[Fatigue.required_life_years]))
 
     worst = by_train[yearly.argmax()]
     found.add("damage_per_year", greatest(yearly))
@@ -186,23 +179,8 @@ def _add_damage(found: Findings, design: Design, spectra: list[Spectrum]) -> Arr
     return by_train[0]
 
 
-def _add_fracture(found: Findings, design: Design, cycles: Spectrum, traffic: Traffic | None) -> None:
-    from explorer.capabilities.cracks import crack  # start-up is a good part of a plain sweep
-    from explorer.capabilities.joints import joint
-
-    daily = daily_cycles(design, cycles, heaviest_stress(design, traffic))
-    days = crack.add_crack(found, design, daily) if detail.fatigue_spec(design).crack else None
-    if design.study.spec.joint:
-        joint.add_categories(found, design, cycles)
-    if "joint.stress_concentration" in design:
-        joint.add_initiation(found, design, daily, days)
-
-
-def add_fatigue(
-    found: Findings, design: Design, reversals: Sequence[Reversals] | None, traffic: Traffic | None
-) -> Counted:
-    """`traffic` has the trains of that block, which load a crack too."""
-    spec, services = detail.fatigue_spec(design), eras(design)[0][1]
+def add_fatigue(found: Findings, design: Design, reversals: Sequence[Reversals] | None) -> DetailCycles:
+    spec, services = design[Fatigue], eras(design)[0][1]
     counted = [counted_passages(design, era, reversals[era] if reversals else None) for era in range(len(eras(design)))]
     spectra = [spectrum(design, era, passages) for era, passages in enumerate(counted)]
     cycles = spectra[0]
@@ -212,20 +190,18 @@ def add_fatigue(
         add_lambda_1(found, design, spectra)
         _add_method_warnings(found, design, counted[0], by_train)
         found.warn(TOO_MANY_REVERSALS, counted[0].overflowed)
-        return counted[0]
+        return DetailCycles(counted[0], None)
     if detail.has_category(design):
         by_train = _add_damage(found, design, spectra)
     elif detail.has_plate_ends(design):
         found.skip("fatigue at the plate's ends (no fatigue.category_mpa)")
-    if spec.crack or design.study.spec.joint:
-        _add_fracture(found, design, cycles, traffic)
     found.add_cause("residue", Choice(jnp.array(0), (spec.residue,)))
     found.add("stress_range_mpa", greatest(cycles.stress_range[0]))
     now, before = (jnp.abs(detail.stress_scales(design, era)[0]) for era in (0, 1))
     found.add("stress_factor", ratio_or(now, before, 1.0))
     if services and detail.is_on_the_beam(design) and not design.study.imported:
         found.add("static_moment_knm", design.load_share * greatest(counted[0].static_peak[0]))
-    if (strength := design.get("fatigue.yield_mpa", design.get("material.yield_mpa"))) is not None:
+    if (strength := design.get(Fatigue.yield_strength, design.get(Material.yield_strength))) is not None:
         limit = en1993_1_9.largest_range(strength, shear=spec.curve == "shear")
         largest = maximum(greatest(cycles.stress_range), greatest(cycles.stress_range[0]) / detail.gross_share(design))
         found.add_check("stress_range", largest, limit, unit="mpa", clause=en1993_1_9.RANGE_CLAUSE)
@@ -236,4 +212,4 @@ def add_fatigue(
     if isinstance(spec.mix, str) and spec.mix in en1993_2.LAMBDA_1 and detail.has_category(design):
         add_lambda_method(found, design, spec.mix)
     _add_assumptions(found, design)
-    return counted[0]
+    return DetailCycles(counted[0], cycles)

@@ -1,6 +1,5 @@
 """The cycles that each train's passage makes at the fatigue sites, by whichever method the study names."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
@@ -11,10 +10,15 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from explorer.capabilities.bridge.keys import Analysis, Rayleigh
 from explorer.capabilities.design import Design
-from explorer.capabilities.fatigue.detail import fatigue_spec, harmless_moments, midspan_load_effects, site_positions
+from explorer.capabilities.fatigue.detail import harmless_moments, midspan_load_effects, site_positions
 from explorer.capabilities.fatigue.fatigue_data import Service
+from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, MixEntry
+from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.inputs import Sizes
+from explorer.capabilities.keys import Trait
+from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.crossings import DIRECTIONS
 from explorer.codes import en1991_2
 from explorer.codes.road import AASHTO_FATIGUE_IMPACT
@@ -27,9 +31,7 @@ from explorer.physics.fatigue.counting import Cycles, Residue, rainflow
 from explorer.physics.structures.plated_span import span_modes
 from explorer.physics.traffic.mixes import AMPLIFIED_ALREADY, LORRIES
 from explorer.physics.traffic.trains import Axles, side_by_side
-from explorer.study.loading import Study
 
-_MOVES_A_HISTORY = re.compile(r"^(bridge|frp|damper|analysis)\.|^fatigue\..*(speed|position)")
 _ON_LORRIES = {name: 1.0 if name in AMPLIFIED_ALREADY else AASHTO_FATIGUE_IMPACT for name in LORRIES}
 _GATE_LIMITS = (0.01, 0.25)  # of the heaviest axle's own moment
 
@@ -56,25 +58,25 @@ def axles_of(services: list[Service]) -> Axles:
 
 
 def determinant_length(design: Design) -> Array:
-    return design.get("fatigue.determinant_length_m", design.determinant_length)
+    return design.get(Fatigue.determinant_length, design.determinant_length)
 
 
 def nominal_speeds(design: Design, services: list[Service]) -> Array:
     def speed(service: Service) -> Any:
-        own = design.get(f"{service.key}.speed_kmh", service.speed_kmh / 3.6)
-        return design.get("fatigue.speed_kmh", own) if service.key.startswith("fatigue.mix") else own
+        own = design.get(MixEntry.speed.under(service.key), service.speed)
+        return design.get(Fatigue.speed, own) if service.key.startswith(Fatigue.mix) else own
 
     return jnp.stack([speed(service) for service in services])
 
 
 def _spread(design: Design, half_width: Any) -> Array:
     """Speeds over the nominal one: the middles of equal slices of the spread."""
-    count = fatigue_spec(design).speed_count if "fatigue.speed_spread_pct" in design else 1
+    count = design[Fatigue.speed_count] if Fatigue.speed_spread in design else 1
     return 1 + half_width * jnp.asarray((2 * np.arange(count) + 1) / count - 1)
 
 
 def speeds(design: Design, services: list[Service]) -> Array:
-    return nominal_speeds(design, services)[:, None] * _spread(design, design.get("fatigue.speed_spread_pct", 0.0))
+    return nominal_speeds(design, services)[:, None] * _spread(design, design.get(Fatigue.speed_spread, 0.0))
 
 
 def _each(function: Callable[[Any], Any], items: Any) -> Any:
@@ -87,17 +89,15 @@ def _counted_each(histories: Array, lengths: Array, residue: Residue) -> Cycles:
     return jax.tree.map(lambda array: array.reshape(histories.shape), cycles)
 
 
-def _on_lines(lines: list[Line], design: Design, trains: Axles) -> tuple[Cycles, Array]:
-    spec = fatigue_spec(design)
-
+def _on_lines(lines: list[Line], trains: Axles, residue: Residue, direction: str) -> tuple[Cycles, Array]:
     def histories(line: Line) -> Array:
         return jax.vmap(lambda axles: static_history(line, axles)[1])(trains)
 
-    ways = DIRECTIONS[spec.direction]
+    ways = DIRECTIONS[direction]
     met = [line.mirrored() if reverse else line for line in lines for reverse in ways]
     effects = jax.vmap(histories)(jax.tree.map(lambda *each: jnp.stack(each), *met))
     effects = effects.reshape(len(lines), len(ways), *effects.shape[1:])
-    cycles = _counted_each(effects[:, :, :, None], jnp.array(effects.shape[-1]), spec.residue)
+    cycles = _counted_each(effects[:, :, :, None], jnp.array(effects.shape[-1]), residue)
     return cycles, greatest(jnp.abs(effects), -1)
 
 
@@ -109,29 +109,29 @@ def _compacted(cycles: Cycles) -> Cycles:
 
 
 @lru_cache(maxsize=8)
-def _imported(study: Study, era: int) -> tuple[Cycles, Any]:
+def _imported(study: Study, era: int, residue: Residue, direction: str) -> tuple[Cycles, Any]:
     """The cycles of a measured history or an imported line. No input changes them, so they are counted once."""
     data, design = study.fatigue, Design(study, study.values, Sizes())
     assert data
     with jax.ensure_compile_time_eval():
         if data.line is None:
-            cycles = rows(rainflow(data.history, fatigue_spec(design).residue), (None,) * 4)
+            cycles = rows(rainflow(data.history, residue), (None,) * 4)
             return _compacted(cycles), np.zeros((1, 1, 1))
-        count = jax.jit(lambda line, trains: _on_lines([line], design, trains))
+        count = jax.jit(lambda line, trains: _on_lines([line], trains, residue, direction))
         cycles, peaks = count.lower(*(given := (data.line, axles_of(eras(design)[era][1])))).compile()(*given)
         return _compacted(cycles), np.asarray(peaks)
 
 
 def sections_read(design: Design) -> tuple[Array, Array | None]:
     """For each site and direction in turn: where the form is read, and whether the trains run back over it."""
-    sites, ways = site_positions(design), np.array(DIRECTIONS[fatigue_spec(design).direction])
+    sites, ways = site_positions(design), np.array(DIRECTIONS[design[Fatigue.direction]])
     if design.is_closed_form:  # it is symmetric, so a train from the far end meets each site's mirror image
         return jnp.where(ways, design.length - sites[:, None], sites[:, None]).ravel(), None
     return jnp.repeat(sites, len(ways)), jnp.tile(ways, len(sites))
 
 
 def _midspan_only(design: Design) -> bool:
-    return "fatigue.position_m" not in design and "frp.length_m" not in design
+    return Fatigue.position not in design and Frp.length not in design
 
 
 def dynamic_passages(design: Design, era: int) -> Passages:
@@ -140,7 +140,7 @@ def dynamic_passages(design: Design, era: int) -> Passages:
     at, reverse = sections_read(design)
     per_load = jax.vmap(lambda at: jnp.abs(bridge.line(at).effects).max())(at)
     one_axle = maximum(per_load, 1e-3)[:, None] * axles_of(services).loads.max(axis=1)
-    harmless = jnp.repeat(harmless_moments(design, era), len(DIRECTIONS[fatigue_spec(design).direction]))
+    harmless = jnp.repeat(harmless_moments(design, era), len(DIRECTIONS[design[Fatigue.direction]]))
     # Half of it leaves room for the factor for track defects, and shows the spectrum just under the cut-off.
     gates = clip(harmless[:, None] / 2, *(share * one_axle for share in _GATE_LIMITS))
     wavelengths = speeds(design, services) / modes.frequency
@@ -167,7 +167,7 @@ def _exact_reversals(design: Design, era: int) -> Reversals:
 
         return _each_section_and_train(passages.gates, one)
 
-    moving = {key: value for key, value in design.values.items() if _MOVES_A_HISTORY.search(key)}
+    moving = {key: value for key, value in design.values.items() if Trait.MOVES_A_HISTORY in design.study.traits[key]}
     rest = {key: jnp.asarray(value, float) for key, value in design.values.items() if key not in moving}
     return through_forward_mode(all_passages, None, moving, rest)
 
@@ -196,23 +196,22 @@ def _exact_reversals_of_a_span(design: Design, era: int) -> Reversals:
         )
         place = 0.5 if _midspan_only(design) else at / design.length  # a constant needs no tangent
         forcing = design.length, plating, place
-        ringing = bridge.damping, wavelength, design.get("fatigue.speed_spread_pct", 0.0)
+        ringing = bridge.damping, wavelength, design.get(Fatigue.speed_spread, 0.0)
         return through_forward_mode(passage, forcing, ringing, (axles, gate, bridge.modes_kept))
 
     return _each_section_and_train(passages.gates, one)
 
 
 def _dynamic(design: Design, era: int, found: Reversals | None) -> Counted:
-    spec = fatigue_spec(design)
+    spec = design[Fatigue]
     if found is None:
-        assert design.study.spec.bridge
-        one_damping = design.is_closed_form and design.study.spec.bridge.rayleigh is None
+        one_damping = design.is_closed_form and design.get(Rayleigh) is None
         found = (_exact_reversals_of_a_span if one_damping else _exact_reversals)(design, era)
     sites = len(site_positions(design))
     points, count, static_peak = (array.reshape(sites, -1, *array.shape[1:]) for array in found)
     # One sample more brings the history back to rest.
     cycles = _counted_each(points, minimum(lax.stop_gradient(count).astype(int) + 1, points.shape[-1]), spec.residue)
-    share = en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track]
+    share = en1991_2.TRACK_DEFECT_SHARE[design[Analysis.track]]
     on_rails = np.array([[service.train.name not in LORRIES] for service in eras(design)[era][1]])
     factor = 1 + on_rails * share * en1991_2.fatigue_track_increment(determinant_length(design)) / 2
     return Counted(
@@ -222,32 +221,34 @@ def _dynamic(design: Design, era: int, found: Reversals | None) -> Counted:
 
 def block_scales(design: Design) -> Array:
     """What is counted at each site, for a unit of the load block."""
-    if "fatigue.block.amplitude_mpa" in design:
-        return design["fatigue.block.amplitude_mpa"][None]
-    return design["fatigue.block.amplitude_kn"] * midspan_load_effects(design)
+    if LoadBlock.amplitude_stress in design:
+        return design[LoadBlock.amplitude_stress][None]
+    return design[LoadBlock.amplitude_load] * midspan_load_effects(design)
 
 
 def takes_annex_d(design: Design, service: Service) -> bool:
-    return f"{service.key}.dynamic_factor" not in design and service.train.name not in LORRIES
+    return MixEntry.dynamic_factor.under(service.key) not in design and service.train.name not in LORRIES
 
 
 def _static_factors(design: Design, service: Service) -> Array:
     """At each speed."""
     if takes_annex_d(design, service):
         return en1991_2.fatigue_factor(determinant_length(design), speeds(design, [service])[0])
-    return design.get(f"{service.key}.dynamic_factor", _ON_LORRIES.get(service.train.name)) * _spread(design, 0.0)
+    return design.get(MixEntry.dynamic_factor.under(service.key), _ON_LORRIES.get(service.train.name, 1.0)) * _spread(
+        design, 0.0
+    )
 
 
 def counted_passages(design: Design, era: int, reversals: Reversals | None = None) -> Counted:
     """The cycles of an era's traffic. A sweep passes the `reversals` that it found for many designs at once."""
-    spec, services = fatigue_spec(design), eras(design)[era][1]
+    spec, services = design[Fatigue], eras(design)[era][1]
     if spec.method == "dynamic":
         return _dynamic(design, era, reversals)
     if spec.history or spec.influence_line or spec.block:
-        cycles, static_peak = _imported(design.study, era)
+        cycles, static_peak = _imported(design.study, era, spec.residue, spec.direction)
     else:
         lines = [eras(design)[era][0].line(at) for at in site_positions(design)]
-        cycles, static_peak = _on_lines(lines, design, axles_of(services))
+        cycles, static_peak = _on_lines(lines, axles_of(services), spec.residue, spec.direction)
     if spec.block:
         scales = block_scales(design).reshape(-1, 1, 1, 1, 1)
         extremes = scales * cycles.high, scales * cycles.low

@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from explorer.capabilities.bridge.keys import Bridge, DeckSection
 from explorer.capabilities.bridge.sections import (
     CrossSection,
     cross_section,
@@ -47,17 +48,15 @@ def under_own_weight(design: Design, at: Array, heights: Array) -> Array:
 
 def add_assumptions(found: Findings, design: Design) -> None:
     """Of a permanent stress that the study leaves to the bridge's weight."""
-    bridge = design.study.spec.bridge
-    assert bridge and bridge.section
     remedy = "give fatigue.permanent_stress_mpa"
     if has_a_slab(design):
         found.skip(f"creep and shrinkage of the slab in the permanent stress ({remedy})")
-        if bridge.section.propped is None:
+        if DeckSection.propped not in design:
             found.note(
                 "The girders are taken as unpropped, so alone they carry themselves and the wet slab. "
                 "bridge.section.propped changes that."
             )
-        if is_unpropped(design) and bridge.section.density_kg_m3 is None:
+        if is_unpropped(design) and DeckSection.density not in design:
             found.note("No density is given, so the girders weigh 7,850 kg/m³ and the wet slab 2,500.")
-    elif bridge.deck == "composite":
+    elif design.get(Bridge.deck) == "composite":
         found.skip(f"the weight that the girders of a composite deck carried alone ({remedy})")

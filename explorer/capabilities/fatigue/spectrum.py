@@ -7,6 +7,8 @@ from jax import Array
 
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue import detail
+from explorer.capabilities.fatigue.from_cycles import needs_resting_stress
+from explorer.capabilities.fatigue.keys import Fatigue, MixEntry
 from explorer.capabilities.fatigue.passages import Counted
 from explorer.core.numerics import greatest, rising_root
 from explorer.physics.fatigue.life import DAYS_A_YEAR, damage_in, years_to_use
@@ -34,7 +36,7 @@ def spectrum(design: Design, era: int, counted: Counted) -> Spectrum:
 
 def damage_per_passage(design: Design, cycles: Spectrum, categories: Array) -> Array:
     """[site, train]."""
-    damage = detail.curve(design, categories.reshape(-1, 1, 1, 1, 1, 1)).damage(cycles.effective_range)
+    damage = detail.cycle_damage(design, categories.reshape(-1, 1, 1, 1, 1, 1), cycles.effective_range)
     return jnp.sum(cycles.per_passage * damage, axis=(1, 3, 4, 5))
 
 
@@ -42,21 +44,21 @@ def yearly_passages(design: Design, period: int | None = None) -> Array:
     """Of each train, today or in a past period."""
     data = design.study.fatigue
     assert data
-    services, block = (data.today, "fatigue") if period is None else (data.past[period], f"fatigue.past.{period}")
-    daily = [design.get(f"{service.key}.per_day", service.per_day) for service in services]
-    factor = design.get(f"{block}.traffic_factor", 1.0)
-    if "fatigue.lorries_per_year" in design and services is data.today:  # a road mix holds shares
-        factor *= design["fatigue.lorries_per_year"] / DAYS_A_YEAR
-    return DAYS_A_YEAR * factor * jnp.array(daily or [design["fatigue.passages_per_day"]], float)
+    services, block = (data.today, str(Fatigue)) if period is None else (data.past[period], Fatigue.past.entry(period))
+    daily = [design.get(MixEntry.per_day.under(service.key), service.per_day) for service in services]
+    factor = design.get(Fatigue.traffic_factor.under(block), 1.0)
+    if Fatigue.lorries_per_year in design and services is data.today:  # a road mix holds shares
+        factor *= design[Fatigue.lorries_per_year] / DAYS_A_YEAR
+    return DAYS_A_YEAR * factor * jnp.array(daily or [design[Fatigue.passages_per_day]], float)
 
 
 def past_damage(design: Design, spectra: list[Spectrum], categories: Array) -> Array:
     """At each site. The plate's ends may be no better off than the detail, so they too carry a stated damage."""
-    stated = design.get("fatigue.past_damage", 0.0) + jnp.zeros(len(categories))
-    periods = range(len(detail.fatigue_spec(design).past))
+    stated = design.get(Fatigue.past_damage, 0.0) + jnp.zeros(len(categories))
+    periods = design.get(Fatigue.past)
     if not periods:
         return stated
-    passages = [design[f"fatigue.past.{index}.years"] * yearly_passages(design, index) for index in periods]
+    passages = [period.years * yearly_passages(design, index) for index, period in enumerate(periods)]
     return stated + jnp.sum(damage_per_passage(design, spectra[1], categories) * jnp.concatenate(passages), axis=1)
 
 
@@ -69,7 +71,7 @@ def critical_factor(design: Design, spectra: list[Spectrum], years: Array) -> Ar
         future = damage_in(years, yearly, detail.traffic_growth(design))
         return greatest(past_damage(design, spectra, categories) + future) - detail.damage_limit(design)
 
-    return design["fatigue.partial_factor"] * jnp.exp(rising_root(excess, -25.0, 25.0))
+    return design[Fatigue.partial_factor] * jnp.exp(rising_root(excess, -25.0, 25.0))
 
 
 class DailyCycles(NamedTuple):
@@ -84,9 +86,9 @@ class DailyCycles(NamedTuple):
 
 def daily_cycles(design: Design, cycles: Spectrum, heaviest: Array | None) -> DailyCycles:
     count = cycles.per_passage[0] * yearly_passages(design)[:, None, None, None] / DAYS_A_YEAR
-    factor = design["fatigue.partial_factor"]
+    factor = design[Fatigue.partial_factor]
     high, low, count = (array.ravel() for array in jnp.broadcast_arrays(cycles.high[0], cycles.low[0], count))
-    resting = detail.resting_stresses(design, 0)[0] if design.study.needs_resting_stress else jnp.zeros(())
+    resting = detail.resting_stresses(design, 0)[0] if needs_resting_stress(design.study) else jnp.zeros(())
     return DailyCycles(factor * high, factor * low, count, resting, heaviest)
 
 
@@ -95,3 +97,10 @@ def years_of(design: Design, days: Array) -> Array:
     endless = jnp.isinf(days)
     growth = detail.traffic_growth(design)
     return jnp.where(endless, jnp.inf, years_to_use(jnp.where(endless, 0.0, days), jnp.array(DAYS_A_YEAR), growth))
+
+
+class DetailCycles(NamedTuple):
+    """Of today's traffic, for later capabilities."""
+
+    counted: Counted
+    spectrum: Spectrum | None  # none while λ₁ is calibrated

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.bridge.keys import Bridge
+from explorer.capabilities.given import Given
+from explorer.capabilities.imported.keys import ImportedModes
 from explorer.capabilities.imported.mode_ends import cut_off_ends
 from explorer.core.errors import StudyError
 from explorer.physics.structures.imported import ModeTable
 from explorer.physics.structures.supports import Layout
-from explorer.study.schema.bridge import Bridge
 
 _IN_A_SPAN = 0.6  # of the greatest mobility
 
@@ -19,8 +21,8 @@ def listed(positions: Any) -> str:
     return ", ".join(f"{round(at, 2) + 0:g}" for at in positions) + " m"
 
 
-def stated_spans(bridge: Bridge) -> tuple[float, ...]:
-    return (bridge.span_m,) if bridge.span_m else tuple(bridge.spans_m or ())
+def stated_spans(study: Given) -> tuple[float, ...]:
+    return (study.values[Bridge.span],) if Bridge.span in study else tuple(study.stated(Bridge.spans) or ())
 
 
 @lru_cache(maxsize=64)
@@ -35,9 +37,10 @@ def _layout(modes: ModeTable, spans: tuple[float, ...], first: float | None, con
     return modes.shapes.layout(supports, continuous)
 
 
-def layout_of(modes: ModeTable, bridge: Bridge) -> Layout:
-    assert bridge.modes
-    return _layout(modes, stated_spans(bridge), bridge.modes.first_support_m, bridge.modes.continuous)
+def layout_of(modes: ModeTable, study: Given) -> Layout:
+    return _layout(
+        modes, stated_spans(study), study.stated(ImportedModes.first_support), study.get(ImportedModes.continuous)
+    )
 
 
 def _shown(modes: ModeTable) -> str:
@@ -57,14 +60,13 @@ def too_long(modes: ModeTable, name: str, length: float) -> str:
     return f"{problem}; {_shown(modes)}. Give the spans between the bearings, or export the whole deck."
 
 
-def check(modes: ModeTable, bridge: Bridge) -> None:
-    assert bridge.modes
+def check(modes: ModeTable, study: Given) -> None:
     first, supports, (start, end) = (
-        bridge.modes.first_support_m,
-        layout_of(modes, bridge).supports,
+        study.stated(ImportedModes.first_support),
+        layout_of(modes, study).supports,
         modes.positions[[0, -1]],
     )
-    if first is not None and not stated_spans(bridge):
+    if first is not None and not stated_spans(study):
         raise StudyError("bridge.modes.first_support_m needs the spans that follow it. Give bridge.spans_m.")
     if first is not None and (supports[0] < start - 2e-3 or supports[-1] > end + 2e-3):
         raise StudyError(
@@ -75,25 +77,24 @@ def check(modes: ModeTable, bridge: Bridge) -> None:
     strays = modes.shapes.strays(supports)
     if first is None and len(wrong := strays[modes.shapes.mobility(strays) > _IN_A_SPAN]):
         raise StudyError(
-            f"{'bridge.span_m' if bridge.span_m else 'bridge.spans_m'} puts a support at {listed(wrong[:1])}, where "
+            f"{Bridge.span if Bridge.span in study else Bridge.spans} puts a support at {listed(wrong[:1])}, where "
             f"the deck moves freely; {_shown(modes)}. Give bridge.spans_m to match. If the spans are right, give "
             "bridge.modes.first_support_m as well."
         )
 
 
-def warnings(modes: ModeTable, bridge: Bridge) -> Iterator[str]:
-    assert bridge.modes
-    supports, hinged, kinked = layout_of(modes, bridge)
-    if bridge.modes.first_support_m is None and (ends := cut_off_ends(modes)):
+def warnings(modes: ModeTable, study: Given) -> Iterator[str]:
+    supports, hinged, kinked = layout_of(modes, study)
+    if ImportedModes.first_support not in study and (ends := cut_off_ends(modes)):
         yield (
             f"the shapes look cut off at {listed(ends)}, where they still move: if the table stops short of the "
             f"bearings, {_ADD_BEARINGS}, and if it ends on soft ones, confirm that with the spans and "
             "bridge.modes.first_support_m"
         )
-    if not stated_spans(bridge):
+    if not stated_spans(study):
         if modes.shapes.are_unclear:
             yield f"supports are taken at {listed(supports)}, but the shapes leave that unclear: give bridge.spans_m"
     elif len(modes.shapes.strays(supports)) or len(modes.shapes.unstated(supports)):
         yield f"the stated spans put supports at {listed(supports)}, but {_shown(modes)}: check bridge.spans_m"
-    if bridge.modes.continuous is None and len(corners := supports[1:-1][kinked & ~hinged]):
+    if ImportedModes.continuous not in study and len(corners := supports[1:-1][kinked & ~hinged]):
         yield f"the deck is taken as continuous, but its shapes kink at {listed(corners)}: give bridge.modes.continuous"

@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.calibration.keys import Calibrate
+from explorer.capabilities.given import Given
 from explorer.capabilities.imported import mode_layout, mode_units
+from explorer.capabilities.imported.keys import HotSpot, ImportedModes
 from explorer.capabilities.imported.mode_ends import with_deck_ends
 from explorer.capabilities.imported.mode_grid import grid, vertical
 from explorer.capabilities.imported.mode_points import MOST_NAMED, Points, in_brief, shape_warnings, with_still_ends
@@ -17,9 +20,6 @@ from explorer.files.tables import Table, read_table
 from explorer.physics.structures.imported import ModeTable
 from explorer.physics.structures.mode_families import alike, without_repeats
 from explorer.physics.structures.mode_shapes import are_bending, leading_mode, lightness
-from explorer.study.schema import Spec
-from explorer.study.schema.bridge import ImportedModes
-from explorer.study.schema.road import HotSpot
 
 _SAMPLED = {"moment": ("moment_knm", 1e3), "stress": ("stress_mpa", 1e6)}
 _COMPONENTS = {"stress": "normal_mpa", "parallel_stress": "parallel_mpa", "shear_stress": "shear_mpa"}
@@ -212,14 +212,13 @@ def read_modes(spec: ImportedModes, hot_spot: HotSpot | None = None) -> ModeTabl
     return replace(modes, ordinates=ordinates, warnings=tuple(warnings), notes=(*notes, *modes.notes, *end_notes))
 
 
-def check_use(modes: ModeTable, spec: Spec) -> None:
+def check_use(modes: ModeTable, study: Given) -> None:
     """Refuse a study that asks for what its table of modes does not hold, or that contradicts it."""
-    assert spec.bridge
-    mode_units.check(modes, spec)
-    mode_layout.check(modes, spec.bridge)
-    if mode_units.counts_stresses(spec) and "stress" not in modes.sampled:
+    mode_units.check(modes, study)
+    mode_layout.check(modes, study)
+    if mode_units.counts_stresses(study) and "stress" not in modes.sampled:
         raise StudyError(
             "fatigue on imported modes needs their stresses. Add a column stress_mpa to bridge.modes.table."
         )
-    if spec.calibrate and spec.calibrate.factor == "dynamic" and not modes.has_moments:
+    if study.get(Calibrate.factor) == "dynamic" and not modes.has_moments:
         raise StudyError("The dynamic factor is one on the moment. Add a full column moment_knm to bridge.modes.table.")

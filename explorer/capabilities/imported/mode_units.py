@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.bridge.keys import Bridge
+from explorer.capabilities.fatigue.keys import Fatigue
+from explorer.capabilities.given import Given
+from explorer.capabilities.imported.keys import HotSpot
 from explorer.capabilities.imported.mode_points import Points
+from explorer.capabilities.roads.keys import Road
 from explorer.core.errors import StudyError
 from explorer.physics.structures.imported import ModeTable
 from explorer.physics.structures.mode_shapes import crest_length, lightness
-from explorer.study.schema import Spec
-from explorer.study.schema.bridge import Bridge
 
 _LIGHTEST, _LIGHT, _HEAVY, _HEAVIEST = 100.0, 300.0, 150e3, 250e3  # kg/m
 _AGREES, _MOST_OVER, _MOST_UNDER = 1.5, 8.0, 30.0  # the implied mass beside the stated one
@@ -43,13 +46,13 @@ def check_lightness(points: Points, modes: ModeTable, scaling: str) -> None:
         )
 
 
-def _stated_mass(bridge: Bridge) -> float | None:
+def _stated_mass(study: Given) -> float | None:
     """One too small to be in kg/m has a warning of its own."""
-    return bridge.mass_kg_m if bridge.mass_kg_m and bridge.mass_kg_m >= _LIGHTEST else None
+    return mass if (mass := study.values.get(Bridge.mass, 0)) >= _LIGHTEST else None
 
 
-def _check_mass(modes: ModeTable, bridge: Bridge) -> None:
-    mass, stated = implied_mass(modes), _stated_mass(bridge)
+def _check_mass(modes: ModeTable, study: Given) -> None:
+    mass, stated = implied_mass(modes), _stated_mass(study)
     if modes.cross_slopes is not None:  # a mode in torsion moves more than the track shows
         mass /= 1 + mass * lightness(modes.positions, _GYRATION * modes.cross_slopes[:, modes.leading])
     means = f"The modes of bridge.modes.table mean a deck of about {mass:,.0f} kg/m"
@@ -66,8 +69,8 @@ def _check_mass(modes: ModeTable, bridge: Bridge) -> None:
         )
 
 
-def _mass_warning(modes: ModeTable, bridge: Bridge) -> str | None:
-    mass, stated = implied_mass(modes), _stated_mass(bridge)
+def _mass_warning(modes: ModeTable, study: Given) -> str | None:
+    mass, stated = implied_mass(modes), _stated_mass(study)
     means = f"the modes mean a deck of about {mass:,.0f} kg/m"
     if not stated:
         return None if _LIGHT < mass < _HEAVY else f"{means}: check their scaling, and confirm it in bridge.mass_kg_m"
@@ -103,15 +106,15 @@ def _moment_over_inertia(modes: ModeTable) -> float:
     return float(np.abs(modes.sampled["moment"][:, modes.leading]).max() / expected)
 
 
-def _uses_stresses(modes: ModeTable, spec: Spec) -> bool:
+def _uses_stresses(modes: ModeTable, study: Given) -> bool:
     """Those of the table itself. A weld's toe may have any stress beside the deck's curvature."""
-    return counts_stresses(spec) and "stress" in modes.sampled and not (spec.fatigue and spec.fatigue.hot_spot)
+    return counts_stresses(study) and "stress" in modes.sampled and HotSpot not in study
 
 
-def counts_stresses(spec: Spec) -> bool:
+def counts_stresses(study: Given) -> bool:
     """Whether fatigue takes its stresses from the modes."""
-    return spec.fatigue is not None and not (
-        spec.fatigue.history or spec.fatigue.influence_line or (spec.road and spec.road.damage_table)
+    return Fatigue in study and not any(
+        key in study for key in (Fatigue.history, Fatigue.influence_line, Road.damage_table)
     )
 
 
@@ -126,10 +129,10 @@ def _is_unsigned(modes: ModeTable, effect: str) -> bool:
     return bool(telling.any() and not changes[telling].any())
 
 
-def _unsigned(modes: ModeTable, spec: Spec) -> Iterator[tuple[str, bool]]:
+def _unsigned(modes: ModeTable, study: Given) -> Iterator[tuple[str, bool]]:
     """What to say of each column that seems to have lost its signs, and whether that is beyond doubt."""
     for effect, key, used in (
-        ("stress", "stress_mpa", _uses_stresses(modes, spec)),
+        ("stress", "stress_mpa", _uses_stresses(modes, study)),
         ("moment", "moment_knm", modes.has_moments),
     ):
         if used and _is_unsigned(modes, effect):
@@ -140,21 +143,20 @@ def _unsigned(modes: ModeTable, spec: Spec) -> Iterator[tuple[str, bool]]:
             )
 
 
-def check(modes: ModeTable, spec: Spec) -> None:
-    assert spec.bridge
-    _check_mass(modes, spec.bridge)
+def check(modes: ModeTable, study: Given) -> None:
+    _check_mass(modes, study)
     if _stiffness(modes) > _STIFFEST:
         raise StudyError(
             f"The first bending mode of bridge.modes.table has {modes.frequency:.4g} Hz, which no deck of its length "
             f"has. In rad/s it would be {modes.frequency / (2 * np.pi):.3g} Hz, and as an eigenvalue "
             f"{modes.frequency**0.5 / (2 * np.pi):.3g} Hz. Give frequency_hz in Hz, from the lowest mode up."
         )
-    if _uses_stresses(modes, spec) and (least := _fibre_distances(modes)[0]) > 2 * _crest(modes):
+    if _uses_stresses(modes, study) and (least := _fibre_distances(modes)[0]) > 2 * _crest(modes):
         raise StudyError(
             f"stress_mpa in bridge.modes.table is what steel has {least:,.0f} m from the neutral axis. If it is in "
             "kPa or Pa, name the column stress_kpa or stress_pa. It must be scaled as vertical is."
         )
-    for problem, is_sure in _unsigned(modes, spec):
+    for problem, is_sure in _unsigned(modes, study):
         if is_sure:
             raise StudyError(f"In bridge.modes.table, {problem}. Export the normal stress with its sign.")
     if modes.has_moments and (ratio := _moment_over_inertia(modes)) > 50:
@@ -164,12 +166,11 @@ def check(modes: ModeTable, spec: Spec) -> None:
         )
 
 
-def warnings(modes: ModeTable, spec: Spec) -> list[str]:
-    assert spec.bridge
-    found = [_mass_warning(modes, spec.bridge)]
+def warnings(modes: ModeTable, study: Given) -> list[str]:
+    found = [_mass_warning(modes, study)]
     if _stiffness(modes) > _STIFF:
         found.append(f"{modes.frequency:.3g} Hz is very high for this deck: is frequency_hz in rad/s?")
-    if _uses_stresses(modes, spec):
+    if _uses_stresses(modes, study):
         distances = _fibre_distances(modes)
         if distances[0] > 0.4 * _crest(modes):
             found.append("stress_mpa is very high for the modes' curvature: is it in kPa?")
@@ -177,5 +178,5 @@ def warnings(modes: ModeTable, spec: Spec) -> list[str]:
             found.append("stress_mpa is very low for the modes' curvature: does it go with vertical read as mm?")
     if modes.has_moments and _moment_over_inertia(modes) < 0.04:
         found.append("moment_knm is very low for the modes' inertia: check its unit, and that of frequency_hz")
-    found += [f"{problem}: modes add up wrongly without their signs" for problem, _ in _unsigned(modes, spec)]
+    found += [f"{problem}: modes add up wrongly without their signs" for problem, _ in _unsigned(modes, study)]
     return [warning for warning in found if warning]

@@ -7,8 +7,10 @@ import jax.numpy as jnp
 import numpy as np
 
 from explorer.capabilities.design import Design
+from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.imported import mode_layout, mode_units
 from explorer.capabilities.imported.mode_layout import listed
+from explorer.capabilities.traffic.keys import Traffic
 from explorer.codes import en1990
 from explorer.core.findings import Findings
 from explorer.physics.structures.imported import ModeTable
@@ -20,9 +22,10 @@ _FEWEST_IN_A_SPAN = 0.7  # modes' worth
 
 
 def _add_layout(found: Findings, design: Design, table: ModeTable, layout: Layout) -> None:
-    bridge, supports = design.study.spec.bridge, layout.supports
-    assert bridge
-    source = "as stated" if mode_layout.stated_spans(bridge) else "as the shapes show; bridge.spans_m overrules that"
+    supports = layout.supports
+    source = (
+        "as stated" if mode_layout.stated_spans(design.study) else "as the shapes show; bridge.spans_m overrules that"
+    )
     found.note(f"The supports are at {listed(supports)}, {source}.")
     if layout.hinged.any():
         joints = listed(supports[1:-1][layout.hinged])
@@ -30,11 +33,11 @@ def _add_layout(found: Findings, design: Design, table: ModeTable, layout: Layou
         lengths = [np.ptp(deck) for deck in layout.decks]
         if max(lengths) > 1.05 * min(lengths):
             found.warn("the code's factors take the shortest deck and the lowest frequency: also run each deck alone")
-            if design.study.spec.eurocode:
+            if Eurocode in design.study:
                 found.skip("each deck of the row with its own frequency and factors (export a table for each)")
     elif len(supports) > 2:
         found.note("The deck is continuous over its piers. bridge.modes.continuous overrules that.")
-    if design.study.spec.eurocode and len(table.shapes.unstated(supports, room=0.25)):
+    if Eurocode in design.study and len(table.shapes.unstated(supports, room=0.25)):
         found.skip("deflection and comfort of the spans that bridge.spans_m leaves out")
 
 
@@ -47,26 +50,23 @@ def _missed_stress(table: ModeTable, span: float) -> float:
 
 
 def _add_truncation(found: Findings, design: Design, table: ModeTable, layout: Layout) -> None:
-    spec = design.study.spec
     found.note("Static effects are sums over the table's modes. Deflection converges quickly; stress does not.")
     missed = _missed_stress(table, layout.spans.mean())
     too_few = f"the table has too few modes for {{}} to converge: under an axle it may be {100 * missed:.0f} % low"
-    if missed > _CONVERGED and mode_units.counts_stresses(spec):
+    if missed > _CONVERGED and mode_units.counts_stresses(design):
         found.warn(too_few.format("stress") + ", so export more, or compare with a fatigue.influence_line")
-    if missed > _CONVERGED and table.has_moments and (spec.traffic or spec.eurocode):
+    if missed > _CONVERGED and table.has_moments and (Traffic in design or Eurocode in design):
         found.warn(too_few.format("the moment"))
     lacking = [span for span in pairwise(layout.supports) if table.shares(*span).sum() < _FEWEST_IN_A_SPAN]
     for start, end in lacking[:1]:
         found.warn(f"the table has too few modes for the span from {start:g} to {end:g} m: its deflection may be low")
-        if spec.eurocode:
+        if Eurocode in design:
             found.skip("deflection and comfort of every span (export more modes)")
 
 
 def add_imported_warnings(found: Findings, design: Design) -> None:
-    table, layout, spec = design.study.imported, design.layout, design.study.spec
-    assert table and layout and spec.bridge
-    for warning in (*table.warnings, *mode_units.warnings(table, spec), *mode_layout.warnings(table, spec.bridge)):
-        found.warn(warning)
+    table, layout = design.study.imported, design.layout
+    assert table and layout
     for note in table.notes:
         found.note(note)
     if design.study.is_dynamic:

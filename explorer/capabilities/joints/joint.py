@@ -4,46 +4,40 @@ from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
 
-from explorer.capabilities.cracks.fracture_rules import STRAIN_LIFE
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue import detail
+from explorer.capabilities.fatigue.from_cycles import Propagation
+from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.fatigue.spectrum import DailyCycles, Spectrum, damage_per_passage, yearly_passages, years_of
+from explorer.capabilities.joints.keys import RESIN, SLIP, STRAIN_LIFE, Joint, Resistance
 from explorer.codes import en1993_1_8, en1993_1_9
 from explorer.core.findings import Findings
 from explorer.core.numerics import greatest, ratio_or
 from explorer.physics.fatigue.life import years_to_use
 from explorer.physics.fatigue.strain_life import CyclicMaterial, initiation_damage, notch
 
-_BOLT = "joint.resistance."
-
 
 def add_resistance(found: Findings, design: Design) -> None:
-    joint = design.study.spec.joint
-    assert joint
+    joint = design[Joint]
     injected, preloaded = "injected" in joint.fastener, "preloaded" in joint.fastener
-    for state in ("ultimate", "service"):
+    for state, key in (("ultimate", Resistance.ultimate_shear), ("service", Resistance.service_shear)):
         parts: dict[str, Any] = {}
         if injected:
-            diameter, centre, cover = (
-                design[f"{_BOLT}{name}_mm"] for name in ("diameter", "centre_plate", "cover_plate")
-            )
-            resin = design[f"{_BOLT}resin_strength_mpa"], design.get(f"{_BOLT}oversize_mm", 0.0)
+            diameter, centre, cover = (design[each] for each in RESIN[:3])
+            resin = design[Resistance.resin_strength], design.get(Resistance.oversize, 0.0)
             parts["resin_bearing"] = en1993_1_8.resin_bearing(
                 diameter, centre, cover, *resin, ultimate=state == "ultimate"
             )
         if preloaded:
-            area, strength, friction = (
-                design[_BOLT + name] for name in ("stress_area_mm2", "bolt_strength_mpa", "slip_factor")
-            )
+            area, strength, friction = (design[each] for each in SLIP)
             planes = 2 if joint.covers == "double" else 1
             parts["slip_resistance"] = en1993_1_8.slip_resistance(
                 area, strength, friction, planes, ultimate=state == "ultimate"
             )
         for name, resistance in parts.items():
             found.add(f"{name}_kn" if state == "ultimate" else f"service_{name}_kn", resistance)
-        if (key := f"{_BOLT}{state}_shear_kn") in design:
+        if key in design:
             clause = en1993_1_8.RESIN_CLAUSE if injected else en1993_1_8.SLIP_CLAUSE
             found.add_check(f"{state}_bolt_load", design[key], sum(parts.values()), unit="kn", clause=clause)
         else:
@@ -53,12 +47,11 @@ def add_resistance(found: Findings, design: Design) -> None:
 
 
 def add_categories(found: Findings, design: Design, cycles: Spectrum) -> None:
-    joint = design.study.spec.joint
-    assert joint
-    found.add("joint_category_mpa", design.get("fatigue.category_mpa", detail.tabled_category(joint, joint.fastener)))
+    joint = design[Joint]
+    found.add("joint_category_mpa", design.get(Fatigue.category, detail.tabled_category(joint, joint.fastener)))
     section = en1993_1_9.FASTENERS[joint.fastener][2]
     found.note(f"The joint's category is on its {section} section. Stresses in the results are gross.")
-    if "fatigue.category_mpa" not in design:
+    if Fatigue.category not in design:
         found.note("The categories of joints are unconfirmed. fatigue.category_mpa replaces them.")
     if joint.fastener == "bolt":
         found.note("A bolt in a clearance hole, without preload, must not see its load reversed.")
@@ -70,13 +63,10 @@ def add_categories(found: Findings, design: Design, cycles: Spectrum) -> None:
         found.add(f"{fastener}_life_years", years_to_use(limit, yearly, growth))
 
 
-def add_initiation(found: Findings, design: Design, cycles: DailyCycles, crack_days: Array | None) -> None:
-    joint = design.study.spec.joint
-    assert joint
-    material = CyclicMaterial(*(design[f"material.{name}"] for name in STRAIN_LIFE))
-    factor = (
-        design["joint.stress_concentration"] * design.get("joint.resin_factor", 1.0) / design["joint.net_over_gross"]
-    )
+def add_initiation(found: Findings, design: Design, cycles: DailyCycles, propagation: Propagation | None) -> None:
+    joint = design[Joint]
+    material = CyclicMaterial(*(design[key] for key in STRAIN_LIFE))
+    factor = design[Joint.stress_concentration] * design.get(Joint.resin_factor, 1.0) / design[Joint.net_over_gross]
     loops = notch(
         material, factor * (cycles.resting + cycles.high), factor * (cycles.resting + cycles.low), joint.notch_rule
     )
@@ -85,11 +75,11 @@ def add_initiation(found: Findings, design: Design, cycles: DailyCycles, crack_d
     found.add("initiation_life_years", years_of(design, days))
     found.add("initiation_life_cycles", ratio_or(cycles.count.sum(), daily * (daily > 1e-100), np.inf))
     found.add("notch_strain_range_pct", greatest(loops.strain_range * (cycles.count > 0)))
-    if crack_days is not None:
-        found.add("joint_life_years", years_of(design, days + crack_days))
+    if propagation is not None:
+        found.add("joint_life_years", years_of(design, days + propagation.days))
     found.note("Initiation is a median life of new material by Miner's sum: it has no cut-off, margin or past damage.")
-    if "joint.resin_factor" in design:
+    if Joint.resin_factor in design:
         found.warn(
             "joint.resin_factor credits the resin, which the published tests do not support",
-            design["joint.resin_factor"] < 1,
+            design[Joint.resin_factor] < 1,
         )

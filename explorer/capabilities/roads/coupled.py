@@ -6,8 +6,10 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from explorer.capabilities.bridge.keys import Analysis
 from explorer.capabilities.design import Design
 from explorer.capabilities.roads.contact import add_caveats
+from explorer.capabilities.roads.keys import Road
 from explorer.capabilities.roads.runs import (
     SPEEDS_IN_A_RANGE,
     is_road,
@@ -16,6 +18,7 @@ from explorer.capabilities.roads.runs import (
     run_of,
     traffic_speeds,
 )
+from explorer.capabilities.traffic.keys import SpeedRange
 from explorer.capabilities.traffic.response import COLUMNS, READ_AT_ONE_POINT, add_acceleration_check
 from explorer.codes import en1991_2, road
 from explorer.core.devices import rows
@@ -49,10 +52,10 @@ class Crossed(NamedTuple):
 
 def places(design: Design) -> Array:
     """The first is where the history is counted."""
-    first = design.position("analysis.location")[None]
-    if design.study.spec.analysis.location != "deck":
+    first = design.position(Analysis.location)[None]
+    if not design.study.reads_the_whole_deck:
         return first
-    system = design.undamped.system
+    system = design.bare_modes.system
     return jnp.append(first, system.places(_PLACES_PER_HALF_WAVE * max(system.half_waves, 3 * len(design.spans))))
 
 
@@ -94,11 +97,11 @@ def _add_mean(found: Findings, column: str, values: Array) -> None:
 
 def _add_road_factors(found: Findings, design: Design) -> None:
     span = design.spans.mean()
-    nbr = road.nbr_7188_factor(span, design.get("road.lanes", 2))
+    nbr = road.nbr_7188_factor(span, design.get(Road.lanes, 2))
     found.add("nbr_7188_factor", nbr)
     found.add("aashto_fatigue_factor", road.AASHTO_FATIGUE_IMPACT)
     found.warn("NBR 7188's factor is for spans of 10 to 200 m", (span < 10) | (span > 200))
-    if "road.lanes" not in design:
+    if Road.lanes not in design:
         found.note("NBR 7188's factor is that of two lanes. road.lanes changes it.")
     if design.study.factor == "road":
         peak = found.columns.get("moment_amplification", found.columns["deflection_amplification"])
@@ -115,13 +118,13 @@ def _add_road_factors(found: Findings, design: Design) -> None:
 
 def _track_allowance(design: Design, speeds: Array) -> Array:
     assert design.frequency is not None
-    share = 0.0 if is_road(design) else en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track]
+    share = 0.0 if is_road(design) else en1991_2.TRACK_DEFECT_SHARE[design[Analysis.track]]
     return 1 + share * en1991_2.track_defect_increment_at(design.determinant_length, design.frequency, speeds)
 
 
 def _add_assumptions(found: Findings, design: Design) -> None:
     data = road_data(design)
-    if "traffic.speed_kmh.to" in design:
+    if SpeedRange.highest in design:
         found.warn(
             f"coupled runs try {SPEEDS_IN_A_RANGE} speeds of the range, and can miss a sharp resonance between them"
         )
@@ -134,9 +137,9 @@ def _add_assumptions(found: Findings, design: Design) -> None:
             f"Peaks are means over {data.phases.shape[-1]} random profiles. A single crossing can be well above them."
         )
         found.warn("the random profile repeats along this deck", design.length > len(data.phases) * SHORTEST_WAVE)
-    if design.study.spec.road is None and is_road(design):
+    if Road not in design.study and is_road(design):
         found.note("There is no road block, so the road is smooth.")
-    if design.study.spec.analysis.location != "deck":
+    if not design.study.reads_the_whole_deck:
         found.note(READ_AT_ONE_POINT)
     found.note("One vehicle crosses at a time. Its effects are without permanent load or partial factors.")
 

@@ -6,23 +6,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from explorer.capabilities.roads.keys import Road
 from explorer.capabilities.roads.road_profile import Measured, read_profile
-from explorer.capabilities.roads.road_rules import SPRUNG_NAMES
+from explorer.capabilities.study import Study
+from explorer.capabilities.traffic.keys import SPRUNG_NAMES, SprungVehicle, Traffic
 from explorer.capabilities.traffic.vehicles import read_vehicles
 from explorer.core.errors import StudyError
 from explorer.files.tables import read_table
-from explorer.physics.structures.imported import ModeTable
 from explorer.physics.traffic import roughness
 from explorer.physics.traffic.trains import Train
-from explorer.study.schema import Spec
-from explorer.study.schema.road import Road, SprungVehicle
 
 
 class Coupled(NamedTuple):
-    """A vehicle that runs coupled: a built-in name, the study's own under `key`, or constant forces."""
+    """A vehicle that runs coupled: a built-in name, constant forces, or else the study's own under `key`."""
 
     name: str
-    source: str | SprungVehicle | Train
+    source: str | Train | None
     key: str
 
 
@@ -34,18 +33,18 @@ class RoadData(NamedTuple):
     warnings: tuple[str, ...] = ()  # about the units of its tables
 
 
-def _vehicles(spec: Spec, modes: ModeTable | None) -> list[Coupled]:
-    found = []
-    for index, vehicle in enumerate(spec.traffic.vehicles if spec.traffic else []):
+def _vehicles(study: Study) -> list[Coupled]:
+    found, modes = [], study.imported
+    for index, vehicle in enumerate(study.get(Traffic.vehicles) or []):
         key = f"traffic.vehicles.{index}"
         if isinstance(vehicle, SprungVehicle):
-            found.append(Coupled(vehicle.name, vehicle, key))
+            found.append(Coupled(vehicle.name, None, key))
         elif isinstance(vehicle, str) and vehicle.upper() in SPRUNG_NAMES:
             found.append(Coupled(vehicle.upper(), vehicle.upper(), key))
         elif isinstance(vehicle, str) and vehicle.upper() in ("HSLM", "HSLM-B"):
             raise StudyError(f"{key}: {vehicle} does not go with sprung vehicles or a road. Name its trains.")
         else:
-            found += [Coupled(train.name, train, key) for train in read_vehicles([vehicle], "traffic.vehicles")]
+            found += [Coupled(train.name, train, key) for train in read_vehicles([vehicle], Traffic.vehicles)]
     names = [vehicle.name for vehicle in found]
     for name in [name for name in names if names.count(name) > 1]:
         raise StudyError(f"traffic.vehicles: two vehicles are named {name}. Rename one, so that results can name it.")
@@ -73,18 +72,17 @@ def _damages(path: Path, speeds_kmh: list[float]) -> Any:
     return found
 
 
-def read_road(spec: Spec, modes: ModeTable | None, deck_length: float) -> RoadData:
-    road, data = spec.road or Road(iso_class="smooth"), RoadData(_vehicles(spec, modes))
-    of_fatigue = spec.fatigue is not None and spec.fatigue.method == "road" and not road.damage_table
-    if of_fatigue and len(road.vehicle_shares_pct or [100]) != len(data.vehicles):
+def read_road(study: Study) -> RoadData:
+    road, data = Road(study, str(Road)), RoadData(_vehicles(study))
+    if study.has_road_fatigue and not road.damage_table and len(road.vehicle_shares or [1]) != len(data.vehicles):
         raise StudyError(f"road.vehicle_shares_pct needs a share for each of the {len(data.vehicles)} vehicles.")
-    if road.damage_table and road.speeds_kmh:
-        data = data._replace(damages=_damages(Path(road.damage_table), road.speeds_kmh))
+    if road.damage_table:
+        data = data._replace(damages=_damages(Path(road.damage_table), study.stated(Road.speeds)))
     if road.profile:
         profile = read_profile(Path(road.profile))
         return data._replace(profile=profile, warnings=profile.warnings)
-    if data.vehicles and (road.iso_class != "smooth" or road.pavement):
+    if data.vehicles and Road in study and (road.iso_class != "smooth" or road.pavement):
         tracks = 2 if any(vehicle.name == "HL-93-3D" for vehicle in data.vehicles) else 1
-        period = roughness.PERIOD * math.ceil(deck_length / roughness.PERIOD)
+        period = roughness.PERIOD * math.ceil(study.deck_length / roughness.PERIOD)
         return data._replace(phases=roughness.random_phases(road.seed, road.profiles, tracks, period))
     return data

@@ -8,7 +8,9 @@ from jax import Array, lax
 
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue import detail
+from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.roads.coupled import at_roughness
+from explorer.capabilities.roads.keys import Road, RoadPavement
 from explorer.capabilities.roads.runs import fatigue_speeds, road_data, roughness_scale, run_of
 from explorer.codes import en1993_1_9
 from explorer.core.findings import Findings
@@ -22,7 +24,6 @@ _LEVELS = np.sqrt(
     roughness.at_iso_frequency(np.geomspace(pavement.SMOOTHEST, pavement.ROUGHEST, 11), roughness.RRC_FREQUENCY)
 )
 _RINGING_HALF_CYCLES = 1024
-_PAVEMENT = "road.pavement."
 
 
 def _stress(design: Design, components: Array) -> Array:
@@ -40,7 +41,7 @@ def _damages(design: Design, run: Run, scales: Array) -> Array:
     history = jnp.moveaxis(history.reshape(-1, *history.shape[2:]), 2, 0)  # [site, step, component, lane]
     steps = minimum(steps_wanted(run), history.shape[1]).astype(int)
     halves = np.arange(1, _RINGING_HALF_CYCLES + 1)[:, None]
-    factors, categories = design["fatigue.partial_factor"] * detail.stress_scales(design, 0), detail.categories(design)
+    factors, categories = design[Fatigue.partial_factor] * detail.stress_scales(design, 0), detail.categories(design)
 
     def at_level(site: Array, scale: Array) -> Array:
         crossings = jnp.moveaxis(at_roughness(history[site], scale), 2, 0)
@@ -55,10 +56,8 @@ def _damages(design: Design, run: Run, scales: Array) -> Array:
             shape *= sizes[mode] / maximum(power(jnp.sum(shape**2), 0.5), 1e-100)
             tail = shape * (-1) ** halves * jnp.exp(-np.pi * system.damping[mode] * halves)
             whole = lax.dynamic_update_slice_in_dim(jnp.concatenate([crossing[0], tail]), tail, steps, axis=0)
-            cycles = rainflow(
-                factors[site] * _stress(design, whole), detail.fatigue_spec(design).residue, steps + len(tail)
-            )
-            return jnp.sum(cycles.count * detail.curve(design, categories[site]).damage(cycles.range))
+            cycles = rainflow(factors[site] * _stress(design, whole), design[Fatigue.residue], steps + len(tail))
+            return jnp.sum(cycles.count * detail.cycle_damage(design, categories[site], cycles.range))
 
         return lax.map(damage, (crossings, amplitudes))
 
@@ -69,9 +68,9 @@ def _damages(design: Design, run: Run, scales: Array) -> Array:
 
 def _per_lorry(design: Design, scales: Array) -> Array:
     """[site, level, profile], over all vehicles and speeds."""
-    road, (speeds, speed_shares) = design.study.spec.road, fatigue_speeds(design)
+    road, (speeds, speed_shares) = design.study.get(Road), fatigue_speeds(design)
     assert road
-    shares, total = np.array(road.vehicle_shares_pct or [100.0]), jnp.zeros(())
+    shares, total = np.array(road.vehicle_shares or [1.0]), jnp.zeros(())
     for vehicle, share in zip(road_data(design).vehicles, shares / shares.sum(), strict=True):
         run = run_of(design, vehicle, for_fatigue=True)
         by_speed = lax.map(lambda speed, run=run: _damages(design, run._replace(speed=speed), scales), speeds)
@@ -85,11 +84,19 @@ class Lifetime(NamedTuple):
 
 
 def lifetime(design: Design) -> Lifetime:
-    lorries = pavement.yearly_lorries(design["fatigue.lorries_per_year"], detail.traffic_growth(design))
-    if f"{_PAVEMENT}initial_iri" not in design:
+    lorries = pavement.yearly_lorries(design[Fatigue.lorries_per_year], detail.traffic_growth(design))
+    if RoadPavement.initial_iri not in design:
         return Lifetime(_per_lorry(design, jnp.array([roughness_scale(design)]))[:, 0, :, None] * lorries, None)
-    given = [design[_PAVEMENT + name] for name in Pavement._fields[:4]]
-    renewal = [design.get(_PAVEMENT + name, np.inf) for name in ("renew_every_years", "renew_above_m3")]
+    given = [
+        design[key]
+        for key in (
+            RoadPavement.initial_iri,
+            RoadPavement.climate,
+            RoadPavement.structural_number,
+            RoadPavement.axle_equivalents,
+        )
+    ]
+    renewal = [design.get(key, np.inf) for key in (RoadPavement.renew_every_years, RoadPavement.renew_above)]
     years = pavement.decay(Pavement(*given, *renewal), lorries)
     if (table := road_data(design).damages) is not None:
         by_age = jnp.asarray(table @ fatigue_speeds(design)[1])
@@ -102,7 +109,7 @@ def lifetime(design: Design) -> Lifetime:
 
 
 def _add_pavement(found: Findings, design: Design, years: Years, life: Array) -> None:
-    year, required = np.arange(pavement.HORIZON), design.get("fatigue.required_life_years")
+    year, required = np.arange(pavement.HORIZON), design.get(Fatigue.required_life_years)
     lived = year < life
     found.add("highest_iri", greatest(years.iri * lived))
     found.add_cause("first_renewal_years", jnp.where(years.renewed.any(), years.renewed.argmax() + 1, np.inf))
@@ -123,20 +130,20 @@ def _add_pavement(found: Findings, design: Design, years: Years, life: Array) ->
     if required is not None:
         renewals = jnp.sum(years.renewed & (year + 1 < required))
         found.add_cause("renewals", renewals)
-        if f"{_PAVEMENT}renewal_cost" in design:
-            found.add("total_cost", renewals * design[f"{_PAVEMENT}renewal_cost"] + found.columns.get("frp_cost", 0.0))
+        if RoadPavement.renewal_cost in design:
+            found.add("total_cost", renewals * design[RoadPavement.renewal_cost] + found.columns.get("frp_cost", 0.0))
             if design.plate is not None and "frp_cost" not in found.columns:
                 found.warn("total_cost leaves out the plate, which has no frp.cost_per_kg or cost_per_m2")
 
 
 def add_road_fatigue(found: Findings, design: Design) -> None:
     damages, years = lifetime(design)
-    past, limit = design.get("fatigue.past_damage", 0.0), detail.damage_limit(design)
+    past, limit = design.get(Fatigue.past_damage, 0.0), detail.damage_limit(design)
     mean = damages.mean(axis=1)
     site = mean[:, :100].sum(axis=1).argmax()
     life = pavement.years_to_reach(limit, mean[site])
     found.add("life_years", life)
-    if "fatigue.past_damage" in design:
+    if Fatigue.past_damage in design:
         found.add("past_damage", past)
         found.add(
             "remaining_life_years", jnp.where(past < limit, pavement.years_to_reach(limit - past, mean[site]), 0.0)
@@ -146,8 +153,8 @@ def add_road_fatigue(found: Findings, design: Design) -> None:
         found.add("low_life_years", pavement.years_to_reach(limit, mean[site] + margin))
         found.add("high_life_years", pavement.years_to_reach(limit, maximum(mean[site] - margin, 0)))
     found.add("damage_per_year", mean[site, 0])
-    if "fatigue.required_life_years" in design:
-        required = design["fatigue.required_life_years"]
+    if Fatigue.required_life_years in design:
+        required = design[Fatigue.required_life_years]
         totals = mean @ clip(required - np.arange(pavement.HORIZON), 0, 1) * maximum(required / pavement.HORIZON, 1)
         found.add_check("fatigue", past + greatest(totals), limit, unit="", clause=en1993_1_9.DAMAGE_CLAUSE)
     else:

@@ -9,7 +9,9 @@ import numpy as np
 from jax import Array
 
 from explorer.capabilities.design import Design
+from explorer.capabilities.roads.keys import Road
 from explorer.capabilities.roads.road_data import Coupled, RoadData
+from explorer.capabilities.traffic.keys import SpeedRange, SprungVehicle, Traffic
 from explorer.core.numerics import power
 from explorer.physics.dynamics.crossing import RING_PERIODS
 from explorer.physics.dynamics.interaction import Run, steps_wanted
@@ -20,7 +22,6 @@ from explorer.physics.traffic.spreading import RAIL_ON_ITS_BED
 from explorer.physics.traffic.sprung import Sprung
 from explorer.physics.traffic.survey import Survey
 from explorer.physics.traffic.trains import Train
-from explorer.study.schema import road as schema
 
 SPEEDS_IN_A_RANGE = 48
 TYRE_LENGTH = 0.3  # m, in contact with the road
@@ -34,46 +35,39 @@ def road_data(design: Design) -> RoadData:
 
 
 def is_road(design: Design) -> bool:
-    return design.study.spec.road is not None or any(
-        each.name.startswith("HL-93") for each in road_data(design).vehicles
-    )
+    return Road in design.study or any(each.name.startswith("HL-93") for each in road_data(design).vehicles)
 
 
 def on_rails(design: Design, vehicle: Coupled) -> bool:
     """Coaches are, even where a road block gives their track's irregularities."""
-    has_coaches = isinstance(vehicle.source, schema.SprungVehicle) and vehicle.source.coach is not None
+    has_coaches = SprungVehicle.coach.under(vehicle.key) in design
     return has_coaches or vehicle.source == "ICE2-COACHES" or not is_road(design)
 
 
 def vehicle_of(design: Design, vehicle: Coupled) -> Sprung:
-    source, key = vehicle.source, vehicle.key
+    source = vehicle.source
     if isinstance(source, Train):
         return sprung.constant_forces(source.axles)
-    if isinstance(source, str):
+    if source is not None:
         return (
             sprung.coaches(sprung.ICE2_COACH, _ICE2_COACHES) if "ICE2" in source else sprung.hl93(roll="3D" in source)
         )
-    if source.coach and source.coaches:
-        coach = sprung.Coach(*(design[f"{key}.coach.{name}"] for name in schema.Coach.model_fields))
-        return sprung.coaches(coach, source.coaches)
-    if source.axles:
-        every = range(len(source.axles))
-        columns = [
-            jnp.stack([design[f"{key}.axles.{index}.{name}"] for index in every])
-            for name in schema.SprungAxle.model_fields
-        ]
-        body = design[f"{key}.mass_kg"], design[f"{key}.pitch_inertia_kgm2"], design[f"{key}.centroid_m"]
-        return sprung.truck(*body, sprung.Axle(*columns))
-    return sprung.sprung_mass(*(design[f"{key}.{name}"] for name in ("mass_kg", "stiffness_kn_m", "damping_kns_m")))
+    own: Any = SprungVehicle(design, vehicle.key)
+    if own.coach:
+        return sprung.coaches(sprung.Coach(*own.coach), own.coaches)
+    if own.axles:
+        axles = sprung.Axle(*map(jnp.stack, zip(*own.axles, strict=True)))
+        return sprung.truck(own.mass, own.pitch_inertia, own.centroid, axles)
+    return sprung.sprung_mass(own.mass, own.stiffness, own.damping)
 
 
 def roughness_scale(design: Design) -> Any:
     """What multiplies the unit profiles: the root of the coefficient. A pavement alone counts as new."""
-    road = design.study.spec.road
+    road = design.study.get(Road)
     if road is None or road.profile:
         return 1.0
-    if "road.roughness_m3" in design:
-        return power(roughness.at_iso_frequency(design["road.roughness_m3"], design["road.reference_per_m"]), 0.5)
+    if Road.roughness in design:
+        return power(roughness.at_iso_frequency(design[Road.roughness], design[Road.reference_per_m]), 0.5)
     if road.iso_class:
         return roughness.ISO_CLASSES.get(road.iso_class, 0.0) ** 0.5
     return roughness.at_iso_frequency(SMOOTHEST, roughness.RRC_FREQUENCY) ** 0.5
@@ -97,7 +91,7 @@ def run_of(design: Design, vehicle: Coupled, *, for_fatigue: bool = False) -> Ru
     """With no speed yet."""
     modes, built = design.modes(for_fatigue=for_fatigue), vehicle_of(design, vehicle)
     system, profiles = modes.system, _profiles(road_data(design), built)
-    approach = design.get("road.approach_m", 0.0 if profiles is None else _APPROACH)
+    approach = design.get(Road.approach, 0.0 if profiles is None else _APPROACH)
     ringing = _RINGING if is_road(design) else RING_PERIODS / modes.frequency
     run = Run(modes, built, None, approach, ringing, profiles, _cross_slopes(design, len(system.ratios)))
     if not design.has_moving_ends:
@@ -110,17 +104,17 @@ def run_of(design: Design, vehicle: Coupled, *, for_fatigue: bool = False) -> Ru
 
 
 def traffic_speeds(design: Design) -> Array:
-    if "traffic.speed_kmh.to" in design:
-        lowest, highest = design["traffic.speed_kmh.from"], design["traffic.speed_kmh.to"]
+    if SpeedRange.highest in design:
+        lowest, highest = design[SpeedRange.lowest], design[SpeedRange.highest]
         return lowest * (highest / lowest) ** np.linspace(0, 1, SPEEDS_IN_A_RANGE)
-    return design["traffic.speed_kmh"][None] if "traffic.speed_kmh" in design else fatigue_speeds(design)[0]
+    return design.number(Traffic.speed)[None] if Traffic.speed in design.values else fatigue_speeds(design)[0]
 
 
 def fatigue_speeds(design: Design) -> tuple[Array, Any]:
     """Speeds, and the share of the lorries at each."""
-    road = design.study.spec.road
-    if road and road.speeds_kmh and road.speed_shares_pct:
-        return jnp.array(road.speeds_kmh) / 3.6, np.array(road.speed_shares_pct) / sum(road.speed_shares_pct)
+    road = design.study.get(Road)
+    if road and road.speeds and road.speed_shares:
+        return jnp.array(road.speeds), np.array(road.speed_shares) / sum(road.speed_shares)
     return traffic_speeds(design), np.ones(1)
 
 

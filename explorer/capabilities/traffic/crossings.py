@@ -9,55 +9,58 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from explorer.capabilities.bridge.keys import Analysis, Bridge, DeckSection
 from explorer.capabilities.design import Design, mass_count
-from explorer.capabilities.traffic.cases import Cases, over_the_masses
+from explorer.capabilities.eurocode.keys import Eurocode
+from explorer.capabilities.keys import Trait
+from explorer.capabilities.study import Study
+from explorer.capabilities.traffic.cases import Cases, counted_values, over_the_masses
+from explorer.capabilities.traffic.keys import Sleepers, SpeedRange, Traffic
 from explorer.capabilities.traffic.watched import stretches, watches_the_detail
 from explorer.codes import en1990, en1991_2
 from explorer.core.devices import rows
-from explorer.core.numerics import clip, maximum, minimum
+from explorer.core.numerics import clip, maximum, minimum, moving_with
 from explorer.physics.dynamics.crossing import Allowance, Crossing, MoreMass, Peaks
+from explorer.physics.dynamics.polish import Located, differentiable
 from explorer.physics.dynamics.reversals import facing
+from explorer.physics.dynamics.spectral import worst_estimate
+from explorer.physics.dynamics.worst_case import worst_case
 from explorer.physics.structures.derived import with_moments_along, with_span_deflection
 from explorer.physics.traffic import hslm_b
 from explorer.physics.traffic.spreading import BALLAST_SLOPE, RAIL_ON_ITS_BED, Spreading
 from explorer.physics.traffic.trains import Axles, named, side_by_side
-from explorer.study.loading import Study
 
 DIRECTIONS = {"forward": (False,), "reverse": (True,), "both": (False, True)}  # whether each is reversed
 MASSES = ("lower mass", "upper mass", "mass between the bounds")
 _SHARPEST_BED = 0.05  # m
-_ONE_SIDED = ("frp.centre_m", "damper.position_m", "bridge.bearing_stiffness_kn_m.0")
 
 
 def is_ranged(study: Study) -> bool:
-    return "traffic.speed_kmh" not in study.values or has_mass_bounds(study)
+    return Traffic.speed not in study.values or has_mass_bounds(study)
 
 
 def has_mass_bounds(study: Study) -> bool:
-    return "eurocode.lighter_kg_m" in study.values
+    return Eurocode.lighter in study.values
 
 
 def speed_range(design: Design) -> tuple[Array, Array]:
-    if "traffic.speed_kmh" in design:
-        return (design["traffic.speed_kmh"],) * 2
-    if "traffic.speed_kmh.to" in design:
-        return design["traffic.speed_kmh.from"], design["traffic.speed_kmh.to"]
+    if Traffic.speed in design.values:
+        return (design.number(Traffic.speed),) * 2
+    if SpeedRange.highest in design:
+        return design[SpeedRange.lowest], design[SpeedRange.highest]
     return code_speeds(design)
 
 
 def code_speeds(design: Design) -> tuple[Array, Array]:
-    highest = en1991_2.OVER_LINE_SPEED * design["eurocode.line_speed_kmh"]
+    highest = en1991_2.OVER_LINE_SPEED * design[Eurocode.line_speed]
     return minimum(en1991_2.LOWEST_SPEED, highest), highest
 
 
 def _may_be_one_sided(study: Study) -> bool:
     """Whether anything but the lengths of its spans could make the bridge differ from its mirror image."""
-    section = study.spec.bridge.section if study.spec.bridge else None
-    from_one_end = (
-        bool(section and section.stations) and section is not None and section.stations_from in (None, "start")
-    )
-    off_centre_damper = "damper.mass_kg" in study.values and "bridge.spans_m.1" in study.values
-    return from_one_end or off_centre_damper or any(key in study.values for key in _ONE_SIDED)
+    from_one_end = DeckSection.stations in study and study.get(DeckSection.stations_from, "start") == "start"
+    by_key = bool(study.having(Trait.ONE_SIDED)) or isinstance(study.stated(Bridge.bearing_stiffness), list)
+    return from_one_end or by_key or any(each.is_one_sided(study) for each in study.capabilities)
 
 
 def is_one_sided(design: Design) -> Array:
@@ -71,16 +74,15 @@ def is_one_sided(design: Design) -> Array:
 
 
 def _directions(study: Study) -> tuple[bool, ...]:
-    assert study.spec.traffic
-    ways = DIRECTIONS[study.spec.traffic.direction or ("both" if study.spec.eurocode else "forward")]
-    one_span = "bridge.spans_m.1" not in study.values and not study.imported
-    symmetric = one_span and not _may_be_one_sided(study) and "analysis.location" not in study.values
+    ways = DIRECTIONS[study.get(Traffic.direction, "both" if Eurocode in study else "forward")]
+    one_span = study.span_count == 1 and not study.imported
+    symmetric = one_span and not _may_be_one_sided(study) and Analysis.location not in study.values
     return ways[:1] if symmetric and not watches_the_detail(study) else ways
 
 
 def _tracks_run(study: Study) -> int:
     """Without torsion, every track loads the beam alike."""
-    return study.track_count if "bridge.track_eccentricity_m" in study.values else 1
+    return study.track_count if Bridge.track_eccentricity in study.values else 1
 
 
 def cases_at_one_mass(study: Study) -> int:
@@ -92,7 +94,7 @@ def track_of(study: Study, case: Any) -> Any:
 
 
 def _follows_the_cut_off(study: Study) -> bool:
-    return "analysis.modes" not in study.values and mass_count(study) == 2
+    return Analysis.modes not in study.values and mass_count(study) == 2
 
 
 def case_count(study: Study) -> int:
@@ -118,19 +120,15 @@ def takes_hslm_a(design: Design) -> Array:
 
 
 def chosen_by_span(study: Study) -> set[str]:
-    assert study.spec.traffic
-    return {name.upper() for name in study.spec.traffic.vehicles if isinstance(name, str)} & {"HSLM", "HSLM-B"}
+    return {name.upper() for name in study[Traffic.vehicles] if isinstance(name, str)} & {"HSLM", "HSLM-B"}
 
 
 def _running(design: Design) -> Array | None:
     """Which trains apply, where the span chooses among them."""
-    assert design.study.spec.traffic
     chosen = chosen_by_span(design.study)
     if not chosen:
         return None
-    words = [
-        name for name in design.study.spec.traffic.vehicles if isinstance(name, str) and name.upper() not in chosen
-    ]
+    words = [name for name in design[Traffic.vehicles] if isinstance(name, str) and name.upper() not in chosen]
     optional = {id(train) for name in chosen for train in named(name)} - {
         id(train) for name in words for train in named(name)
     }
@@ -146,26 +144,25 @@ def _running(design: Design) -> Array | None:
 
 
 def _spreading(design: Design) -> Spreading | None:
-    block = "traffic.spreading."
-    if f"{block}sleeper_spacing_mm" not in design:
+    if Sleepers.sleeper_spacing not in design:
         return None
-    footprint = design.get(f"{block}sleeper_width_mm")
+    footprint = design.get(Sleepers.sleeper_width)
     if footprint is not None:
-        footprint += 2 * design.get(f"{block}ballast_depth_mm", 0.0) / BALLAST_SLOPE
-    return Spreading(design[f"{block}sleeper_spacing_mm"], footprint)
+        footprint += 2 * design.get(Sleepers.ballast_depth, 0.0) / BALLAST_SLOPE
+    return Spreading(design[Sleepers.sleeper_spacing], footprint)
 
 
 def _allowance(design: Design, frequency: Array) -> Allowance:
     defects = en1991_2.track_defect_increment(design.determinant_length, frequency)
-    share = en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track]
+    share = en1991_2.TRACK_DEFECT_SHARE[design[Analysis.track]]
     return Allowance(share * defects, en1991_2.TRACK_DEFECT_FULL_SPEED / frequency)
 
 
 def _loaded_system(design: Design, system: Any, track: Array | None) -> Any:
-    """A damper stays where it is, whichever track is loaded."""
+    """What is attached to the deck stays where it is, whichever track is loaded."""
     if track is not None:
         system = replace(system, basis=system.basis.with_track(*track))
-    if design.study.spec.eurocode and len(design.spans) > 1 and design.study.spec.analysis.location == "deck":
+    if Eurocode in design.study and len(design.spans) > 1 and design.study.reads_the_whole_deck:
         system = replace(system, basis=with_span_deflection(system.basis, design.supports))
     if watched := stretches(design):
         system = replace(system, basis=with_moments_along(system.basis, watched))
@@ -176,14 +173,14 @@ def _loaded_system(design: Design, system: Any, track: Array | None) -> Any:
 
 
 def _on_each_track(design: Design) -> Cases:
-    analysis = design.study.spec.analysis
-    modes = design.modes(midspan_only=analysis.location == "midspan")
-    place = None if analysis.location == "deck" else design.position("analysis.location") / design.length
-    if analysis.location == "midspan" and not design.is_continuous and not design.study.imported:
+    location = design.study[Analysis.location]
+    modes = design.modes(midspan_only=location == "midspan")
+    place = None if location == "deck" else design.position(Analysis.location) / design.length
+    if location == "midspan" and not design.is_continuous and not design.study.imported:
         place = jnp.array(0.5)  # exactly, so that spans share their curves
     allowance = _allowance(design, modes.frequency)
     shortest, longest = (speed / modes.frequency for speed in speed_range(design))
-    highest = modes.frequency * design.undamped.system.ratios.max()
+    highest = modes.frequency * design.bare_modes.system.ratios.max()
 
     def case(track: Array | None, repeats: Any) -> Cases:
         system = _loaded_system(design, modes.system, track)
@@ -195,7 +192,7 @@ def _on_each_track(design: Design) -> Cases:
         return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], case(None, False))
     # A track that mirrors an earlier one is made equal to it, and only one of the two is run.
     sizes, own = jnp.abs(design.tracks[:, 0]), np.arange(len(design.tracks))
-    is_symmetric = "analysis.offset_m" not in design and "damper.offset_m" not in design
+    is_symmetric = not design.study.having(Trait.OFF_CENTRE)
     first = (jnp.abs(sizes[:, None] - sizes) < 1e-12).argmax(axis=1) if is_symmetric else own
     return jax.vmap(case)(design.tracks[first], first != own)
 
@@ -205,7 +202,7 @@ def _each_way(design: Design, cases: Cases) -> Cases:
     if ways == (False,):
         return cases
     # Where reversing changes nothing, the two cases are made equal, and only one of them is run.
-    at_one_point = design.study.spec.analysis.location != "deck" or watches_the_detail(design.study)
+    at_one_point = not design.study.reads_the_whole_deck or watches_the_detail(design.study)
     matters = is_one_sided(design) | at_one_point | (len(ways) == 1)
     reverse = jnp.tile(jnp.array(ways) & matters, len(cases.frequency))
     cases = jax.tree.map(lambda leaf: jnp.repeat(leaf, len(ways), axis=0), cases)
@@ -226,14 +223,14 @@ def _where_a_mode_comes_in(design: Design, bounds: Cases, upper_ratios: Array) -
 def _more_mass(design: Design) -> MoreMass:
     top, (constant, per_hertz) = speed_range(design)[1], en1991_2.track_defect_terms(design.determinant_length)
     at_this_speed = minimum(top / en1991_2.TRACK_DEFECT_FULL_SPEED, 1)
-    share = en1991_2.TRACK_DEFECT_SHARE[design.study.spec.analysis.track] * at_this_speed
+    share = en1991_2.TRACK_DEFECT_SHARE[design[Analysis.track]] * at_this_speed
     return MoreMass(2.0, share * constant, share * per_hertz * top)
 
 
 def cases_of(design: Design) -> Cases:
     if not has_mass_bounds(design.study):
         return _each_way(design, _on_each_track(design))
-    bounds, ratios = design.at_each_mass(lambda bound: (_on_each_track(bound), bound.undamped.system.ratios))
+    bounds, ratios = design.at_each_mass(lambda bound: (_on_each_track(bound), bound.bare_modes.system.ratios))
     more_modes = _where_a_mode_comes_in(design, bounds, ratios[1]) if _follows_the_cut_off(design.study) else None
     return _each_way(design, over_the_masses(bounds, _more_mass(design), more_modes))
 
@@ -245,9 +242,6 @@ def loaded_trains(design: Design, cases: Cases) -> Axles:
 
 
 def searched_exactly(design: Design, cases: Cases) -> Peaks:
-    from explorer.physics.dynamics.spectral import worst_estimate  # a sweep needs neither
-    from explorer.physics.dynamics.worst_case import worst_case
-
     trains, method = side_by_side(design.study.trains), design.study.spectral_method
 
     def search(crossing: Crossing) -> Peaks:
@@ -261,3 +255,13 @@ def searched_exactly(design: Design, cases: Cases) -> Peaks:
     nothing = jax.tree.map(jnp.ones_like, jax.eval_shape(search, rows(cases.crossing, 0)))
     nothing = nothing._replace(value=0 * nothing.value)
     return lax.map(lambda case: lax.cond(case[1], lambda _: nothing, search, case[0]), (cases.crossing, cases.repeats))
+
+
+def with_gradients(cases: Cases, trains: Axles, peaks: Peaks) -> Peaks:
+    """One design's exact peaks [case, effect]. Each takes the gradient of the one that governs its effect."""
+
+    def governing(which: tuple[Array, Array]) -> Array:
+        return differentiable(rows(cases.crossing, which[0]), trains, which[1], Located(*rows(peaks, which)))
+
+    which = counted_values(cases, peaks).argmax(axis=0), jnp.arange(peaks.value.shape[1])
+    return peaks._replace(value=moving_with(peaks.value, lax.map(governing, which)))

@@ -6,7 +6,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from explorer.capabilities.actions import TrainMoments
+from explorer.capabilities.bridge.keys import Analysis, Bridge
 from explorer.capabilities.design import Design
+from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.traffic.cases import Cases, at_their_peaks, counted_values
 from explorer.capabilities.traffic.crossings import (
     case_names,
@@ -17,6 +20,7 @@ from explorer.capabilities.traffic.crossings import (
     takes_hslm_b,
     track_of,
 )
+from explorer.capabilities.traffic.keys import Traffic
 from explorer.capabilities.traffic.watched import DETAIL
 from explorer.codes import en1990
 from explorer.core.devices import rows
@@ -53,6 +57,12 @@ class Peak(NamedTuple):
     track: Any = None
 
 
+class Response(NamedTuple):
+    cases: Cases
+    peaks: dict[str, Peak]
+    moments: TrainMoments | None  # if a capability needs them
+
+
 def _worst_cases(design: Design, cases: Cases, peaks: Peaks) -> dict[str, Peak]:
     frequencies, values = at_their_peaks(cases, peaks)[0], counted_values(cases, peaks)
     effects, case = cases.crossing.system.effects[: values.shape[1]], values.argmax(axis=0)
@@ -73,7 +83,7 @@ def _add_case(found: Findings, design: Design, effect: str, peak: Peak, bounds: 
         lightest, heaviest = bounds**-2
         along = ratio_or(peak.frequency**-2 - lightest, heaviest - lightest, 0.0)
         index += count * jnp.where(along < 1e-6, 0, jnp.where(along > 1 - 1e-6, 1, 2))
-        change = along * design["eurocode.heavier_kg_m"] - (1 - along) * design["eurocode.lighter_kg_m"]
+        change = along * design[Eurocode.heavier] - (1 - along) * design[Eurocode.lighter]
         found.add_cause(f"{effect}_mass_change_kg_m", jnp.round(change, 3))
     found.add_cause(f"{effect}_case", Choice(index, case_names(design.study)))
 
@@ -113,18 +123,17 @@ def _add_train_warnings(found: Findings, design: Design, cases: Cases) -> None:
 
 def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
     study = design.study
-    assert study.spec.traffic
     if study.spectral_method:
         found.warn(f"{study.spectral_method.upper()} is an estimate from the first mode at midspan, and can be unsafe")
         too_fast = cases.crossing.longest.max() / (2 * design.length) > _FASTEST_FOR_LIR
         found.warn("LIR does not hold near the critical speed, 2·L·f₁", too_fast & (study.spectral_method == "lir"))
-    elif study.spec.analysis.location != "deck":
+    elif not study.reads_the_whole_deck:
         found.note(READ_AT_ONE_POINT)
     if design.has_moving_ends and not design.spreads_axles:
         found.warn("point loads step onto the deck's moving ends, so acceleration grows with the modes kept")
-    if study.spec.analysis.track == "perfect":
+    if study[Analysis.track] == "perfect":
         found.note("analysis.track is perfect: no allowance is made for track defects.")
-    if not design.is_closed_form and study.spec.traffic.direction is None and study.spec.eurocode is None:
+    if not design.is_closed_form and study.get(Traffic.direction) is None and Eurocode not in study:
         found.warn(
             "trains run one way over a bridge that may not be symmetric: set traffic.direction", is_one_sided(design)
         )
@@ -133,20 +142,17 @@ def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
 
 def add_acceleration_check(found: Findings, design: Design) -> float:
     """Gives the limit."""
-    assert design.study.spec.bridge
-    limit = en1990.acceleration_limit(ballasted=design.study.spec.bridge.ballasted is not False)
+    limit = en1990.acceleration_limit(ballasted=design.get(Bridge.ballasted) is not False)
     found.add_cause("acceleration_limit_ms2", limit)
     found.add_check(
         "acceleration", found.columns["acceleration_ms2"], limit, unit="ms2", clause=en1990.ACCELERATION_CLAUSE
     )
-    if design.study.spec.bridge.ballasted is None:
+    if design.get(Bridge.ballasted) is None:
         found.note("bridge.ballasted is not given, so the stricter limit applies: 3.5 m/s², for ballasted track.")
     return limit
 
 
 def add_response(found: Findings, design: Design, cases: Cases, peaks: Peaks) -> dict[str, Peak]:
-    bridge = design.study.spec.bridge
-    assert bridge
     found.add("track_factor", greatest(cases.crossing.allowance.factor(cases.crossing.longest)))
     worst = _worst_cases(design, cases, peaks)
     _add_peaks(found, design, cases, worst)
@@ -154,7 +160,7 @@ def add_response(found: Findings, design: Design, cases: Cases, peaks: Peaks) ->
         found.add("detail_moment_knm", worst[DETAIL].value)
 
     limit, peak = add_acceleration_check(found, design), found.columns["acceleration_ms2"]
-    if "bridge.frequency_hz" in design and not design.study.not_plain and len(cases.frequency) == 1:
+    if Bridge.frequency in design and not design.study.not_plain and len(cases.frequency) == 1:
         # At a fixed frequency, acceleration goes exactly as one over the mass.
         found.add("least_mass_kg_m", design.at_midspan.mass * peak / limit)
     _add_assumptions(found, design, cases)

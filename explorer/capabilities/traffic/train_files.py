@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.traffic.keys import MOST_AXLES
 from explorer.files.side_columns import groups, label_columns, named, overlap, warnings_of
 from explorer.files.tables import Table, read_table
 from explorer.physics.traffic.trains import Train, train
-from explorer.study.schema.bridge import MOST_AXLES
 
 MOST_TRAINS = 10_000  # in one file
 _LIGHTEST_IN_NEWTONS = 5.0  # kN. No axle weighs 5,000 kN, so above this the unit is beyond doubt

@@ -6,6 +6,7 @@ from jax import Array
 
 from explorer.capabilities.actions import model_extremes, static_extremes
 from explorer.capabilities.bridge import places
+from explorer.capabilities.bridge.keys import Analysis
 from explorer.capabilities.design import Design
 from explorer.capabilities.traffic.crossings import speed_range
 from explorer.codes import en1991_2
@@ -16,8 +17,8 @@ from explorer.physics.traffic.trains import Axles
 
 def _moment_places(design: Design) -> Array:
     """Where the static moment is compared with the peak of the time history."""
-    if design.study.spec.analysis.location != "deck":
-        return design.position("analysis.location")[None]
+    if not design.study.reads_the_whole_deck:
+        return design.position(Analysis.location)[None]
     if design.is_closed_form:
         return design.length * np.linspace(0.3, 0.5, 21)  # the envelope is symmetric
     return places.in_each_span(design, 25)[:, np.r_[7:19, -1]].ravel()

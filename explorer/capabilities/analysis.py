@@ -1,0 +1,51 @@
+"""The `analysis` block: how the response is computed, and where it is read."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from explorer.capabilities.bond.keys import Bond
+from explorer.capabilities.bridge.keys import Analysis, Bridge
+from explorer.capabilities.calibration.keys import Calibrate
+from explorer.capabilities.capability import Capability
+from explorer.capabilities.design import Design
+from explorer.capabilities.eurocode.keys import Eurocode
+from explorer.capabilities.keys import Key
+from explorer.capabilities.roads.keys import Road
+from explorer.capabilities.study import Study
+from explorer.capabilities.traffic.keys import Traffic
+from explorer.core.findings import Findings
+
+
+class Method(Capability):
+    keys = (Analysis,)
+    implies = {Analysis.offset: [Bridge.track_eccentricity]}
+
+    def applies(self, study: Study) -> bool:
+        return True
+
+    def conflicts(self, study: Study) -> Iterator[str]:
+        if not (method := study.spectral_method):
+            return
+        for key in [*study.not_plain, *(block for block in (Bond, Calibrate) if block in study)]:
+            yield (
+                f"analysis.method is {method}, which gives only the acceleration and deflection of a uniform simple "
+                f"span. It does not go with {key}. Give analysis.method=time_history."
+            )
+        if Analysis.location in study.values:
+            yield f"analysis.method is {method}, which reads the midspan. Give analysis.location=midspan."
+
+    def evaluate(self, design: Design, found: Findings) -> None:
+        on_rails = design.study.trains or design.study.has_dynamic_fatigue or Eurocode in design or Bond in design
+        if on_rails and Analysis.track not in design:
+            found.note("analysis.track is not given, so the track has standard maintenance: Φ₃, and the whole of φ″.")
+
+    def counts(self, design: Design) -> Mapping[Key[Any], bool]:
+        study, is_moving = design.study, Traffic in design
+        return {
+            Analysis.modes: study.is_dynamic or not design.is_closed_form,
+            Analysis.location: is_moving,
+            Analysis.offset: is_moving or Eurocode in study,
+            Analysis.method: is_moving,
+            Analysis.effects: is_moving,
+            Analysis.track: (study.is_dynamic and Road not in study) or Eurocode in study or Bond in study,
+        }

@@ -1,0 +1,1 @@
+"""The `calibrate` block: the outputs from which code factors are found."""

@@ -1,0 +1,70 @@
+"""The worst response to the trains of the `traffic` block."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from explorer.capabilities.bridge.keys import DYNAMICS
+from explorer.capabilities.capability import Capability, Stage
+from explorer.capabilities.design import Design, Responses
+from explorer.capabilities.study import Study
+from explorer.capabilities.traffic.cases import Cases
+from explorer.capabilities.traffic.crossings import cases_of, loaded_trains, searched_exactly, with_gradients
+from explorer.capabilities.traffic.keys import Sleepers, SpeedRange, Traffic
+from explorer.capabilities.traffic.response import COLUMNS, Response, add_response
+from explorer.capabilities.traffic.vehicles import read_vehicles, warnings_of_trains
+from explorer.capabilities.traffic.watched import traffic_of
+from explorer.core.findings import Findings
+from explorer.physics.dynamics.crossing import Peaks
+from explorer.physics.traffic.trains import Train, side_by_side
+
+
+def _peaks(design: Design, cases: Cases) -> Peaks:
+    known = design.result(Responses) or Responses()
+    if known.tops:
+        return with_gradients(cases, side_by_side(design.study.trains), known.tops)
+    return known.peaks or searched_exactly(design, cases)
+
+
+class Trains(Capability):
+    keys = (Traffic,)
+    stage, subject = Stage.RESPONSE, "Peaks"
+    columns = {
+        "acceleration_ms2": "Peak vertical acceleration of the deck",
+        "deflection_mm": "Peak deflection from the vehicles alone",
+        "moment_knm": "Peak magnitude of the bending moment from the vehicles alone",
+        "twist_mm": "Peak change of cross-level over 3 m of track, from the trains alone",
+        "end_rotation_mrad": "Peak rotation at either end of the deck, from the trains alone",
+        "shear_kn": "Peak shear at the face of any support, from the trains alone",
+        "reaction_kn": "Peak reaction on any support, from the trains alone",
+        "detail_moment_knm": "Peak moment of the trains at the fatigue detail",
+        "EFFECT_vehicle": "Vehicle that causes the peak {EFFECT}",
+        "EFFECT_speed_kmh": "Speed at which the peak {EFFECT} occurs",
+        "EFFECT_position_m": "Position of the peak {EFFECT} along the deck",
+        "EFFECT_time_s": "Time of the peak {EFFECT}, since the first axle reached the deck",
+        "EFFECT_case": "Mass, track and direction of travel that give the peak {EFFECT}",
+        "EFFECT_mass_change_kg_m": "Mass at the peak {EFFECT}, less the nominal mass",
+        "track_factor": "Allowance for track defects at the highest speed; the peaks include it",
+        "acceleration_limit_ms2": "Limit on the deck's acceleration",
+        "acceleration_utilisation": "Peak acceleration over its limit",
+        "least_mass_kg_m": "Mass at which a uniform span of the given frequency just meets the acceleration limit",
+    }
+    choices = {"EFFECT": tuple(COLUMNS)}
+    implies = {Traffic: [*DYNAMICS, Traffic.speed], Sleepers.ballast_depth: [Sleepers.sleeper_width]}
+    ordered = ((SpeedRange.lowest, SpeedRange.highest, True),)
+
+    def read(self, study: Study) -> list[Train]:
+        vehicles: list[Any] = [] if study.is_coupled else study[Traffic.vehicles]
+        return read_vehicles(vehicles, Traffic.vehicles)
+
+    def review(self, study: Study) -> Iterator[str]:
+        return warnings_of_trains(study.trains)
+
+    def evaluate(self, design: Design, found: Findings) -> Response | None:
+        if not design.study.trains:
+            return None
+        cases, moments = cases_of(design), None
+        peaks = add_response(found, design, cases, _peaks(design, cases))
+        if "moment" in peaks and any(each.needs_train_moments for each in design.study.capabilities):
+            located = {effect: (peak.value, peak.position) for effect, peak in peaks.items()}
+            moments = traffic_of(design, loaded_trains(design, cases), located)
+        return Response(cases, peaks, moments)
