@@ -1,6 +1,7 @@
 """A differentiable design-space explorer for bridges under moving loads.
 
-The names in `__all__` are the public API, and keep working from one release to the next.
+The names in `__all__`, here and in `explorer.physics` and `explorer.extend`, are the public API. They keep working
+from one release to the next.
 """
 
 from typing import TYPE_CHECKING, Any

@@ -6,6 +6,7 @@ from explorer.capabilities.design import Design, Responses
 from explorer.capabilities.given import recording
 from explorer.core.findings import Choice, Findings
 from explorer.core.numerics import greatest
+from explorer.engine.own_models import add_own
 from explorer.engine.plausibility import add_warnings
 from explorer.engine.unused import add_unused
 
@@ -23,7 +24,10 @@ def evaluate(design: Design, responses: Responses | None = None) -> Findings:
     design.keep(responses or Responses())
     with recording(design.read):
         for capability in design.study.capabilities:
-            design.keep(capability.evaluate(design, found))
+            if capability in design.study.own_models:
+                add_own(found, design, capability)
+            else:
+                design.keep(capability.evaluate(design, found))
     add_warnings(found, design)
     add_unused(found, design)
     _add_verdict(found)
