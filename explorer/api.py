@@ -37,7 +37,7 @@ def _run(verb: str, source: Source, overrides: Sequence[Override], out: Folder) 
     rows: Columns = {}
     folder = None if out is None else Path(out)
     outcome = execute(verb, study, folder, Sink(), keep=lambda sink: rows.update(joined(sink.parts())))
-    results = as_results(rows, described(verb, study, outcome, length(rows)), study)
+    results = as_results(rows, described(verb, study, outcome, length(rows)), {}, study, outcome)
     if not outcome.feasible:
         raise InfeasibleError(results.summary, results)
     return results

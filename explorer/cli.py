@@ -57,7 +57,7 @@ def _list_bundled() -> None:
 
 
 def _rebuild_report(folder: Path) -> None:
-    from explorer.report.writing import rebuild
+    from explorer.verbs.report import rebuild
 
     gc.enable()
     page, faults = rebuild(folder)
@@ -70,10 +70,8 @@ def _compute(given: argparse.Namespace) -> bool:
     """The painter starts first, since a core is idle while JAX is imported. False if no design is feasible."""
     from explorer.report import painter
 
-    # A fit's figure needs the model's own types, which a painter would take longer to import than to draw.
-    draws_here = given.verb == "fit" or "matplotlib.figure" in sys.modules
-    is_idle = draws_here or given.dry_run or "output.report=false" in given.overrides
-    libraries = () if given.verb in ("check", "optimise") else ("pandas",)
+    is_idle = "matplotlib.figure" in sys.modules or given.dry_run or "output.report=false" in given.overrides
+    libraries = () if given.verb in ("check", "optimise", "fit") else ("pandas",)
     with nullcontext(painter.here) if is_idle else painter.beside(*libraries) as paint:
         from explorer import commands
 

@@ -40,7 +40,7 @@ def _folder(verb: str, study: Study, given: Path | None) -> Path:
 
 
 def _say_what_it_takes(verb: str, study: Study, folder: Path) -> None:
-    from explorer.verbs.estimate import estimate
+    from explorer.verbs.estimate import estimate, print_estimate
     from explorer.verbs.plan import plan_of
 
     if held := store.other_work(folder, study.fingerprint(verb)):
@@ -50,7 +50,7 @@ def _say_what_it_takes(verb: str, study: Study, folder: Path) -> None:
         return
     plan = plan_of(study)
     stored = sum(int(np.diff(plan.starts)[number]) for number in store.finished_chunks(folder, identity(verb, study)))
-    terminal.print_estimate(len(study.designs), len(plan), stored, estimate(study, plan))
+    print_estimate(len(study.designs), len(plan), stored, estimate(study, plan))
 
 
 def _run(verb: str, study: Study, folder: Path, paint: Painter) -> Outcome:
@@ -58,7 +58,8 @@ def _run(verb: str, study: Study, folder: Path, paint: Painter) -> Outcome:
     with terminal.progress_bar(len(study.designs)) as advance:
         sink = Sink(advance=advance, tell=lambda news: print(news, flush=True), painter=paint)
         outcome = execute(verb, study, folder, sink)
-    terminal.print_outcome(outcome, folder)
+    terminal.print_summary([outcome.verdict, *outcome.lines], outcome.listings, outcome.warnings, outcome.notes)
+    print(f"Results are in {folder}")
     return outcome
 
 

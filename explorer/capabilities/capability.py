@@ -3,17 +3,21 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from jax import Array
 
 from explorer.capabilities.keys import Block, Key, Name
+from explorer.core.charts import Chart
 from explorer.core.findings import Findings
+from explorer.core.listings import Listing
+from explorer.files import Columns
 from explorer.physics.structures.modes import Modes
 
 if TYPE_CHECKING:
     from explorer.capabilities.design import Design
     from explorer.capabilities.study import Study
+    from explorer.capabilities.view import Charting, DesignView
 
 Relation = Mapping[Name, Sequence[Name]]
 Required = Iterable[tuple[str, Sequence[Name]]]  # purposes, each with the keys that it takes
@@ -25,6 +29,27 @@ class Stage(IntEnum):
     STRUCTURE, RESPONSE, CODES, FATIGUE, BOND, LAST = range(6)
 
 
+class Life(NamedTuple):
+    """A column that holds a life."""
+
+    column: str
+    title: str = ""  # if a sweep's summary is to give its range
+    required: str = ""  # the key of the life that it must reach
+    of_its_derivatives: str = ""  # a note for `sensitivity`
+
+
+class Passage(NamedTuple):
+    """Which time history is wanted. Whatever is None is that of the governing case."""
+
+    vehicle: str | None = None
+    speed_kmh: float | None = None
+    position_m: float | None = None
+    case: str | None = None
+
+
+GOVERNING = Passage()
+
+
 @dataclass(frozen=True)
 class Capability:
     """A model: its keys, the rules among them, and what it adds to the one function from a design to its outputs."""
@@ -34,6 +59,9 @@ class Capability:
     choices: ClassVar[Mapping[str, Sequence[str]]] = {}  # the words for which capitals in those names stand
     subject: ClassVar[str] = ""  # the heading of those in the reference
     may_be_endless: ClassVar[tuple[str, ...]] = ()  # endings of the columns that may be infinite
+    lives: ClassVar[tuple[Life, ...]] = ()  # of all that a row has, the last governs
+    may_step: ClassVar[tuple[str, ...]] = ()  # words in the columns that can jump as cycles cross a limit
+    history_block: ClassVar[str] = ""  # whose vehicles `time_history` follows
 
     implies: ClassVar[Relation] = {}  # keys that mean nothing without others
     excludes: ClassVar[Relation] = {}  # keys that would be ignored beside the first, which is therefore an error
@@ -100,6 +128,22 @@ class Capability:
 
     def counts(self, design: "Design") -> Mapping[Key[Any], bool]:
         """Whether a result depends on each of those keys that are read in any case. Others count once they are read."""
+        return {}
+
+    def charts(self, view: "DesignView") -> Iterable["Chart | Charting"]:
+        """The figures of one design. Those given as functions are computed side by side."""
+        return ()
+
+    def listings(self, view: "DesignView") -> tuple[list[Listing], list[str]]:
+        """Further tables that `check` prints, and notes on them."""
+        return [], []
+
+    def files(self, view: "DesignView") -> Mapping[str, str]:
+        """Further texts that `check` stores, by their names."""
+        return {}
+
+    def time_history(self, view: "DesignView", passage: Passage = GOVERNING) -> Columns:
+        """Each column is in the unit that its name ends in. Empty if the study has none of this kind."""
         return {}
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import jax
 import jax.numpy as jnp
@@ -37,7 +36,6 @@ WIDTH = 1024  # designs in one call of a light function
 BEAMS_IN_A_JOB = 32
 _COUNTING = Sizes(modes=12)  # a mesh on which twice as many can be counted
 _COUNTED = 8  # designs. The preview itself finds any that need more modes
-_LATEST_MODES: WeakKeyDictionary[Study, int] = WeakKeyDictionary()
 
 
 class TrafficPreview(NamedTuple):
@@ -236,10 +234,4 @@ def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = 
                 f"Dynamic fatigue needs at least {100 * LEAST_FATIGUE_DAMPING:g}."
             ),
         )
-    _LATEST_MODES[study] = sizes.modes
     return preview._replace(sizes=sizes)
-
-
-def previewed_for_a_figure(study: Study, varied: Mapping[str, Any]) -> Preview:
-    """With room for as many modes as the study last had, so that its programs serve again. The spare ones are idle."""
-    return previewed(study, varied, Sizes(_LATEST_MODES[study]) if study in _LATEST_MODES else None)

@@ -84,6 +84,10 @@ def taken(columns: Columns, index: Any) -> Columns:
     return {name: column[index] for name, column in columns.items()}
 
 
+def first_row(columns: Columns) -> dict[str, Any]:
+    return {name: cells[0] for name, cells in columns.items()}
+
+
 def length(columns: Columns) -> int:
     return len(next(iter(columns.values())))
 

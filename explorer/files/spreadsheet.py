@@ -44,3 +44,14 @@ def write_csv(file: IO[str], parts: Iterable[Columns]) -> None:
             file.write(",".join(map(_written, columns)) + "\n")
         rows = zip(*map(_cells, columns.values()), strict=True)
         file.write("".join((",".join(row) or '""') + "\n" for row in rows))
+
+
+def curves_as_csv(columns: Columns) -> str:
+    """For long columns of numbers that seldom repeat.
+
+    >>> curves_as_csv({"time_s": np.array([0, 1 / 3]), "stress_mpa": np.array([0, -2e-5])})
+    'time_s,stress_mpa\\n0,0\\n0.333333333,-2e-05\\n'
+    """
+    numbers = np.column_stack(list(columns.values()))
+    line = ",".join(["%.9g"] * len(columns)) + "\n"
+    return ",".join(columns) + "\n" + line * len(numbers) % tuple(numbers.ravel().tolist())

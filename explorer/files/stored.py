@@ -12,7 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core.errors import StudyError
-from explorer.files import FORMAT_VERSION, MANIFEST, RESULTS, STUDY, UNFINISHED, Columns, yaml_files
+from explorer.files import (
+    CHARTS,
+    FORMAT_VERSION,
+    MANIFEST,
+    RESULTS,
+    STUDY,
+    TIME_HISTORY,
+    UNFINISHED,
+    Columns,
+    yaml_files,
+)
 from explorer.files.chunks import in_order, joined, read_chunk
 from explorer.files.handover import current
 from explorer.files.store import chunk_path
@@ -33,6 +43,12 @@ class Stored:
         if self.manifest["chunks"] is None:
             return iter([_rows_of_format_1(self.folder)])
         return in_order(read_chunk(chunk_path(self.folder, number)) for number in range(self.manifest["chunks"]))
+
+    def further(self, name: str) -> bytes:
+        """Empty unless this very run wrote such a file, and it is still there."""
+        with suppress(OSError):
+            return (self.folder / name).read_bytes() if name in self.manifest.get("files", ()) else b""
+        return b""
 
 
 def _column_of_format_1(name: str, cells: Sequence[str]) -> NDArray[Any]:
@@ -96,10 +112,14 @@ def open_results(folder: Path) -> Stored:
     return Stored(folder, _from_format_1(folder, manifest) if version == 1 else manifest)
 
 
-def read_results(folder: Path) -> tuple[Columns, dict[str, Any]]:
-    """The rows and the manifest. A reader takes no lock, so it looks afterwards whether a run has replaced them."""
+def read_results(folder: Path) -> tuple[Columns, dict[str, Any], dict[str, bytes]]:
+    """The rows, the manifest, and the charts and time history.
+
+    A reader takes no lock, so it looks afterwards whether a run has replaced them.
+    """
     stored = open_results(folder)
     columns, fingerprint = joined(stored.parts()), stored.manifest["fingerprint"]
+    further = {name: stored.further(name) for name in (CHARTS, TIME_HISTORY)}
     if current(folder) != stored.folder or read_json(stored.folder / MANIFEST).get("fingerprint") != fingerprint:
         raise StudyError(f"A run replaced the results in {folder} while they were being read. Load them again.")
-    return columns, stored.manifest
+    return columns, stored.manifest, further

@@ -8,11 +8,10 @@ from typing import Any
 
 import jinja2
 
-import explorer
-from explorer.files.chunks import joined
-from explorer.files.stored import Stored
 from explorer.report import tables
+from explorer.report.payload import payload_of
 from explorer.report.pictures import Picture
+from explorer.report.selection import Rows
 
 _TITLES = {
     "check": "Design check",
@@ -43,22 +42,20 @@ def _plotly() -> str:
     return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")
 
 
-def page_of(stored: Stored, pictures: Sequence[Picture], faults: Sequence[str] = ()) -> str:
-    manifest = stored.manifest
+def page_of(rows: Rows, pictures: Sequence[Picture], release: str, faults: Sequence[str] = ()) -> str:
+    manifest = rows.manifest
     context = {
         "manifest": manifest,
         "title": _TITLES[manifest["verb"]],
         "inputs": tables.inputs(manifest),
         "pictures": pictures,
         "warnings": [*manifest["warnings"], *faults],
-        "release": explorer.__version__,
+        "release": release,
         "asset": _asset,
     }
     if manifest["verb"] == "sweep":
-        from explorer.report.payload import payload_of
-
-        return _templates().get_template("sweep.html.j2").render(context, payload=payload_of(stored), plotly=_plotly())
-    checks, results = tables.checks_and_results(manifest, joined(stored.parts()))
+        return _templates().get_template("sweep.html.j2").render(context, payload=payload_of(rows), plotly=_plotly())
+    checks, results = tables.checks_and_results(manifest, rows.whole)
     return _templates().get_template("calculation.html.j2").render(context, checks=checks, results=results)
 
 

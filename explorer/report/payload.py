@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,8 @@ from explorer.core.units import label
 from explorer.files import Columns
 from explorer.files.chunks import ROW, joined, length, taken
 from explorer.files.spreadsheet import FORMULA
-from explorer.files.stored import Stored
 from explorer.report.ranking import weights_in
-from explorer.report.selection import MOST_ROWS, Selection, is_grid, selected, swept_keys
-from explorer.study.glossary import column_meaning
+from explorer.report.selection import MOST_ROWS, Rows, Selection, is_grid, swept_keys
 
 MOST_BYTES = 17_000_000  # which leaves room under 25 MB for the plotting library and the figures
 
@@ -25,10 +24,11 @@ def _packed(numbers: NDArray[Any]) -> str:
     return base64.b64encode(zlib.compress(planes.tobytes(), 2)).decode()
 
 
-def _column(name: str, cells: NDArray[Any], keys: list[str]) -> dict[str, Any]:
+def _column(name: str, cells: NDArray[Any], manifest: Mapping[str, Any]) -> dict[str, Any]:
     """Every cell at full precision, as an index into the column's distinct values where that is shorter."""
+    keys, meaning = swept_keys(manifest), manifest["meanings"]["columns"].get(name, "")
     repeats_an_input = name not in keys and label(name) in map(label, keys)
-    described = {"name": name, "label": label(name) + ", as used" * repeats_an_input, "meaning": column_meaning(name)}
+    described = {"name": name, "label": label(name) + ", as used" * repeats_an_input, "meaning": meaning}
     if cells.dtype.kind in "fi":
         distinct, index = np.unique(cells.astype("<f8"), return_inverse=True)
         if len(distinct) > len(cells) // 4:
@@ -39,13 +39,13 @@ def _column(name: str, cells: NDArray[Any], keys: list[str]) -> dict[str, Any]:
     return described | {"texts": [str(text) for text in places], "index": _packed(index)}
 
 
-def _payload(manifest: dict[str, Any], selection: Selection) -> dict[str, Any]:
+def _payload(manifest: Mapping[str, Any], selection: Selection) -> dict[str, Any]:
     beyond = taken(selection.leaders, ~np.isin(selection.leaders[ROW], selection.shown[ROW]))
     columns: Columns = joined([selection.shown, beyond])
     blobs: dict[str, int] = {}  # equal columns, such as a utilisation and its only check, are stored once
     packed = [
         column | {part: blobs.setdefault(column[part], len(blobs)) for part in ("numbers", "index") if part in column}
-        for column in (_column(name, cells, swept_keys(manifest)) for name, cells in columns.items())
+        for column in (_column(name, cells, manifest) for name, cells in columns.items())
     ]
     return {
         "name": manifest["study"],
@@ -56,6 +56,7 @@ def _payload(manifest: dict[str, Any], selection: Selection) -> dict[str, Any]:
         "keys": swept_keys(manifest),
         "lists": [factor["keys"] for factor in manifest["factors"] if factor["kind"] == "lists"],
         "weights": weights_in(columns),
+        "lives": manifest["lives"],
         "clauses": manifest["clauses"],
         "formula": FORMULA,
         "columns": packed,
@@ -68,10 +69,10 @@ def _size(payload: dict[str, Any]) -> int:
     return sum(map(len, payload["blobs"])) + sum(len(ascii(text)) + 2 for text in texts)
 
 
-def payload_of(stored: Stored) -> dict[str, Any]:
+def payload_of(rows: Rows) -> dict[str, Any]:
     most = MOST_ROWS
     while True:
-        payload = _payload(stored.manifest, selected(stored.manifest, stored.parts(), most))
+        payload = _payload(rows.manifest, rows.selected(most))
         if _size(payload) <= MOST_BYTES or most <= 1:
             return payload
         most = int(0.95 * payload["regular"] * MOST_BYTES / _size(payload))

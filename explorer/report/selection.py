@@ -1,8 +1,9 @@
-"""The designs of a sweep that are drawn: all of them, or an even thinning and the leaders."""
+"""The rows that are shown. Of a sweep, those are all its designs, or an even thinning and the leaders."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +11,6 @@ from numpy.typing import NDArray
 from explorer.files import Columns
 from explorer.files.chunks import ROW, joined, length, taken
 from explorer.report.ranking import leading
-
-if TYPE_CHECKING:
-    from explorer.capabilities.study import Study
 
 MOST_ROWS = 250_000
 LEADERS = 20
@@ -22,22 +20,6 @@ class Selection(NamedTuple):
     shown: Columns  # each with its ROW
     leaders: Columns  # of the whole sweep, best first
     total: int
-
-
-class Space(NamedTuple):
-    """What the figures of a sweep need of its study. It holds nothing that needs JAX."""
-
-    factors: list[list[str]]  # the keys of each
-    is_grid: bool
-    values: dict[str, float]
-    fasteners: list[str]
-
-
-def space_of(study: "Study") -> Space:
-    from explorer.codes.en1993_1_9 import FASTENERS  # which imports JAX, and the painter must not
-
-    factors = [factor.keys for factor in study.designs.factors]
-    return Space(factors, study.designs.is_grid, dict(study.values), list(FASTENERS))
 
 
 def is_grid(manifest: Mapping[str, Any]) -> bool:
@@ -75,3 +57,21 @@ def selected(manifest: Mapping[str, Any], parts: Iterable[Columns], most: int = 
         kept.append(taken(part, wanted[slice(*np.searchsorted(wanted, [start, stop]))] - start))
         leaders, start = leading([leaders, part], LEADERS), stop
     return Selection(joined(kept), leaders, start)
+
+
+class Rows:
+    """The rows of a run, read once for both its figures and its page."""
+
+    def __init__(self, manifest: Mapping[str, Any], parts: Callable[[], Iterable[Columns]]) -> None:
+        self.manifest, self._parts = manifest, parts
+
+    @cached_property
+    def whole(self) -> Columns:
+        return joined(self._parts())
+
+    @cached_property
+    def _selection(self) -> Selection:
+        return selected(self.manifest, self._parts())
+
+    def selected(self, most: int = MOST_ROWS) -> Selection:
+        return self._selection if most == MOST_ROWS else selected(self.manifest, self._parts(), most)

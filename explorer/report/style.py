@@ -5,7 +5,6 @@ Matplotlib and pandas are imported only to draw, which the process that computes
 
 from __future__ import annotations
 
-from collections.abc import Container
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -68,19 +67,6 @@ def legend_beside(panel: Axes) -> None:
     panel.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8, frameon=False)
 
 
-def life_column(columns: Container[str]) -> str:
-    """The life that a required life is compared with."""
-    lives = ("joint_life_years", "crack_life_years", "remaining_life_years")
-    return next((life for life in lives if life in columns), "life_years")
-
-
-def required_key(life: str) -> str:
-    """The key that sets the life required, if that column has one."""
-    return {"joint_life_years": "", "crack_life_years": "fatigue.crack.required_life_years"}.get(
-        life, "fatigue.required_life_years"
-    )
-
-
 def life_axis(panel: Axes, across: Any, lives: Any, required: float | None) -> None:
     """A logarithmic axis of life, on whose top edge the infinite lives are marked."""
     endless = np.isinf(lives)
@@ -115,9 +101,3 @@ def power_of_ten(value: float, _: Any = None) -> str:
 def plain(text: str) -> str:
     """A user's text, kept from being read as mathematics."""
     return text.replace("$", r"\$")
-
-
-def settings(values: dict[str, float]) -> str:
-    return ", ".join(
-        f"{key} = {value:.4g}" if abs(value) < 1e3 else f"{key} = {value:.0f}" for key, value in values.items()
-    )

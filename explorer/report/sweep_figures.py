@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from explorer.core.charts import settings
 from explorer.core.units import label
 from explorer.report import style
-from explorer.report.selection import Selection, Space
+from explorer.report.selection import Selection, is_grid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,6 +22,20 @@ _THICKNESSES = ("frp.thickness_mm", "patch.thickness_mm")
 _MOST_PANELS, _MOST_LINES, _MOST_POINTS = 4, 6, 5000
 _MOST_NAMES = 60
 _BANDS = [0, 0.5, 0.75, 1, 1.5, 2, 3]
+
+
+class Space(NamedTuple):
+    factors: list[list[str]]  # the keys of each
+    is_grid: bool
+    life: str = ""  # the column of the one that governs
+    required_key: str = ""
+    required: float | None = None
+    fasteners: Sequence[str] = ()
+
+
+def space_of(manifest: Mapping[str, Any], about: Mapping[str, Any]) -> Space:
+    known = {name: value for name, value in about.items() if name in Space._fields}
+    return Space([factor["keys"] for factor in manifest["factors"]], is_grid(manifest), **known)
 
 
 def _some(values: Any, most: int) -> Any:
@@ -33,7 +49,7 @@ def _sliced(frame: DataFrame, keys: list[str]) -> tuple[DataFrame, str]:
     held = {key: float(np.unique(frame[key])[frame[key].nunique() // 2]) for key in keys}
     for key, value in held.items():
         frame = frame[frame[key] == value]
-    return frame, f"\nat {style.settings(held)}" if held else ""
+    return frame, f"\nat {settings(held)}" if held else ""
 
 
 def _edges(centres: Any) -> Any:
@@ -178,7 +194,7 @@ def output_trends(
     return figure
 
 
-def fastener_lives(frame: DataFrame, keys: list[str], fasteners: list[str]) -> Figure:
+def fastener_lives(frame: DataFrame, keys: list[str], fasteners: Sequence[str]) -> Figure:
     frame, held = _sliced(frame.sort_values(keys[0]), keys[1:])
     figure, [[panel]] = style.panels(f"S-N life of the joint with each fastener{held}", size=(9, 4.6))
     lives = frame[[f"{fastener}_life_years" for fastener in fasteners]]
@@ -224,10 +240,10 @@ def output_figures(space: Space, selection: Selection) -> dict[str, Figure]:
         figures["amplification"] = output_trends(frame, keys, amplifications, is_grid=is_grid)
     if keys and "least_mass_kg_m" in frame and "bridge.mass_kg_m" not in keys:
         figures["least-mass"] = output_trends(frame, keys, ["least_mass_kg_m"], is_grid=is_grid)
-    if keys and (life := style.life_column(frame)) in frame:
+    if keys and space.life:
         keys.sort(key=lambda key: (key != "road.pavement.renew_every_years", key not in _THICKNESSES))
-        required = None if style.required_key(life) in keys else space.values.get(style.required_key(life))
-        figures["life"] = output_trends(frame, keys, [life], is_grid=is_grid, required_life=required)
+        required = None if space.required_key in keys else space.required
+        figures["life"] = output_trends(frame, keys, [space.life], is_grid=is_grid, required_life=required)
         if "rivet_life_years" in frame and is_grid:
             figures["fasteners"] = fastener_lives(frame, keys, space.fasteners)
     return _marked_if_thinned(figures, len(frame), selection.total)

@@ -11,7 +11,6 @@ from explorer.core import dotted
 from explorer.core.units import label, number, split_unit
 from explorer.files import Columns
 from explorer.files.chunks import length
-from explorer.study.glossary import key_meaning
 
 Table = Mapping[str, Any]
 _RANGES = ("from", "min", "max", "distribution")
@@ -42,19 +41,30 @@ def _entries(tree: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, A
             yield f"{prefix}{name}", content
 
 
-def inputs(manifest: Mapping[str, Any]) -> list[Table]:
-    """A table for each block of the study."""
+def _shown(manifest: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Each input's key and value."""
     entries = [(key, _given(value)) for key, value in _entries(manifest["resolved"])]
     entries += [(key, f"{_given(value)} (default)") for key, value in manifest["defaults"].items()]
+    if manifest["verb"] == "fit":
+        return [(key, value) for key, value in entries if key.partition(".")[0] == "fit"]
+    return [(key, value) for key, value in entries if key.partition(".")[0] not in ("output", "run")]
+
+
+def explained_keys(manifest: Mapping[str, Any]) -> list[str]:
+    """The entries of a list share their meanings, so only the first is explained."""
+    first: dict[str, str] = {}
+    for key, _ in _shown(manifest):
+        first.setdefault(dotted.pattern(key), key)
+    return list(first.values())
+
+
+def inputs(manifest: Mapping[str, Any]) -> list[Table]:
+    """A table for each block of the study."""
     blocks: dict[str, list[tuple[str, ...]]] = {}
-    explained: set[str] = set()  # the entries of a list share their meanings
-    for key, value in entries:
+    for key, value in _shown(manifest):
         block, _, rest = key.partition(".")
-        if block == "fit" if manifest["verb"] == "fit" else block not in ("output", "run"):
-            unit = "" if key in manifest["input_files"] else split_unit(key)[1].symbol
-            meaning = "" if dotted.pattern(key) in explained else key_meaning(key)
-            explained.add(dotted.pattern(key))
-            blocks.setdefault(block, []).append((rest or key, value, unit, meaning))
+        unit = "" if key in manifest["input_files"] else split_unit(key)[1].symbol
+        blocks.setdefault(block, []).append((rest or key, value, unit, manifest["meanings"]["keys"].get(key, "")))
     return [{"title": block, "rows": rows} for block, rows in blocks.items()]
 
 

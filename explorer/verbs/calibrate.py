@@ -6,12 +6,13 @@ from explorer.capabilities.calibration.keys import Calibrate
 from explorer.capabilities.study import Study
 from explorer.core.devices import stacked
 from explorer.core.errors import StudyError
+from explorer.core.listings import Listing
 from explorer.core.units import number
 from explorer.engine.batch import evaluate_many
 from explorer.engine.preview import as_columns
 from explorer.files import Columns
 from explorer.files.chunks import joined
-from explorer.verbs.outcome import Listing, Outcome, as_rows, clauses_of, counted_warnings, settings
+from explorer.verbs.outcome import Outcome, as_rows, clauses_of, counted_warnings, settings
 from explorer.verbs.plan import CHUNK
 from explorer.verbs.sink import Sink
 

@@ -1,21 +1,22 @@
 """`check`: does this design pass, and what governs?"""
 
-from collections.abc import Mapping
-from typing import Any
-
-import numpy as np
+from functools import partial
 
 from explorer.capabilities.study import Study
+from explorer.core.listings import Row
 from explorer.core.units import label
 from explorer.engine.batch import evaluate_exactly
 from explorer.engine.preview import as_columns
-from explorer.files import CRACK_GROWTH
+from explorer.engine.view import View
+from explorer.files import TIME_HISTORY
+from explorer.files.chunks import first_row
+from explorer.files.spreadsheet import curves_as_csv
+from explorer.verbs.histories import history_of
 from explorer.verbs.outcome import Outcome, applying, as_rows, design_listings
 from explorer.verbs.sink import Sink
-from explorer.verbs.train_review import review
 
 
-def verdict_on(row: Mapping[str, Any]) -> str:
+def verdict_on(row: Row) -> str:
     unchecked = f" Not checked: {row['not_checked']}." if row["not_checked"] else ""
     if "passes" not in row:
         return f"No check was made: the study gives nothing to compare with a limit.{unchecked}"
@@ -23,31 +24,21 @@ def verdict_on(row: Mapping[str, Any]) -> str:
     return f"{result}. {label(row['governing'])} governs, at a utilisation of {row['utilisation']:.3f}.{unchecked}"
 
 
-def _crack_growth(study: Study, row: Mapping[str, Any]) -> str:
-    from explorer.engine.curves import fatigue_curves
-
-    curves = fatigue_curves(study, {}, row.get("damage_vehicle"))
-    sizes = np.maximum(1e3 * curves.crack_sizes, study.values["fatigue.crack.initial_mm"])
-    points = (
-        f"{years:.6g},{size:.6g}\n" for years, size in zip(curves.crack_years, sizes, strict=True) if years < np.inf
-    )
-    return "time_years,crack_mm\n" + "".join(dict.fromkeys(points))
+def _files(view: View) -> dict[str, str]:
+    texts = {name: text for capability in view.study.capabilities for name, text in capability.files(view).items()}
+    return texts | ({TIME_HISTORY: curves_as_csv(history)} if (history := history_of(view)) else {})
 
 
 def run(study: Study, sink: Sink) -> Outcome:
     found = evaluate_exactly(study, {}).found
     columns = as_rows(found, as_columns(study, {}))
     sink.rows(columns)
-    row = {name: column[0] for name, column in columns.items()}
-
-    listings, notes = review(study, row)
+    row = first_row(columns)
+    view, listings, notes = View(study, {}, row), design_listings(found, row), list(found.notes)
+    for capability in study.capabilities:
+        more_listings, more_notes = capability.listings(view)
+        listings, notes = listings + more_listings, notes + more_notes
     answer = row.get("dynamic_analysis", "")
     lines = [f"Does EN 1991-2 ask for a dynamic analysis? {answer[:1].upper()}{answer[1:]}."] if answer else []
-    return Outcome(
-        verdict_on(row),
-        lines,
-        listings=design_listings(found, row) + listings,
-        warnings=applying(found.warnings),
-        notes=[*found.notes, *notes],
-        files={CRACK_GROWTH: _crack_growth(study, row)} if "crack_state" in row else {},
-    )
+    warnings = applying(found.warnings)
+    return Outcome(verdict_on(row), lines, listings, warnings, notes, files=partial(_files, view), view=view)

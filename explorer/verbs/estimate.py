@@ -78,3 +78,23 @@ def estimate(study: Study, plan: Plan) -> Estimate:
         )
     failed = int((chunk.columns["status"] != OK).sum())
     return Estimate(tried, failed, start_seconds, min(seconds, first[1]) / tried, memory, size / tried * count)
+
+
+def _duration(seconds: float) -> str:
+    """
+    >>> _duration(12.3), _duration(400), _duration(9000)
+    ('12 s', '7 min', '2.5 h')
+    """
+    if seconds < 120:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.1f} h"
+
+
+def print_estimate(designs: int, chunks: int, stored: int, estimate: Estimate) -> None:
+    print(f"Designs: {designs:,}. Chunks: {chunks:,}." + f" Stored already: {stored:,} designs." * bool(stored))
+    computing = _duration(estimate.seconds_each * (designs - stored))
+    print(f"Time: about {computing} on this machine, after {_duration(estimate.start_seconds)} to compile.")
+    memory = f"about {estimate.memory_bytes / 2**30:.1f} GiB" if estimate.memory_bytes else "not measured here"
+    print(f"Memory: {memory}. Disk: about {max(estimate.disk_bytes / 1e6, 1):,.0f} MB.")
+    failed = f", of which {estimate.failed:,} could not be computed" * bool(estimate.failed)
+    print(f"That is from a trial of {estimate.tried:,} designs{failed}. Figures and the page come on top.")

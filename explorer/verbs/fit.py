@@ -8,7 +8,9 @@ import numpy as np
 from explorer.capabilities.cracks.crack_laws import warnings_of_fitted_law
 from explorer.capabilities.study import Study
 from explorer.codes.bs7910 import paris_in_metres
+from explorer.core.charts import Chart
 from explorer.core.errors import StudyError
+from explorer.core.listings import Listing
 from explorer.core.units import label, number
 from explorer.engine.plausibility import warnings_about
 from explorer.engine.settings import Fit
@@ -17,27 +19,15 @@ from explorer.files.tables import Table
 from explorer.physics.fatigue import fitting
 from explorer.physics.fatigue.curves import REFERENCE_CYCLES
 from explorer.physics.fatigue.fitting import fitted
+from explorer.verbs.fit_chart import Drawn, fit_chart
 from explorer.verbs.fit_tables import INTENSITY, PLASTIC_STRAIN, STRAIN, STRESS, Specimens
-from explorer.verbs.outcome import Listing, Outcome
+from explorer.verbs.outcome import Outcome
 from explorer.verbs.sink import Sink
 
 _ONE_LEVEL = 0.02  # in log₁₀: ranges within 5 % of each other are one level
 _FEW = 10
 _ABSURD = 1e100
 _STRENGTHS_MPA, _MODULI_GPA, _MOST_STRAIN = (5, 2000), (40, 500), 0.1  # of any metal; the strain is an amplitude
-
-
-class Drawn(NamedTuple):
-    """Tests and their line, in logarithms."""
-
-    title: str
-    labels: tuple[str, str]
-    x: Any
-    y: Any
-    fit: fitting.Fit
-    unbroken: Any = None
-    life_across: bool = False  # draw y along the horizontal axis, as is usual for a life
-    characteristic: float | None = None  # its distance under the line, in y
 
 
 class Fitted(NamedTuple):
@@ -48,6 +38,9 @@ class Fitted(NamedTuple):
     drawn: list[Drawn]
     warnings: list[str]
     notes: list[str]
+
+    def charts(self) -> list[Chart]:
+        return [fit_chart(self.drawn)]
 
 
 def _line(table: Table, x: Any, y: Any, slope: float | None, what: str, unbroken: Any = None) -> fitting.Fit:
@@ -241,5 +234,6 @@ def run(study: Study, sink: Sink) -> Outcome:
         [Listing("The curve", ("Output", "Value"), listed)],
         result.warnings,
         result.notes,
-        files={path: text},
+        files=lambda: {path: text},
+        charts=result.charts,
     )

@@ -9,11 +9,13 @@ from explorer.capabilities.study import Study
 from explorer.core.devices import rows
 from explorer.core.errors import StudyError, suggestion
 from explorer.core.findings import Findings
+from explorer.core.listings import Listing
 from explorer.core.units import number
 from explorer.engine.settings import Catalogue, Optimise
+from explorer.engine.view import View
 from explorer.study.spreads import read_front
 from explorer.study.validation import is_numeric
-from explorer.verbs.outcome import Listing, Outcome, applying, as_rows, clauses_of, design_listings, settings
+from explorer.verbs.outcome import Outcome, applying, as_rows, clauses_of, design_listings, settings
 from explorer.verbs.problem import Problem, Requirement, read_problem
 from explorer.verbs.sink import Sink
 from explorer.verbs.solve import RELAXATION, Solution, relaxed, search_of, solve
@@ -205,6 +207,8 @@ def run(study: Study, sink: Sink) -> Outcome:
     if study.uncertain and not study[Optimise.robust]:
         answer.warnings.append("the uncertain block is ignored without optimise.robust=true")
     search = search_of(answer.problem, answer.solution)._asdict()
+    feasible, row = answer.solution.feasible, answer.row
+    view = View(study, {key: row[key] for key in study.varied}, row, room=answer.problem.sizes) if feasible else None
     return Outcome(
-        answer.verdict, answer.lines, answer.listings, answer.warnings, notes, answer.solution.feasible, search=search
+        answer.verdict, answer.lines, answer.listings, answer.warnings, notes, feasible, search=search, view=view
     )

@@ -1,24 +1,19 @@
 """What every verb gives back, and how findings become rows and sentences."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from explorer.core.charts import Chart
 from explorer.core.findings import Choice, Findings
+from explorer.core.listings import Listing, cause_of
 from explorer.core.units import label, number, split_unit
+from explorer.engine.view import View
 from explorer.files import Columns
-
-
-class Listing(NamedTuple):
-    """A small table for people to read."""
-
-    title: str
-    header: tuple[str, ...]
-    rows: list[tuple[str, ...]]
 
 
 @dataclass
@@ -29,10 +24,12 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     feasible: bool = True  # false if no design meets the requirements
-    files: dict[str, str] = field(default_factory=dict)  # further texts to store, by their path in the folder
+    files: Callable[[], dict[str, str]] = dict  # further texts by their path in the folder, if there is one
     clauses: dict[str, str] = field(default_factory=dict)  # by check, where no listing gives them
     device: dict[str, Any] = field(default_factory=dict)  # more for the manifest, if the work was done elsewhere
     search: dict[str, Any] | None = None  # an optimiser's descents, which its row does not tell
+    view: View | None = None  # of the design that has figures of its own
+    charts: Callable[[], list[Chart]] | None = None  # of a verb that has no design
 
 
 def clauses_of(found: Findings) -> dict[str, str]:
@@ -56,15 +53,6 @@ def as_rows(found: Findings, inputs: Columns) -> Columns:
     if found.checks:
         columns["passes"] = columns["utilisation"] <= 1
     return columns | {"not_checked": _joined(found.not_checked, count), "warnings": _joined(found.warnings, count)}
-
-
-def cause_of(row: Mapping[str, Any], effect: str) -> str:
-    vehicle, speed, position = (row[f"{effect}_{part}"] for part in ("vehicle", "speed_kmh", "position_m"))
-    case = f" ({row[f'{effect}_case']})" if f"{effect}_case" in row else ""
-    if "between" in case:
-        case = f"{case[:-1]}; {row[f'{effect}_mass_change_kg_m']:+,.0f} kg/m)"
-    time = f", after {row[f'{effect}_time_s']:.2f} s" if f"{effect}_time_s" in row else ""
-    return f"{vehicle} at {speed:.1f} km/h, {position:.2f} m along the deck{time}{case}"
 
 
 def governing_case(row: Mapping[str, Any], name: str) -> str:

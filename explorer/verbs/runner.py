@@ -2,7 +2,8 @@
 
 import platform
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib import import_module
@@ -16,11 +17,14 @@ from explorer.capabilities.study import Study
 from explorer.core.errors import StudyError
 from explorer.core.runtime import mend_compiled_code, source_digest
 from explorer.engine.settings import Output, Run
-from explorer.files import FORMAT_VERSION, MANIFEST, RESULTS, STUDY, Columns, store, whole
+from explorer.files import CHARTS, FIGURES, FORMAT_VERSION, MANIFEST, PAGE, RESULTS, STUDY, Columns, store, whole
+from explorer.files.charts import encoded
 from explorer.files.chunks import length
 from explorer.files.handover import is_full
 from explorer.files.spreadsheet import write_csv
 from explorer.files.stored import Stored
+from explorer.report.painter import Painter
+from explorer.report.selection import Rows
 from explorer.verbs.outcome import Outcome
 from explorer.verbs.sink import Sink
 
@@ -61,11 +65,41 @@ def described(verb: str, study: Study, outcome: Outcome, rows: int) -> dict[str,
         "clauses": outcome.clauses,
         "warnings": outcome.warnings,
         "notes": outcome.notes,
-        "files": list(outcome.files),
+        "files": [],
         "figures": [],
         "captions": {},
         "search": outcome.search,
     }
+
+
+def _write_report(study: Study, outcome: Outcome, stored: Stored, painter: Painter) -> None:
+    from explorer.report.page import page_of  # a run without a report needs none of these
+    from explorer.report.writing import write_pictures
+    from explorer.verbs.figures import painted
+    from explorer.verbs.report import terms_of
+
+    rows = Rows(stored.manifest, stored.parts)
+    charts, pictures = painted(study, rows, outcome, painter)
+    _write_further(stored, {CHARTS: encoded(charts)})
+    stored.manifest.update(write_pictures(stored, pictures) | terms_of(rows))
+    whole.write(stored.folder / PAGE, page_of(rows, pictures, explorer.__version__))
+
+
+def _write_further(stored: Stored, contents: Mapping[str, str | bytes]) -> None:
+    for name, content in contents.items():
+        whole.write(stored.folder / name, content)
+        stored.manifest["files"].append(name)
+
+
+def _write_the_rest(study: Study, outcome: Outcome, stored: Stored, painter: Painter) -> None:
+    """The further files are computed beside the figures, with which they share their curves."""
+    with ThreadPoolExecutor(1) as pool:
+        texts = pool.submit(outcome.files)
+        try:
+            if study[Output.report]:
+                _write_report(study, outcome, stored, painter)
+        finally:
+            _write_further(stored, texts.result())
 
 
 def _finish(verb: str, study: Study, outcome: Outcome, sink: Sink, results: store.Store) -> None:
@@ -78,24 +112,23 @@ def _finish(verb: str, study: Study, outcome: Outcome, sink: Sink, results: stor
 
     with whole.writing(results.staging / RESULTS) as file:
         write_csv(file, map(counted, sink.parts()))
+    whole.write(results.staging / STUDY, study.to_yaml())
     manifest = described(verb, study, outcome, rows)
     manifest |= {"fingerprint": results.fingerprint, "chunks": len(results.numbers)}
-    texts = outcome.files | {STUDY: study.to_yaml()}
-    for name, text in texts.items():
-        whole.write(results.staging / name, text)
-    whole.write_json(results.staging / MANIFEST, manifest)
-    names = [RESULTS, *texts]
-    if study[Output.report]:
-        from explorer.report.writing import write_report
 
-        try:
-            names += write_report(Stored(results.staging, manifest), study, sink.painter)
-        except OSError:
-            raise
-        except Exception:
-            results.commit(names)  # a fault in a figure must not cost the results
-            raise
-    results.commit(names)
+    def commit(*page: str) -> None:
+        whole.write_json(results.staging / MANIFEST, manifest)
+        figures = (f"{FIGURES}/{name}" for name in manifest["figures"])
+        results.commit([RESULTS, STUDY, *manifest["files"], *figures, *page])
+
+    try:
+        _write_the_rest(study, outcome, Stored(results.staging, manifest), sink.painter)
+    except OSError:
+        raise
+    except Exception:
+        commit()  # a fault in a figure must not cost the results
+        raise
+    commit(*[PAGE] * study[Output.report])
 
 
 def execute(

@@ -9,14 +9,17 @@ from explorer.capabilities.study import Study
 from explorer.core import dotted
 from explorer.core.errors import StudyError
 from explorer.core.findings import Choice, Findings
+from explorer.core.listings import Listing, cause_of
 from explorer.core.units import number, split_unit
 from explorer.engine.batch import evaluate_exactly, evaluate_many
 from explorer.engine.preview import as_columns
+from explorer.engine.registry import capabilities
 from explorer.engine.settings import Sensitivity
+from explorer.engine.view import lives_in
 from explorer.files import Columns
 from explorer.study.spreads import sampled
 from explorer.study.validation import all_keys, check_value
-from explorer.verbs.outcome import Listing, Outcome, applying, as_rows, cause_of, design_listings
+from explorer.verbs.outcome import Outcome, applying, as_rows, design_listings
 from explorer.verbs.plan import CHUNK
 from explorer.verbs.sink import Sink
 
@@ -26,17 +29,6 @@ _MOVES = np.array([-NUDGE, NUDGE, -_HAIR, _HAIR])
 _KINK = 0.1  # a change of slope by this share
 _STEP = 0.02  # a change of elasticity by this much, and by this share, that the slopes on the way do not explain
 _STEPS = "it takes a step that the derivative leaves out"
-_OF_FATIGUE = ("life", "damage", "fatigue", "crack", "inspection")
-_HEADLINES = (
-    "acceleration_ms2",
-    "deflection_mm",
-    "joint_life_years",
-    "crack_life_years",
-    "remaining_life_years",
-    "life_years",
-    "debonding_utilisation",
-    "frequency_hz",
-)
 _ANOTHER_PEAK = 0.03  # a jump of this share in the governing speed and wavelength, or of the span in position
 
 
@@ -121,7 +113,7 @@ def _local_columns(study: Study, inputs: list[str]) -> tuple[Findings, Columns]:
             jump = abs(slope[row] - slope[0])
             if jump > _KINK * abs(slope[0]) and jump * abs(nominal[index]) > 1e-3 * abs(found.columns[output][0]):
                 told.append(f"with {_HAIR:.2%} {way}, the derivative is {number(slope[row])}")
-        if any(word in output for word in _OF_FATIGUE):
+        if any(word in output for capability in capabilities() for word in capability.may_step):
             for way, row in zip(ways, moved[index, :2], strict=True):
                 if _has_step(
                     *(np.asarray(of)[[0, row]] for of in (varied[inputs[index]], found.columns[output], slope))
@@ -174,7 +166,9 @@ def _listing(columns: Columns, output: str) -> Listing:
 
 
 def headlines_of(outputs: list[str]) -> list[str]:
-    return [name for name in _HEADLINES if name in outputs][:3] or outputs[:1]
+    lives = [life.column for life in reversed(lives_in(outputs))]
+    likely = ["acceleration_ms2", "deflection_mm", *lives, "debonding_utilisation", "frequency_hz"]
+    return [name for name in likely if name in outputs][:3] or outputs[:1]
 
 
 def _step_warnings(columns: Columns) -> list[str]:
@@ -215,8 +209,7 @@ def run(study: Study, sink: Sink) -> Outcome:
             "Derivatives of S-N damage and life leave out their steps as cycles cross the curve's cut-off. "
             f"A step within {NUDGE:.0%} of an input is warned of."
         )
-    if "crack_life_years" in outputs:
-        notes.append("Derivatives of crack life include the cycles that cross the threshold as the crack grows.")
+    notes += [life.of_its_derivatives for life in lives_in(outputs) if life.of_its_derivatives]
     elasticities = np.nan_to_num(columns["elasticity"] * (columns["output"] == headlines[0]))
     top = np.abs(elasticities).argmax()
     verdict = f"{headlines[0]} responds most to {columns['input'][top]}: {elasticities[top]:+.3g} % for each 1 %."

@@ -4,17 +4,18 @@ from collections import Counter
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
+from explorer.capabilities.inputs import Sizes
 from explorer.capabilities.study import Study
 from explorer.core.designs import NAME
 from explorer.core.errors import StudyError
 from explorer.core.units import label, number
 from explorer.engine.settings import Run
+from explorer.engine.view import View, lives_in
 from explorer.files import Columns
-from explorer.files.chunks import Chunk, length, taken
+from explorer.files.chunks import Chunk, first_row, length, taken
 from explorer.report.ranking import leading, weights_in
 from explorer.verbs.chunk import OK, blank, chunk_of
 from explorer.verbs.outcome import Outcome, counted_warnings, governing_case, settings
@@ -22,7 +23,6 @@ from explorer.verbs.plan import Plan, plan_of
 from explorer.verbs.sink import Sink
 
 MARGIN = 0.01  # a sweep's peaks are trusted to this share
-_LIVES = {"life_years": "Fatigue life", "crack_life_years": "Crack life", "joint_life_years": "Joint life"}
 
 
 @dataclass
@@ -33,6 +33,7 @@ class Tally:
     passing: int = 0
     marginal: int = 0
     failed: int = 0
+    modes: int = 0  # the most that any design kept
     first_reason: str = ""
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)  # of the lives and weights
     best: Columns = field(default_factory=dict)
@@ -57,11 +58,12 @@ class Tally:
         self.notes |= dict.fromkeys(chunk.facts["notes"])
         self.clauses |= chunk.facts["clauses"]
         self.devices.update(filter(None, [chunk.facts.get("device")]))
+        self.modes = max(self.modes, int(np.max(columns.get("modes", 0))))
         self.best = leading([self.best, columns], 1)
         if "passes" in columns:
             self.passing += int(columns["passes"].sum())
             self.failures.update(columns["governing"][~columns["passes"]])
-        for name in [*(name for name in _LIVES if name in columns), *weights_in(columns)]:
+        for name in [*(life.column for life in lives_in(columns)), *weights_in(columns)]:
             values = np.append(columns[name], self.ranges.get(name, ()))
             self.ranges[name] = values.min(), values.max()
         if "acceleration_utilisation" in columns:
@@ -74,11 +76,11 @@ def _shares(counts: Counter[str], most: int | None = None) -> str:
 
 
 def _summary(study: Study, tally: Tally) -> tuple[str, list[str]]:
-    best: dict[str, Any] = {name: cells[0] for name, cells in tally.best.items()}
+    best = first_row(tally.best)
     closing = [f"Not checked: {_shares(tally.not_checked)}."] if tally.not_checked else []
-    for name in [name for name in _LIVES if name in best]:
-        shortest, longest = tally.ranges[name]
-        closing.insert(0, f"{_LIVES[name]} in years runs from {number(shortest)} to {number(longest)}.")
+    for life in [life for life in lives_in(best) if life.title]:
+        shortest, longest = tally.ranges[life.column]
+        closing.insert(0, f"{life.title} in years runs from {number(shortest)} to {number(longest)}.")
     lost = f" {tally.failed:,} could not be computed." if tally.failed else ""
     if "passes" not in best:
         computed = tally.designs - tally.failed
@@ -141,4 +143,6 @@ def run(study: Study, sink: Sink) -> Outcome:
         count = f"{tally.failed:,} of {tally.designs:,}"
         warnings.insert(0, f"{count} designs have no result: see the column reason. The first: {tally.first_reason}")
     device = {"cluster": sorted(tally.devices)} if tally.devices else {}
-    return Outcome(verdict, lines, warnings=warnings, notes=list(tally.notes), clauses=tally.clauses, device=device)
+    best, room = first_row(tally.best), Sizes(tally.modes) if tally.modes > Sizes().modes else None
+    view = View(study, {key: best[key] for key in study.designs.keys}, best, brief=True, room=room)
+    return Outcome(verdict, lines, [], warnings, list(tally.notes), clauses=tally.clauses, device=device, view=view)

@@ -11,7 +11,7 @@ from conftest import BEAM, DATA, rows_of, written
 
 import explorer
 from explorer.files import handover, store, stored
-from explorer.report import writing
+from explorer.verbs import report
 
 OPERATIONS = ("replace", "rename", "unlink", "rmdir", "mkdir", "link", "open", "fsync")
 NEW = BEAM | {"sweep": {"bridge": {"span_m": [31, 32, 33]}}, "run": {"chunk": 2}}
@@ -74,7 +74,7 @@ def test_old_or_new_results_are_whole_at_every_step(tmp_path, new, version, link
     old = DATA / f"format-{version}/sweep"
     files, results, outcomes = [in_view(old), in_view(new)], [opened(old), opened(new)], set()
     # Which rows `report` is given is the question, not how it draws them.
-    monkeypatch.setattr(writing, "_written_again", lambda found: [found.manifest["fingerprint"]])
+    monkeypatch.setattr(report, "_written_again", lambda found: [found.manifest["fingerprint"]])
     fingerprints = [stored.open_results(each).manifest["fingerprint"] for each in (old, new)]
     if not links:
         monkeypatch.setattr(os, "link", no_links)
@@ -91,7 +91,7 @@ def test_old_or_new_results_are_whole_at_every_step(tmp_path, new, version, link
         outcomes.add(which := results.index(opened(folder)))
         assert any(in_view(folder).items() <= each.items() for each in files)
         assert which or opened(folder / ".unfinished") == results[1]
-        assert writing.rebuild(folder) == (folder / "report.html", [fingerprints[which]])
+        assert report.rebuild(folder) == (folder / "report.html", [fingerprints[which]])
         assert in_view(folder) == files[which]
         if not reached:
             break

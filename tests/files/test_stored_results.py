@@ -53,6 +53,10 @@ def test_a_report_is_rebuilt_from_the_folder_alone(command):
     assert command("report", "out")[0] == 0
     assert page.read_bytes() == first
     shutil.rmtree("out/figures")
+    assert command("report", "out")[0] == 0
+    assert page.read_bytes() == first
+    shutil.rmtree("out/figures")
+    Path("out/charts.npz").unlink()
     assert "an input file has changed" in command("report", "out")[1]
     assert "an input file has changed" in page.read_text("utf-8")
     Path("t.csv").write_text("bridge.span_m\n10\n20\n")

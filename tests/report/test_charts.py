@@ -4,8 +4,13 @@ from io import BytesIO
 
 import numpy as np
 import pytest
+from conftest import BEAM
 
+import explorer
+from explorer.capabilities.capability import Capability
+from explorer.capabilities.keys import Block, Key, Number, key
 from explorer.core.charts import Axis, Band, Bars, Chart, Contours, Limit, Line, Panel, Points, Region
+from explorer.engine import registry
 from explorer.files.charts import Charts, as_stored, decoded, encoded
 from explorer.report.charts import figure_of
 from explorer.report.pictures import pictures_of
@@ -63,3 +68,30 @@ def test_an_empty_or_damaged_file_or_one_of_python_objects_holds_no_charts():
     np.savez(objects, outline=np.array([{}], object))
     for content in (b"", whole[:-40], whole[:200] + bytes(50) + whole[250:], objects.getvalue()):
         assert decoded(content) is None
+
+
+class Paint(Block, at="paint"):
+    """A coat."""
+
+    price: Key[Number] = key("Price of the paint", "per_kg", above=0)
+
+
+class Painting(Capability):
+    keys = (Paint,)
+
+    def evaluate(self, design, found):
+        found.add("paint_cost", design[Paint.price] * design.length)
+
+    def charts(self, view):
+        yield Chart("paint", "Cost of paint", [Panel([Bars(["Deck"], [view.row["paint_cost"]], [""])])])
+
+
+def test_a_users_capability_has_a_figure_which_outlives_it(tmp_path, command):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(registry.USERS, "paint", Painting())
+        explorer.check(BEAM | {"paint": {"price_per_kg": 3}}, out="out")
+    [bar] = explorer.load("out").figures["paint"].axes[0].patches
+    assert bar.get_width() == 60
+    (tmp_path / "out/figures/paint.png").unlink()
+    assert command("report", "out")[0] == 0
+    assert all(text in (tmp_path / "out/report.html").read_text("utf-8") for text in ("Cost of paint", "Price of the"))

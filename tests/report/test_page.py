@@ -12,12 +12,12 @@ from conftest import girder, passage, rows_of
 from matplotlib.image import imread
 
 import explorer
-from explorer.engine.life_curve import sampled_where_it_bends
+from explorer.capabilities.fatigue.life_curve import sampled_where_it_bends
 from explorer.report import payload, style
 from explorer.report.pictures import pictures_of
-from explorer.report.refinement import refined
-from explorer.report.search_sketches import may_go_either_way
-from explorer.report.writing import rebuild
+from explorer.verbs.refinement import refined
+from explorer.verbs.report import rebuild
+from explorer.verbs.search_chart import may_go_either_way
 
 MARKUP, FORMULA = '</script><img src=x onerror="alert(1)"><b>&amp; $x$', "=1+1"
 SPANS, MASSES, DAMPINGS = [12, 16, 20, 24, 27], [1e4, 4e4, 9e4, 2e5], [0.5, 1, 4]

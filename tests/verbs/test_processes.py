@@ -14,8 +14,8 @@ from conftest import passage, written
 
 import explorer
 from explorer.report import painter
-from explorer.report.selection import Selection, Space
-from explorer.report.sweep_figures import verdict_figures
+from explorer.report.selection import Selection
+from explorer.report.sweep_figures import Space, verdict_figures
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the signals are those of POSIX")
 CHUNKS = 24
@@ -133,9 +133,7 @@ def test_ctrl_c_in_a_terminal_stops_a_local_cluster_quietly(local, start, tmp_pa
 def test_a_second_process_draws_the_same_figures_and_may_fail(breaks, monkeypatch):
     span, mass = np.indices((4, 3), float).reshape(2, -1) + 10
     rows = {"bridge.span_m": span, "bridge.mass_kg_m": mass, "utilisation": span / mass, "passes": span <= mass}
-    work = partial(
-        verdict_figures, Space([["bridge.span_m"], ["bridge.mass_kg_m"]], True, {}, []), Selection(rows, rows, 12)
-    )
+    work = partial(verdict_figures, Space([["bridge.span_m"], ["bridge.mass_kg_m"]], True), Selection(rows, rows, 12))
     expected = painter.here(work)()
     assert [picture.name for picture in expected] == ["pass-fail"]
     if breaks:
@@ -159,7 +157,16 @@ def test_a_reader_that_stops_reading_is_no_error(start):
 
 
 def test_a_figure_can_be_handed_over_without_importing_jax_or_matplotlib(start):
-    kinds = ("design", "fatigue", "road", "optimise", "sweep", "sensitivity", "calibrate")
-    imports = ", ".join(f"explorer.report.{kind}_figures" for kind in kinds)
+    imports = "explorer.report.figures, explorer.verbs.report"
     process = start("-c", f"import sys, {imports}; print({{'jax', 'matplotlib', 'pandas'}} & set(sys.modules))")
     assert process.communicate(timeout=100)[0].strip() == "set()"
+
+
+def test_a_page_and_its_figures_are_made_again_without_the_model(start, tmp_path):
+    explorer.check(passage(), out=tmp_path)
+    first = (tmp_path / "report.html").read_bytes()
+    shutil.rmtree(tmp_path / "figures")
+    script = "import sys; from explorer import cli; cli.run(sys.argv[1:]); print('jax' in sys.modules)"
+    assert start("-c", script, "report", tmp_path).communicate(timeout=100)[0].split()[-1] == "False"
+    assert (tmp_path / "report.html").read_bytes() == first
+    assert (tmp_path / "figures/time-history.svg").exists()

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from explorer.capabilities.bond.keys import Bond
+from explorer.capabilities.bridge.charts import charts
 from explorer.capabilities.bridge.keys import (
     PLATE_DIMENSIONS,
     SLAB,
@@ -140,6 +141,7 @@ class Structure(Capability):
         Bridge.lateral_stiffness: _either_way(DeckSection.lateral_inertia),
         Rayleigh.mass_per_s: [Bridge.damping, Rayleigh.first, Rayleigh.second],
     }
+    charts = staticmethod(charts)
 
     def stand_ins(self, study: Study) -> Relation:
         return {

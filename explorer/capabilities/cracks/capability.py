@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from jax import Array
 
 from explorer.capabilities.bridge.keys import DeckSection
-from explorer.capabilities.capability import Relation, Required
+from explorer.capabilities.capability import Life, Relation, Required
+from explorer.capabilities.cracks.charts import charts, files
 from explorer.capabilities.cracks.crack import add_crack
 from explorer.capabilities.cracks.geometry_table import Factors, read_factors
 from explorer.capabilities.cracks.heaviest import heaviest_stress
@@ -22,6 +23,7 @@ from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.response import Response
 from explorer.core.findings import Findings
 
+_OF_THE_DERIVATIVES = "Derivatives of crack life include the cycles that cross the threshold as the crack grows."
 _IN_THE_MATERIAL = (Crack.paris_c, Crack.paris_m, Crack.toughness)
 _NOT_ON_A_WEB = (Fatigue.history, Fatigue.influence_line, Fatigue.above_soffit, Crack.width, LoadBlock.amplitude_stress)
 
@@ -53,6 +55,9 @@ class CrackGrowth(FromCycles):
     }
     may_be_endless = ("inspection_interval_years", "arresting_prestress_mpa")
     replaces_the_curve = needs_train_moments = has_long_loops = True
+    may_step = ("crack", "inspection")
+    lives = (Life("crack_life_years", "Crack life", Crack.required_life_years, _OF_THE_DERIVATIVES),)
+    charts, files = staticmethod(charts), staticmethod(files)
 
     def stand_ins(self, study: Study) -> Relation:
         return {key: [key.under(str(Material))] for key in _IN_THE_MATERIAL}

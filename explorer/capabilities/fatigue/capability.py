@@ -4,13 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from explorer.capabilities.bridge.keys import DYNAMICS, Bridge, DeckSection
-from explorer.capabilities.capability import Capability, Relation, Required, Stage
+from explorer.capabilities.capability import Capability, Life, Relation, Required, Stage
 from explorer.capabilities.design import Design, Responses
+from explorer.capabilities.fatigue.charts import charts
 from explorer.capabilities.fatigue.fatigue_data import FatigueData, read_fatigue, warnings_of_data
 from explorer.capabilities.fatigue.from_cycles import FromCycles, needs_resting_stress
 from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, Material, SecondTrack, UserCurve
 from explorer.capabilities.fatigue.outputs import add_fatigue, add_place_assumptions
 from explorer.capabilities.fatigue.spectrum import DetailCycles
+from explorer.capabilities.fatigue.stresses import time_history
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.imported.keys import HotSpot, ImportedModes
 from explorer.capabilities.joints.keys import Joint
@@ -118,6 +120,13 @@ class FatigueLife(Capability):
         Fatigue.butt_weld_thickness: [Fatigue.bolt_diameter],
     }
     ordered = ((UserCurve.knee_cycles, UserCurve.cutoff_cycles, True),)
+    may_step = ("life", "damage", "fatigue")
+    lives = (
+        Life("life_years", "Fatigue life", Fatigue.required_life_years),
+        Life("remaining_life_years", required=Fatigue.required_life_years),
+    )
+    charts = staticmethod(charts)
+    history_block, time_history = str(Fatigue), staticmethod(time_history)
 
     def needs_no_bridge(self, study: Study) -> bool:
         return True

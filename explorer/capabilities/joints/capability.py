@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from explorer.capabilities.capability import Required
+from explorer.capabilities.capability import Life, Required
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue.from_cycles import FromCycles, Propagation
 from explorer.capabilities.fatigue.keys import Fatigue
@@ -32,6 +32,7 @@ class Joints(FromCycles):
         "service_bolt_load_utilisation": "Service shear on one bolt over its resin bearing plus slip resistance",
     }
     choices = {"FASTENER": tuple(FASTENERS)}
+    lives = (Life("joint_life_years", "Joint life"),)
 
     def needs_no_bridge(self, study: Study) -> bool:
         return True

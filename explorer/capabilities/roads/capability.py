@@ -9,7 +9,9 @@ from explorer.capabilities.capability import Capability, Relation, Required, Sta
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, SecondTrack
 from explorer.capabilities.keys import Key, Name, Trait
+from explorer.capabilities.roads.charts import charts
 from explorer.capabilities.roads.coupled import add_coupled
+from explorer.capabilities.roads.history import time_history
 from explorer.capabilities.roads.keys import Road, RoadPavement, WebGap
 from explorer.capabilities.roads.road_data import RoadData, read_road
 from explorer.capabilities.roads.road_fatigue import add_road_fatigue
@@ -107,6 +109,8 @@ class CoupledVehicles(Capability):
     }
     may_be_endless = ("first_renewal_years",)
     implies = {Road.roughness: [Road.reference_per_m]}
+    charts = staticmethod(charts)
+    history_block, time_history = str(Traffic), staticmethod(time_history)
 
     def applies(self, study: Study) -> bool:
         return Road in study or study.is_coupled or study.has_road_fatigue

@@ -8,9 +8,12 @@ from explorer.capabilities.capability import Capability, Stage
 from explorer.capabilities.design import Design, Responses
 from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.cases import Cases
+from explorer.capabilities.traffic.charts import charts
 from explorer.capabilities.traffic.crossings import cases_of, loaded_trains, searched_exactly, with_gradients
+from explorer.capabilities.traffic.history import time_history
 from explorer.capabilities.traffic.keys import Sleepers, SpeedRange, Traffic
 from explorer.capabilities.traffic.response import COLUMNS, Response, add_response
+from explorer.capabilities.traffic.review import listings
 from explorer.capabilities.traffic.vehicles import read_vehicles, warnings_of_trains
 from explorer.capabilities.traffic.watched import traffic_of
 from explorer.core.findings import Findings
@@ -51,6 +54,8 @@ class Trains(Capability):
     choices = {"EFFECT": tuple(COLUMNS)}
     implies = {Traffic: [*DYNAMICS, Traffic.speed], Sleepers.ballast_depth: [Sleepers.sleeper_width]}
     ordered = ((SpeedRange.lowest, SpeedRange.highest, True),)
+    charts, listings = staticmethod(charts), staticmethod(listings)
+    history_block, time_history = str(Traffic), staticmethod(time_history)
 
     def read(self, study: Study) -> list[Train]:
         vehicles: list[Any] = [] if study.is_coupled else study[Traffic.vehicles]

@@ -79,8 +79,7 @@ function fewEnough(rows) {
 
 // The outputs that a study is most likely about, first.
 function headlines(designs) {
-  const lives = ["joint_life_years", "crack_life_years", "remaining_life_years", "life_years"];
-  const names = [...lives, "moment_amplification", "acceleration_ms2", "deflection_mm", "frequency_hz"];
+  const names = [...designs.lives, "moment_amplification", "acceleration_ms2", "deflection_mm", "frequency_hz"];
   const likely = names.map((name) => designs.named.get(name)).filter(Boolean);
   const numeric = [...new Set([...likely, ...designs.outputs])].filter((column) => !column.texts);
   return [...numeric.filter((column) => column.varies), ...numeric.filter((column) => !column.varies)];

@@ -1,20 +1,20 @@
 """Life against the thickness of a plate or a patch, by the program that the run has compiled already."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.study import Study
-from explorer.engine.batch import evaluate_exactly, evaluate_many
+from explorer.capabilities.view import DesignView
 
 _STEPS = 128
 _FIRST_STRIDE = 16
 _UNSEEN = 0.003  # of the height of a figure: about the width of its line
 
 
-def _worth_halving(points: Any, lives: Any) -> Any:
+def _worth_halving(points: NDArray, lives: NDArray) -> NDArray:
     """Which intervals a straight line would draw wrongly on a logarithmic axis."""
     kinds = np.sign(lives) + np.isinf(lives)  # none, finite or endless
     heights = np.log(np.where(kinds == 1, lives, np.nan))
@@ -26,7 +26,7 @@ def _worth_halving(points: Any, lives: Any) -> Any:
     return (np.diff(kinds) != 0) | (sags > _UNSEEN * max(np.nanmax(heights) - np.nanmin(heights), 0.01))
 
 
-def sampled_where_it_bends(lives_at: Callable[[Any], Any]) -> tuple[Any, Any]:
+def sampled_where_it_bends(lives_at: Callable[[NDArray], NDArray]) -> tuple[NDArray, NDArray]:
     """Points from 0 to 1, and their lives."""
     points, lives, new = np.zeros(0, int), np.zeros(0), np.arange(0, _STEPS + 1, _FIRST_STRIDE)
     while len(new):
@@ -41,13 +41,12 @@ def _can_resonate_unseen(study: Study) -> bool:
     return study.has_dynamic_fatigue and not study.values.get(Fatigue.speed_spread)
 
 
-def lives_against(study: Study, varied: Mapping[str, float], key: str, life: str) -> tuple[Any, Any]:
+def lives_against(view: DesignView, key: str, life: str) -> tuple[NDArray, NDArray]:
     """Thicknesses up to twice the design's own, and the column `life` for each."""
-    thickest = 2 * {**study.values, **varied}[key] or 10
-    if varied or _can_resonate_unseen(study):  # an optimiser has compiled the fast path, and a check the exact one
+    thickest = 2 * view.values[key] or 10
+    # An optimiser has compiled the fast path, and a check the exact one.
+    if view.varied or _can_resonate_unseen(view.study):
         thicknesses = np.linspace(0, thickest, _STEPS + 1)
-        return thicknesses, evaluate_many(study, {**varied, key: thicknesses}).columns[life]
-    shares, lives = sampled_where_it_bends(
-        lambda shares: evaluate_exactly(study, {key: shares * thickest}).found.columns[life]
-    )
+        return thicknesses, view.outputs({key: thicknesses}, exact=False)[life]
+    shares, lives = sampled_where_it_bends(lambda shares: view.outputs({key: shares * thickest}, exact=True)[life])
     return shares * thickest, lives
