@@ -4,7 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from explorer.capabilities.bond.keys import Bond
+from explorer.capabilities.bridge.beams import ElementBeam
 from explorer.capabilities.bridge.keys import Analysis, Bridge
+from explorer.capabilities.bridge.simple_span import SimpleSpan
 from explorer.capabilities.calibration.keys import Calibrate
 from explorer.capabilities.capability import Capability
 from explorer.capabilities.design import Design
@@ -22,6 +24,10 @@ class Method(Capability):
 
     def applies(self, study: Study) -> bool:
         return True
+
+    def structure(self, study: Study) -> type[Design]:
+        """Unless an earlier capability has named another."""
+        return SimpleSpan if SimpleSpan.suits(study) else ElementBeam
 
     def conflicts(self, study: Study) -> Iterator[str]:
         if not (method := study.spectral_method):
@@ -42,7 +48,7 @@ class Method(Capability):
     def counts(self, design: Design) -> Mapping[Key[Any], bool]:
         study, is_moving = design.study, Traffic in design
         return {
-            Analysis.modes: study.is_dynamic or not design.is_closed_form,
+            Analysis.modes: study.is_dynamic or design.modes_always_count,
             Analysis.location: is_moving,
             Analysis.offset: is_moving or Eurocode in study,
             Analysis.method: is_moving,

@@ -102,6 +102,10 @@ class Capability:
         """Warnings about what it has read, once the whole study is known to be sound. It may still refuse."""
         return ()
 
+    def structure(self, study: "Study") -> "type[Design] | None":
+        """The kind of structure that it makes of the bridge. The first capability to name one decides."""
+        return None
+
     def added_mass(self, design: "Design") -> Array | float:
         """In kg, for the bridge's total."""
         return 0.0

@@ -1,46 +1,46 @@
-"""One design as a structure: its frequency, damping, modes and influence lines. Each is built when first asked for."""
+"""One design as a structure: all that the dynamics, fatigue and the checks may ask of a bridge of any kind."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from jax.typing import ArrayLike
+from numpy.typing import NDArray
 
-from explorer.capabilities.bridge.beams import solved_beam
-from explorer.capabilities.bridge.keys import Analysis, Bridge, Rayleigh
+from explorer.capabilities.bridge import places
+from explorer.capabilities.bridge.keys import Analysis, Bridge, Rayleigh, stated_length
 from explorer.capabilities.bridge.sections import CrossSection, cross_section, with_plate
 from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.given import recording
 from explorer.capabilities.inputs import Inputs
-from explorer.capabilities.keys import Trait
-from explorer.capabilities.loads import Loads, loads_of
-from explorer.capabilities.study import Study
+from explorer.capabilities.keys import Name, Trait
+from explorer.capabilities.loads import Loads, extremes_on, loads_of
+from explorer.capabilities.study import Outline, Study
 from explorer.capabilities.traffic.keys import Traffic
 from explorer.codes import en1990, en1991_2
 from explorer.core.devices import rows
+from explorer.core.errors import refuse_disorder
 from explorer.core.numerics import clip, greatest, least, maximum, minimum, static_field
 from explorer.physics.dynamics.crossing import Peaks
-from explorer.physics.dynamics.influence import JUMP, Line, moment_line, sampled_line
+from explorer.physics.dynamics.influence import JUMP, Line, sampled_line
 from explorer.physics.dynamics.reversals import Reversals
-from explorer.physics.structures import simple_span
-from explorer.physics.structures.beam import BeamBasis
 from explorer.physics.structures.general import GeneralSystem, ModalBasis, Solved
 from explorer.physics.structures.geometry import spaced
-from explorer.physics.structures.imported import imported
-from explorer.physics.structures.modes import EFFECTS, Modes
-from explorer.physics.structures.plated_span import Plating, span_modes
-from explorer.physics.structures.rail_bed import Bed, bed_over_steps, on_a_bed
-from explorer.physics.structures.section import Section
+from explorer.physics.structures.modes import Modes
+from explorer.physics.structures.rail_bed import Bed, on_a_bed
 from explorer.physics.traffic.spreading import RAIL_ON_ITS_BED
+from explorer.physics.traffic.trains import Axles
 
 T = TypeVar("T")
 MOST_DAMPING = 0.9  # the kernel steps modes that ring
-_LINE_POINTS = 32  # to a span, or to a half wave of imported modes
+MOST_SOLVED = 200  # modes, where matrices of them or of the elements are factorised
+_LINE_POINTS = 32  # to each piece of a line
 
 
 def mass_count(study: Study) -> int:
@@ -70,9 +70,75 @@ class Solution:
     read: tuple[str, ...] = static_field()  # the keys that went into it
 
 
+class Gaps(NamedTuple):
+    """Why a structure does not give each of these, for the checks that are then not made."""
+
+    mass_bounds: str
+    twist: str = ""
+    end_rotation: str = ""
+    torsional_modes: str = ""  # empty if it has them
+
+
+class Reduced(NamedTuple):
+    """A structure whose inputs move a time history through a few numbers only, which can share their tangents."""
+
+    frequency: Array
+    shape: Any  # a pytree of such numbers
+    modes: Callable[[Array, Any, Array, Array], Modes]  # at `frequency` 1, from length, shape, damping and modes kept
+
+
 @dataclass(frozen=True)
 class Design(Inputs):
+    """`Design(study, values, sizes)` is of the subclass that a capability's `structure` names for the study.
+
+    A kind of structure writes `outline`, `solve`, `counted_basis` and `gaps`. Everything else follows from those, and
+    is overridden only where a kind knows better. Each part is built when first asked for.
+    """
+
     mass_bound: MassBound | None = None
+
+    has_sections: ClassVar[bool] = False  # so that fatigue counts a moment, and its weight gives a stress
+    described_by: ClassVar[tuple[Name, ...]] = ()  # keys that tell of it, but cannot change it
+    modes_always_count: ClassVar[bool] = True  # `analysis.modes` matters even if nothing moves
+    mode_limit: ClassVar[tuple[int, str]] = MOST_SOLVED, ""  # and words to follow that number
+    is_cheap: ClassVar[bool] = False  # a few sums, so that thousands of designs run side by side
+    is_meshed: ClassVar[bool] = False  # each design solves elements, more of them for more modes
+
+    def __new__(cls, study: Study, *_: object, **__: object) -> Self:
+        return super().__new__(study.structure_type if cls is Design else cls)  # type: ignore[arg-type, return-value]
+
+    @classmethod
+    def outline(cls, study: Study) -> Outline:
+        raise NotImplementedError
+
+    def solve(self) -> Solved:
+        """Its lowest `sizes.modes` modes, with `mass_change`."""
+        raise NotImplementedError
+
+    @cached_property
+    def counted_basis(self) -> ModalBasis:
+        """The basis whose third and last effect is what fatigue counts: a moment, or a stress."""
+        raise NotImplementedError
+
+    @property
+    def gaps(self) -> Gaps:
+        raise NotImplementedError
+
+    @classmethod
+    def check_position(cls, study: Study, key: str, values: Mapping[str, Any]) -> None:
+        """Refuse the designs in which this key lies off the deck."""
+        if deck := stated_length(values):
+            refuse_disorder(key, values[key], *deck, False)
+
+    @classmethod
+    def room_for_modes(cls, modes: int, frequency: float) -> int:
+        """How many the designs around one with these may need."""
+        return modes
+
+    @property
+    def freedoms(self) -> int:
+        """Of its mesh."""
+        return 0
 
     def keep(self, result: object) -> None:
         vars(self).setdefault("_results", {})[type(result)] = result
@@ -83,7 +149,7 @@ class Design(Inputs):
 
     def solution(self) -> Solution | None:
         """Ask before anything else reads a key."""
-        if self.study.structure != "elements":
+        if not self.is_meshed:
             return None
         with recording(self.read):
             return Solution(self._solved_at_each_mass, tuple(sorted(self.read)))
@@ -101,16 +167,9 @@ class Design(Inputs):
         values = {key: value for key, value in self.values.items() if key not in retrofits}
         return replace(self, values=values, without=retrofits)
 
-    @property
-    def is_closed_form(self) -> bool:
-        return self.study.structure == "closed_form"
-
     @cached_property
     def at_midspan(self) -> CrossSection:
         return cross_section(self, self.midspan)
-
-    def bare_section(self, at: Array) -> Section:
-        return cross_section(self, at).section
 
     @cached_property
     def stiffness(self) -> Array | None:
@@ -123,25 +182,9 @@ class Design(Inputs):
         return with_plate(self, self.at_midspan).stiffness
 
     @cached_property
-    def uniform(self) -> tuple[Array, Array, Plating | None]:
-        """For a closed-form span: its first frequency and mass per length, and what a short plate adds to it."""
-        mass, stiffness, plating = self.at_midspan.mass, self.stiffness, None
-        if stiffness is None:
-            lowered = jnp.sqrt(1 - self.extra_mass / mass) if Bridge.added_mass in self else 1.0
-            return self[Bridge.frequency] * lowered, mass, None
-        if Frp.length in self:
-            bare = self.at_midspan.section.stiffness
-            plating = Plating(self.plate_length / self.length, stiffness / bare, 1 + self.plate_mass_per_length / mass)
-            stiffness = bare
-        else:
-            mass += self.plate_mass_per_length
-        return simple_span.first_frequency(self.length, stiffness, mass), mass, plating
-
-    @cached_property
     def solved(self) -> Solved:
-        """For any other structure."""
-        if table := self.study.imported:
-            return imported(table, self.sizes.modes, ("moment",) * table.has_moments)
+        if not self.is_meshed:
+            return self.solve()
         return rows(self._solved_at_each_mass, 0) if self.mass_bound is None else self.mass_bound.solved
 
     @cached_property
@@ -154,7 +197,7 @@ class Design(Inputs):
     @cached_property
     def _solved_at_each_mass(self) -> Solved:
         """The nominal mass first. Solving them together compiles the elements once."""
-        return jax.vmap(lambda change: solved_beam(replace(self, mass_change=change)))(self._mass_changes)
+        return jax.vmap(lambda change: replace(self, mass_change=change).solve())(self._mass_changes)
 
     def at_each_mass(self, function: Callable[["Design"], Any]) -> Any:
         """`function` at each mass from the lower bound to the upper, or else at the nominal one, along a first axis."""
@@ -168,14 +211,21 @@ class Design(Inputs):
     @cached_property
     def frequency(self) -> Array | None:
         """Of the first mode in bending, of the structure itself."""
-        if self.study.imported:
-            return jnp.asarray(self.solved.frequency)
-        if self.at_midspan.mass is None or (self.stiffness is None and Bridge.frequency not in self):
-            return self.get(Bridge.frequency)
-        if not self.is_closed_form:
-            return self.solved.frequency
-        frequency, mass, plating = self.uniform
-        return span_modes(self.length, frequency, mass, 0.0, plating, 1, (1,)).frequency
+        return jnp.asarray(self.solved.frequency)
+
+    @property
+    def higher_ratios(self) -> Iterable[ArrayLike]:
+        """The next few frequencies in bending that are worth reporting, over the first."""
+        return self.solved.every_ratio[1:4]
+
+    @property
+    def lateral_frequency(self) -> Array | None:
+        return None
+
+    @property
+    def is_lopsided(self) -> Array | bool:
+        """Whether its spans or its shapes differ from their mirror image."""
+        return jnp.any(self.spans != self.spans[::-1])
 
     @cached_property
     def determinant_length(self) -> Array:
@@ -190,15 +240,20 @@ class Design(Inputs):
         """What "span" may mean in the code's rules for damping. Sources differ on a continuous beam."""
         return jnp.append(self.spans, self.determinant_length) if self.is_continuous else self.spans
 
+    @property
+    def own_damping(self) -> NDArray[np.float64] | None:
+        """Of each mode, in place of the study's."""
+        return None
+
     def damping_of(self, ratios: Array) -> Array:
         """Of the modes with these frequencies over the first."""
-        bridge, table = self.study[Bridge], self.study.imported
+        bridge = self.study[Bridge]
         assert self.frequency is not None
         frequencies, damping = ratios * self.frequency, self.number(Bridge.damping)
         if bridge.damping == "code" and bridge.deck:
             damping = en1991_2.lowest_damping(bridge.deck, greatest(self._damping_lengths))
-        if table and table.damping is not None:
-            damping = table.damping[: len(ratios)]
+        if self.own_damping is not None:
+            damping = self.own_damping[: len(ratios)]
         if Rayleigh.mass_per_s in self:
             omega = 2 * np.pi * frequencies
             damping = (self[Rayleigh.mass_per_s] / omega + self[Rayleigh.stiffness] * omega) / 2
@@ -217,44 +272,21 @@ class Design(Inputs):
     @cached_property
     def modes_by_code(self) -> Array:
         assert self.frequency is not None
-        if table := self.study.imported:
-            return table.modes_by_code
         cutoff = en1990.cutoff_frequency(self.frequency)
-        if self.is_closed_form:
-            return maximum(simple_span.modes_below(cutoff, self.frequency), en1990.FEWEST_MODES)
         ratios = jnp.asarray(self.solved.every_ratio)
         highest = maximum(cutoff / self.frequency, ratios[: en1990.FEWEST_MODES][-1])
         return jnp.sum(ratios <= highest * (1 + 1e-9)).astype(float)
 
     @cached_property
     def modes_wanted(self) -> Array:
-        if self.study.imported and Analysis.modes in self:
-            return self.study.imported.modes_with(self[Analysis.modes])
         return lax.stop_gradient(self.get(Analysis.modes, self.modes_by_code))
 
     @cached_property
     def modes_kept(self) -> Array:
         return minimum(self.modes_wanted, self.sizes.modes)
 
-    def orders(self, *, midspan_only: bool) -> tuple[int, ...]:
-        return simple_span.mode_orders(self.sizes.modes, midspan_only=midspan_only)
-
-    @cached_property
-    def counted_basis(self) -> ModalBasis:
-        """The basis whose third and last effect is what fatigue counts: the moment, or an imported stress."""
-        if table := self.study.imported:
-            return imported(table, self.sizes.modes, tuple(name for name in table.sampled if name != "moment")).basis
-        assert isinstance(self.solved.basis, BeamBasis)
-        return replace(self.solved.basis, effects=EFFECTS)
-
     def modes(self, *, midspan_only: bool = False, for_fatigue: bool = False, bare: bool = False) -> Modes:
-        """`bare` leaves out what the capabilities attach to the structure."""
-        if self.is_closed_form:
-            frequency, mass, plating = self.uniform
-            orders = self.orders(midspan_only=midspan_only)
-            modes = span_modes(self.length, frequency, mass, 0.0, plating, self.modes_kept, orders)
-            system: Any = modes.system
-            return modes._replace(system=replace(system, damping=self.damping_of(system.ratios)))
+        """`bare` leaves out what the capabilities attach. With `midspan_only`, those at rest there may be left out."""
         basis = self.counted_basis if for_fatigue else self.solved.basis
         kept = np.arange(len(basis.ratios)) < self.modes_kept
         ratios = jnp.where(kept, basis.ratios, 1.0)
@@ -266,23 +298,40 @@ class Design(Inputs):
             modes = capability.modes(self, modes)
         return modes
 
+    def reduced(self, *, midspan_only: bool) -> Reduced | None:
+        return None
+
+    def cross_slopes(self, count: int) -> Callable[[Array], Array] | None:
+        """Of the lowest modes along the lane, as [mode, point]."""
+        return None
+
+    def met_each_way(self, at: Array, reverse: NDArray[np.bool_]) -> tuple[Array, Array | None]:
+        """For each point and direction in turn: where the system is read, and whether the trains run back over it."""
+        return jnp.repeat(at, len(reverse)), jnp.tile(reverse, len(at))
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether the track passes from rest onto a part that moves, between its ends."""
+        return False
+
+    @property
+    def edges(self) -> NDArray[np.float64]:
+        """Load positions, besides the supports, at which an influence line may end or jump."""
+        return np.zeros(0)
+
     @property
     def has_moving_ends(self) -> bool:
         """Whether a point load would step onto the deck, and kick its modes."""
-        table = self.study.imported
-        return not self.is_closed_form and (self.solved.basis.steps_on or bool(table and len(table.steps)))
+        return self.solved.basis.steps_on or self.has_steps
 
     @property
     def spreads_axles(self) -> bool:
         return self.has_moving_ends and self.get(Traffic.spreading) != "none"
 
-    def bed(self, shapes: Callable[[Array], Array], characteristic: Any) -> Bed:
-        if (table := self.study.imported) and len(table.steps):
-            steps = table.positions[np.r_[table.steps, table.steps + 1]] - self.origin
-            return bed_over_steps(shapes, table.length, steps, characteristic)
+    def bed(self, shapes: Callable[[Array], Array], characteristic: Array | float) -> Bed:
         return on_a_bed(shapes, self.length, self.solved.basis.half_waves, characteristic)
 
-    def under_rails(self, system: Any, characteristic: Any = RAIL_ON_ITS_BED) -> Any:
+    def under_rails(self, system: Any, characteristic: Array | float = RAIL_ON_ITS_BED) -> Any:
         """The modes as the time histories of trains load them."""
         return replace(system, bed=self.bed(system.basis.shapes, characteristic)) if self.spreads_axles else system
 
@@ -301,19 +350,71 @@ class Design(Inputs):
         """Every kept mode of the structure itself."""
         return self.modes(bare=True)
 
-    def line(self, at: Array, *, shear: bool = False, basis: ModalBasis | None = None) -> Line:
-        """The influence line of the third effect of `basis`, by default what fatigue counts; or of a beam's shear."""
-        if self.is_closed_form and not shear:
-            return moment_line(self.length, at)
-        basis = basis or self.counted_basis
-        supports = jnp.asarray(basis.supports)
-        points, _ = spaced(supports, _LINE_POINTS * (basis.half_waves if self.study.imported else len(supports) - 1))
+    def _pieces(self, basis: ModalBasis) -> int:
+        """Into how many smooth arcs an influence line falls."""
+        return len(basis.supports) - 1
+
+    def _sampled(self, basis: ModalBasis, at: Array, influence: Callable[[Array, Array], Array]) -> Line:
+        """The second of the effects that `influence` gives."""
+        points, _ = spaced(jnp.asarray(basis.supports), _LINE_POINTS * self._pieces(basis))
         # The nearest inner point gives way to a pair that holds the line's corner or step.
         at = clip(at, 4 * JUMP, self.length - 4 * JUMP)
         nearest, index = 1 + jnp.argmin(jnp.abs(points[1:-1] - at)), np.arange(len(points) + 1)
         points = points[jnp.where(index > nearest, index - 1, index)]
         points = jnp.where(index == nearest, at - JUMP, jnp.where(index == nearest + 1, at + JUMP, points))
-        if shear:
-            assert isinstance(basis, BeamBasis)
-            return sampled_line(points, basis.moment_and_shear(points, at[None])[1, 0])
-        return sampled_line(points, basis.influence(points, at[None])[1, 0])
+        return sampled_line(points, influence(points, at[None])[1, 0])
+
+    def line(self, at: Array) -> Line:
+        """The influence line of what fatigue counts."""
+        return self._sampled(self.counted_basis, at, self.counted_basis.influence)
+
+    def moment_line(self, at: Array) -> Line:
+        return self._sampled(self.solved.basis, at, self.solved.basis.influence)
+
+    def shear_line(self, at: Array) -> Line:
+        """Only the bond of a plate asks for it, so a kind that takes no plate need not have one."""
+        raise NotImplementedError
+
+    def static_extremes(self, trains: Axles, at: Array, *, shear: bool = False) -> Array:
+        """[train, 2]: the size of the largest positive and negative moment, or shear."""
+        return extremes_on(self.shear_line(at) if shear else self.moment_line(at), trains)
+
+    def model_extremes(self, at: Array, *, shear: bool = False) -> Array:
+        """[model, 2]: the same for the load models on one track, without α or Φ."""
+        return self.loads.extremes_on(self.shear_line(at) if shear else self.moment_line(at))
+
+    def model_range(self, at: Array) -> Array:
+        """Of what fatigue counts, under LM71, or SW/0 wherever that does worse."""
+        return greatest(self.loads.extremes_on(self.line(at))[:2], 0).sum()
+
+    def under_a_midspan_load(self, at: Array) -> Array:
+        """What fatigue counts at each point, for a unit load."""
+        return self.counted_basis.influence(self.midspan[None], at)[1, :, 0]
+
+    @property
+    def gives_stress(self) -> bool:
+        return True
+
+    def stress_per_effect(self, at: Array, above_soffit: Array) -> Array:
+        """At each point, for a unit of what fatigue counts, without any plate."""
+        return jnp.ones(len(at))
+
+    @property
+    def lone_detail(self) -> Array | None:
+        """[1]: where it gives its stress, if that is at one point only."""
+        return None
+
+    @property
+    def moment_places(self) -> Array:
+        """Where trains may give their largest static moment."""
+        return places.in_each_span(self, 25)[:, np.r_[7:19, -1]].ravel()
+
+    @property
+    def bonded_ends(self) -> Array:
+        """The ends of the plate at which its bond is checked."""
+        return places.plate_ends(self)
+
+    @property
+    def strained_places(self) -> Array | None:
+        """Where the plate may work hardest, if that is known without a search."""
+        return None

@@ -1,4 +1,4 @@
-"""One design's numbers in SI units, and the layout of its deck."""
+"""One design's numbers in SI units, and its deck as the study lays it out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,13 +11,11 @@ from jax import Array
 from explorer.capabilities.bridge.keys import Bridge
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.given import Given
-from explorer.capabilities.imported.mode_layout import layout_of
 from explorer.capabilities.keys import Key
 from explorer.capabilities.study import Study
 from explorer.codes import en1990
 from explorer.core import dotted
 from explorer.physics.structures.section import Plate
-from explorer.physics.structures.supports import Layout
 
 
 class Sizes(NamedTuple):
@@ -53,15 +51,8 @@ class Inputs(Given):
         self.read.add(str(key))
         return jnp.asarray(self.values[key], float) * key.in_si
 
-    @property
-    def layout(self) -> Layout | None:
-        """Of an imported deck, which may have approaches, overhangs and joints. No input changes it."""
-        return layout_of(table, self.study) if (table := self.study.imported) else None
-
     @cached_property
     def spans(self) -> Array:
-        if self.layout:
-            return jnp.asarray(self.layout.spans)
         if Bridge.span in self:
             return self[Bridge.span][None]
         return jnp.array(self.get(Bridge.spans, [self.study.deck_length]))
@@ -69,33 +60,31 @@ class Inputs(Given):
     @property
     def is_continuous(self) -> bool:
         """Over any pier. A row of simple spans is not."""
-        return not self.layout.hinged.all() if self.layout else len(self.spans) > 1
+        return len(self.spans) > 1
 
     @cached_property
     def deck_spans(self) -> Array:
-        """The spans that act together, for the code's factors. Of a row of decks, those of the shortest."""
-        return jnp.diff(min(self.layout.decks, key=lambda deck: deck[-1] - deck[0])) if self.layout else self.spans
+        """The spans that act together, for the code's factors."""
+        return self.spans
 
     @cached_property
     def length(self) -> Array:
-        return jnp.array(self.study.imported.length) if self.study.imported else self.spans.sum()
+        return self.spans.sum()
 
     @cached_property
     def supports(self) -> Array:
-        """From the start of the deck, or of an imported table."""
-        if self.layout:
-            return jnp.asarray(self.layout.supports - self.origin)
+        """From the start of the deck."""
         return jnp.pad(jnp.cumsum(self.spans), (1, 0))
 
     @property
     def origin(self) -> float:
         """The start of the deck, as the user counts positions."""
-        return float(self.study.imported.positions[0]) if self.study.imported else 0.0
+        return self.study.outline.start
 
     @cached_property
     def midspan(self) -> Array:
         """Of the longest span; among equals, that nearest the middle of the deck, and then the first."""
-        if len(self.spans) == 1 and not self.layout:
+        if self.study.outline.is_one_span:
             return self.length / 2
         middles = self.supports[:-1] + self.spans / 2
         return middles[jnp.argmax(self.spans - 1e-6 * jnp.abs(middles - 0.4999 * self.length))]

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
@@ -12,7 +13,8 @@ from explorer.capabilities.fatigue.keys import Fatigue, SecondTrack
 from explorer.capabilities.inputs import Inputs
 from explorer.codes import en1991_2, en1993_2
 from explorer.core.numerics import greatest, maximum
-from explorer.physics.dynamics.influence import SW_0, SW_2, Line, lm71_effect, sw_effect
+from explorer.physics.dynamics.influence import SW_0, SW_2, Line, lm71_effect, static_history, sw_effect
+from explorer.physics.traffic.trains import Axles
 
 MODELS = ("LM71", "SW/0", "SW/2")
 _MANY_TRACKS = 0.75  # on three or more loaded at once
@@ -41,6 +43,11 @@ class Loads(NamedTuple):
         sw_0 = sw_effect(line, SW_0) if self.has_sw_0 else 0.0
         return jnp.stack([lm71_effect(line), sw_0, sw_effect(line, SW_2) if self.has_sw_2 else 0.0])
 
+    def extremes_on(self, line: Line) -> Array:
+        """[model, 2]: that, and the size of the largest negative effect."""
+        each_sign = jax.vmap(lambda effects: self.under_each_model(line._replace(effects=effects)), out_axes=1)
+        return each_sign(jnp.stack([line.effects, -line.effects]))
+
     def on_tracks(self, by_track: Array) -> OnTracks:
         """The worst set of loaded tracks, with α and Φ, from each model's effects [model, track, ...]."""
         normal = self.alpha * by_track[:2]
@@ -61,6 +68,17 @@ class Loads(NamedTuple):
         pair = greatest(shares + _on_another_track(shares))
         often = apart, apart * (len(shares) - 1), self.meeting * len(shares) / 2
         return jnp.stack([1.0, shares[1], pair]), jnp.stack(often)
+
+
+def extremes_on(line: Line, trains: Axles) -> Array:
+    """[train, 2]: the size of the largest positive and negative effect, in either direction."""
+    ways = jax.tree.map(lambda *both: jnp.stack(both), line, line.mirrored())
+
+    def extremes(axles: Axles) -> Array:
+        both_ways = jax.vmap(lambda way: static_history(way, axles)[1])(ways)
+        return greatest(jnp.stack([both_ways, -both_ways]), (1, 2))
+
+    return jax.lax.map(extremes, trains)
 
 
 def _on_another_track(each: Array) -> Array:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from explorer.capabilities.bridge.keys import Analysis, Bridge
 from explorer.capabilities.calibration.keys import Calibrate
@@ -26,12 +26,22 @@ from explorer.physics.structures.imported import ModeTable
 from explorer.physics.traffic.trains import Train
 
 if TYPE_CHECKING:
+    from explorer.capabilities.design import Design
     from explorer.capabilities.fatigue.fatigue_data import FatigueData
     from explorer.capabilities.roads.road_data import RoadData
 
 C = TypeVar("C", bound=Capability)
 _OF_ONE_RUN = ("run.workers", "run.scheduler", "output.overwrite")
-_DESCRIBE_IMPORTED = (Bridge.span, Bridge.spans, Bridge.mass, ImportedModes)
+
+
+class Outline(NamedTuple):
+    """What is known of a study's structure before any design is traced."""
+
+    start: float  # of the deck, as the user counts positions
+    length: float  # of the study's own design
+    is_one_span: bool = False  # from one end of the deck to the other
+    follows_moments: bool = False  # in time histories, at any places besides the one that is read
+    has_cross_slopes: bool = False  # for a vehicle that rolls
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,14 +101,15 @@ class Study(Given):
         """The keys that differ from design to design."""
         return [*self.designs.keys, *self.varied, *self.uncertain]
 
-    def is_fixed_by_modes(self, key: str) -> bool:
-        return ImportedModes in self and any(dotted.within(key, str(name)) for name in _DESCRIBE_IMPORTED)
+    def is_fixed(self, key: str) -> bool:
+        """Whether it only describes the structure, and cannot change it."""
+        return any(dotted.within(key, str(name)) for name in self.structure_type.described_by)
 
     @property
     def inputs(self) -> dict[str, float]:
         """The values that outputs can respond to smoothly."""
         smooth = [key for key in self.values if Trait.NO_DERIVATIVE not in self.traits[key]]
-        return {key: self.values[key] for key in smooth if not self.is_fixed_by_modes(key)}
+        return {key: self.values[key] for key in smooth if not self.is_fixed(key)}
 
     @property
     def trains(self) -> list[Train]:
@@ -123,9 +134,7 @@ class Study(Given):
 
     @property
     def deck_length(self) -> float:
-        """Of the study's own design; 1 if it has no bridge."""
-        spans = dotted.entries(self.values, Bridge.spans) or [self.values.get(Bridge.span, 1.0)]
-        return self.imported.length if self.imported else sum(spans)
+        return self.outline.length
 
     @property
     def not_plain(self) -> list[str]:
@@ -135,18 +144,17 @@ class Study(Given):
         )
 
     @cached_property
-    def structure(self) -> Literal["closed_form", "elements", "imported"]:
-        if ImportedModes in self:
-            return "imported"
-        # A peak read at some other point does not tell what the trains do at a capability's own places.
-        elsewhere = Analysis.location in self.values and Traffic in self
-        beyond_closed_form = (
-            self.span_count > 1 or self.having(Trait.BEYOND_A_SPAN),
-            Eurocode in self or Analysis.elements in self or self.stated(Analysis.effects) == "all",
-            self.stated(Traffic.direction) not in (None, "forward"),
-            elsewhere and any(each.needs_train_moments for each in self.capabilities),
-        )
-        return "elements" if any(beyond_closed_form) else "closed_form"
+    def structure_type(self) -> "type[Design]":
+        return next(filter(None, (each.structure(self) for each in self.capabilities)))
+
+    @cached_property
+    def outline(self) -> Outline:
+        return self.structure_type.outline(self)
+
+    @property
+    def structure(self) -> str:
+        kind = self.structure_type
+        return "closed_form" if kind.is_cheap else "elements" if kind.is_meshed else "imported"
 
     @property
     def is_coupled(self) -> bool:

@@ -10,7 +10,6 @@ import jax.numpy as jnp
 import numpy as np
 
 from explorer.capabilities.bond.keys import Bond
-from explorer.capabilities.bridge.beams import element_count
 from explorer.capabilities.bridge.keys import Analysis
 from explorer.capabilities.design import Design, Responses
 from explorer.capabilities.fatigue.keys import Fatigue
@@ -19,7 +18,6 @@ from explorer.capabilities.fatigue.passages import axles_of, eras
 from explorer.capabilities.inputs import Sizes
 from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.crossings import case_count, is_ranged
-from explorer.codes import en1990
 from explorer.core import devices
 from explorer.core.devices import Batched, rows, stacked
 from explorer.core.errors import DesignError, StudyError, refuse
@@ -30,7 +28,6 @@ from explorer.engine.preview import BEAMS_IN_A_JOB, WIDTH, Preview, TrafficPrevi
 from explorer.physics.dynamics.crossing import Peaks
 from explorer.physics.dynamics.histories import reversals_like, shared_reversals
 from explorer.physics.dynamics.reversals import Reversals
-from explorer.physics.structures.simple_span import modes_below
 from explorer.physics.traffic.trains import side_by_side
 
 MOST_REVERSALS = Sizes().reversals * 4**4  # of one passage: the last size that `_with_room` tries
@@ -71,9 +68,7 @@ def _with_room(attempt: Callable[[Sizes], Findings], sizes: Sizes) -> tuple[Find
 
 def _is_light(study: Study) -> bool:
     """Whether all that is left after the search is a few sums, with no loop of its own length for each design."""
-    return study.structure == "closed_form" and not (
-        study.fatigue or Bond in study or study.spectral_method or study.road
-    )
+    return study.structure_type.is_cheap and not (study.fatigue or Bond in study or study.spectral_method or study.road)
 
 
 @lru_cache(maxsize=32)
@@ -90,11 +85,11 @@ def _sweeps_finisher(study: Study, preview: Preview, sizes: Sizes) -> Batched:
     if _is_light(study):
         return _finisher(study, sizes, WIDTH, True)
     points = sum(era.gates[0].size * era.wavelengths.shape[-1] * sizes.reversals for era in preview.passages)
-    size = _DESIGNS_IN_A_JOB if study.structure == "closed_form" else BEAMS_IN_A_JOB
+    size = _DESIGNS_IN_A_JOB if study.structure_type.is_cheap else BEAMS_IN_A_JOB
     size = min(_COUPLED_IN_A_JOB if study.is_coupled else size, max(_POINTS_IN_A_JOB // max(points, 1), 1))
     size *= _LARGER_ON_AN_ACCELERATOR if points and devices.tuning().side_by_side else 1
     few = len(study.designs) <= _FEW_DESIGNS and not study.uncertain and len(study.varied) < 2
-    return _finisher(study, sizes, size, few and study.structure != "closed_form" and not (study.fatigue or study.road))
+    return _finisher(study, sizes, size, few and not (study.structure_type.is_cheap or study.fatigue or study.road))
 
 
 def _reversals(study: Study, passages: Sequence[Any], sizes: Sizes, *, exact: bool) -> list[Reversals] | None:
@@ -141,7 +136,7 @@ def _searched(study: Study, values: Any, preview: Preview, progress: Callable[[f
 
 
 def _part_size(study: Study, sizes: Sizes) -> int:
-    freedoms = 2 * element_count(Design(study, study.values, sizes))
+    freedoms = Design(study, study.values, sizes).freedoms
     return max(_NUMBERS_IN_A_PART // (freedoms**2 * (case_count(study) if study.trains else 1)), BEAMS_IN_A_JOB)
 
 
@@ -173,10 +168,10 @@ def evaluate_many(
     columns = as_columns(study, varied)
     varied, count = {key: columns[key] for key in varied}, len(next(iter(columns.values())))
     parts, done = [], 0
-    if study.structure == "elements" and count > 1 and sizes is None:
+    if study.structure_type.is_meshed and count > 1 and sizes is None:
         sizes = sizes_across(study, varied)
     while done < count:
-        size = count if sizes is None or study.structure != "elements" else _part_size(study, sizes)
+        size = count if sizes is None or not study.structure_type.is_meshed else _part_size(study, sizes)
         part = rows(varied, slice(done, done + size))
         with _rows_are(range(done, count)):
             preview = previewed(study, part, sizes)
@@ -206,7 +201,7 @@ def _is_quick(study: Study, inputs: Sequence[str]) -> bool:
         return False
     if Fatigue in study:  # slopes go through its histories
         return not (inputs or any(each.has_long_loops for each in study.capabilities))
-    return bool(study.trains) and (study.structure != "elements" or len(inputs) <= _FEW_INPUTS)
+    return bool(study.trains) and (not study.structure_type.is_meshed or len(inputs) <= _FEW_INPUTS)
 
 
 @lru_cache(maxsize=32)
@@ -279,9 +274,5 @@ def roomy_sizes(study: Study) -> Sizes:
     preview = previewed(study, {})
     modes = preview.sizes.modes
     if study.is_dynamic and Analysis.modes not in study.values:
-        softer = jnp.asarray(preview.frequency[0] / 2)
-        if study.structure == "closed_form":
-            modes = max(modes, int(modes_below(en1990.cutoff_frequency(softer), softer)))
-        elif study.structure == "elements":
-            modes += 1 + modes // 4
+        modes = study.structure_type.room_for_modes(modes, preview.frequency[0])
     return Sizes(modes, 4 * preview.sizes.reversals, 2 * preview.sizes.blocks)

@@ -24,12 +24,6 @@ from explorer.physics.structures.geometry import locate
 
 _SIGNS = np.array([1.0, -1.0])  # sagging and hogging
 _AROUND_THE_WORST = np.array([-0.06, 0.0, 0.06])  # of a span
-_ON_A_SIMPLE_SPAN = np.linspace(0.35, 0.5, 6)  # its envelope is symmetric, and two axles peak no nearer a support
-
-
-def _ends(design: Design) -> Array:
-    """One stands for both where they are alike."""
-    return design.plate_ends[0][None] if design.is_closed_form else places.plate_ends(design)
 
 
 def _services(
@@ -40,8 +34,8 @@ def _services(
 
 def _actions(design: Design, traffic: TrainMoments | None, mix: Sequence[Service]) -> Array:
     """[service or ultimate, end, moment or shear, case]."""
-    ends, for_shear = _ends(design), _services(design, traffic, mix)
-    if traffic is None or design.is_closed_form:
+    ends, for_shear = design.bonded_ends, _services(design, traffic, mix)
+    if traffic is None or PLATE_ENDS[0] not in traffic.moments:
         return jax.vmap(lambda end: _end_actions(design, for_shear, for_shear, end), out_axes=1)(ends)
 
     def at_one_end(end: Array, peak: Array) -> Array:
@@ -66,7 +60,7 @@ def _worst_ends(design: Design, actions: Array, misfits: Array) -> EndStresses:
 
     `actions` is [state, end, moment or shear, case], and `misfits` is [state, 2].
     """
-    here = cross_section(design, _ends(design)[:, None, None])
+    here = cross_section(design, design.bonded_ends[:, None, None])
     plate, adhesive = plate_on(design, here), bond.Adhesive(design[Adhesive.modulus], adhesive_shear_modulus(design))
     released = 0.0 if design.get(Frp.anchored) else design.get(Frp.prestress, 0.0) / plate.modulus
     moment, shear, misfit = actions[:, :, 0, :, None], actions[:, :, 1, :, None], misfits[:, None, None] + released
@@ -83,8 +77,8 @@ def _strain_per_moment(design: Design, at: Array) -> Array:
 
 def _strained_places(design: Design, services: Sequence[Service]) -> Array:
     """Where the plate may work hardest. Trains are dear to run, so they are tried near the load models' worst."""
-    if design.is_closed_form:
-        return maximum(design.length * _ON_A_SIMPLE_SPAN, design.plate_ends[0])
+    if (known := design.strained_places) is not None:
+        return known
     ends = places.inside_the_plate(design)
     candidates = places.along(design, ends)
     if not services:
@@ -138,7 +132,7 @@ def _add_assumptions(found: Findings, design: Design, *, has_trains: bool) -> No
     if not has_trains:
         found.note("The study has no trains on the beam, so the bond's service load is that of the load models.")
     is_strained = design.study.trains and Frp.rupture_strain in design
-    if is_strained and not design.study.reads_the_whole_deck and not design.is_closed_form:
+    if is_strained and not design.study.reads_the_whole_deck and design.study.outline.follows_moments:
         found.skip("FRP strain under a resonance away from analysis.location (give analysis.location=deck)", present)
     if Frp.prestress in design:
         prestressed = present & (design[Frp.prestress] > 0)

@@ -1,21 +1,28 @@
 """A design as a beam of finite elements."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, cast
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.capabilities.bridge.keys import Analysis, Bridge, DeckSection
+from explorer.capabilities.bridge.keys import MOST_MODES, Analysis, Bridge, DeckSection
 from explorer.capabilities.bridge.sections import CrossSection, breaks, cross_section, with_plate
+from explorer.capabilities.design import MOST_SOLVED, Design, Gaps
 from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.inputs import Inputs
+from explorer.capabilities.study import Outline, Study
+from explorer.core import dotted
+from explorer.physics.dynamics.influence import Line
 from explorer.physics.structures import elements
-from explorer.physics.structures.beam import Beam, solved
+from explorer.physics.structures.beam import Beam, BeamBasis, solved
 from explorer.physics.structures.elements import Profile, Properties
-from explorer.physics.structures.general import Solved
+from explorer.physics.structures.general import ModalBasis, Solved
+from explorer.physics.structures.modes import EFFECTS
 
 _PER_SPAN, _PER_MODE = 4, 6  # elements
 
@@ -86,7 +93,7 @@ def solved_beam(design: Inputs) -> Solved:
     return found._replace(frequency=design[Bridge.frequency] * jnp.sqrt(1 - design.extra_mass / mass))
 
 
-def lateral_frequency(design: Inputs) -> Array | None:
+def _lateral_frequency(design: Inputs) -> Array | None:
     """Of the deck bending sideways between rigid supports; None if the study gives no lateral stiffness."""
 
     def sideways(at: Array) -> Properties:
@@ -100,3 +107,63 @@ def lateral_frequency(design: Inputs) -> Array | None:
         return None
     beam = Beam(design.supports, Profile(sideways, breaks(design)))
     return solved(beam, count=1, element_count=(_PER_SPAN + _PER_MODE) * len(design.spans)).frequency
+
+
+class ElementBeam(Design):
+    """Any beam that the study describes by its spans and sections."""
+
+    has_sections, is_meshed = True, True
+    mode_limit = MOST_SOLVED, f" for a beam ({MOST_MODES:,} for a table in bridge.modes)"
+
+    @classmethod
+    def outline(cls, study: Study) -> Outline:
+        """A study with no bridge has a span of 1."""
+        spans = dotted.entries(study.values, Bridge.spans) or [study.values.get(Bridge.span, 1.0)]
+        return Outline(0.0, sum(spans), is_one_span=study.span_count == 1, follows_moments=True)
+
+    def solve(self) -> Solved:
+        return solved_beam(self)
+
+    @property
+    def _basis(self) -> BeamBasis:
+        return cast(BeamBasis, self.solved.basis)
+
+    @cached_property
+    def counted_basis(self) -> ModalBasis:
+        return replace(self._basis, effects=EFFECTS)
+
+    @property
+    def gaps(self) -> Gaps:
+        torsion = "" if Bridge.track_eccentricity in self else f"no {Bridge.track_eccentricity}"
+        return Gaps(f"no {Eurocode.lighter} and {Eurocode.heavier.name}", twist=torsion, torsional_modes=torsion)
+
+    @classmethod
+    def room_for_modes(cls, modes: int, frequency: float) -> int:
+        return modes + 1 + modes // 4
+
+    @property
+    def freedoms(self) -> int:
+        return 2 * element_count(self)
+
+    def _first_frequency(self) -> Array:
+        return self.solved.frequency
+
+    @cached_property
+    def frequency(self) -> Array | None:
+        if self.at_midspan.mass is None or (self.stiffness is None and Bridge.frequency not in self):
+            return self.get(Bridge.frequency)
+        return self._first_frequency()
+
+    @property
+    def lateral_frequency(self) -> Array | None:
+        return _lateral_frequency(self)
+
+    def shear_line(self, at: Array) -> Line:
+        return self._sampled(self._basis, at, self._basis.moment_and_shear)
+
+    @property
+    def gives_stress(self) -> bool:
+        return self.at_midspan.section.bottom is not None
+
+    def stress_per_effect(self, at: Array, above_soffit: Array) -> Array:
+        return cross_section(self, at).section.stress_per_moment(above_soffit)

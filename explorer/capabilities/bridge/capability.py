@@ -18,7 +18,6 @@ from explorer.capabilities.bridge.keys import (
     Rayleigh,
     Station,
     at_station,
-    stated_length,
 )
 from explorer.capabilities.bridge.outputs import add_structure
 from explorer.capabilities.capability import Capability, Relation, Required, Stage
@@ -27,11 +26,10 @@ from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue.from_cycles import needs_resting_stress
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.frp.keys import Frp
-from explorer.capabilities.imported.keys import ImportedModes
 from explorer.capabilities.keys import Key, Name, Trait
 from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.keys import Traffic
-from explorer.core.errors import refuse, refuse_disorder
+from explorer.core.errors import refuse
 from explorer.core.findings import Findings
 
 _MAY_VARY = tuple(getattr(DeckSection, name) for name in MayVary.keys)
@@ -183,9 +181,8 @@ class Structure(Capability):
             refuse(disordered, f"{later} is less than that of the station before. Put them in order.")
         for place in stations or [str(DeckSection)]:
             _check_plates(values, place)
-        if ImportedModes not in study and (deck := stated_length(values)):
-            for key in filter(values.__contains__, study.having(Trait.POSITION)):
-                refuse_disorder(key, values[key], *deck, False)
+        for key in filter(values.__contains__, study.having(Trait.POSITION)):
+            study.structure_type.check_position(study, key, values)
 
     def evaluate(self, design: Design, found: Findings) -> None:
         add_structure(found, design)

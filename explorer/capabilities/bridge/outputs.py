@@ -72,9 +72,8 @@ def add_structure(found: Findings, design: Design) -> None:
     bridge = design.study[Bridge]
     if design.frequency is not None:
         found.add("frequency_hz", design.frequency)
-        if not design.is_closed_form:
-            for order, ratio in enumerate(design.solved.every_ratio[1:4], 2):
-                found.add(f"frequency_{order}_hz", ratio * design.frequency)
+        for order, ratio in enumerate(design.higher_ratios, 2):
+            found.add(f"frequency_{order}_hz", ratio * design.frequency)
         if Bridge.track_eccentricity in design:
             found.add("torsion_frequency_hz", design.solved.torsion_ratio * design.frequency)
             found.note("Torsion is St Venant's alone, without warping, and every support holds the deck against it.")
@@ -88,7 +87,7 @@ def add_structure(found: Findings, design: Design) -> None:
         found.skip("strength and buckling of the plates")
     if has_a_slab(design):
         _add_slab(found, design)
-    elif bridge.deck == "composite" and design.is_continuous and not (design.study.imported or len(breaks(design))):
+    elif bridge.deck == "composite" and design.is_continuous and design.has_sections and not len(breaks(design)):
         found.skip("cracking of the slab over the piers (give bridge.section.shape, or stations)")
     _add_masses(found, design)
     if design.study.is_dynamic:

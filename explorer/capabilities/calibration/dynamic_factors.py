@@ -1,11 +1,8 @@
 """The dynamic factor that the time histories give, beside those of the code."""
 
 import jax
-import numpy as np
 from jax import Array
 
-from explorer.capabilities.actions import model_extremes, static_extremes
-from explorer.capabilities.bridge import places
 from explorer.capabilities.bridge.keys import Analysis
 from explorer.capabilities.design import Design
 from explorer.capabilities.traffic.crossings import speed_range
@@ -17,18 +14,14 @@ from explorer.physics.traffic.trains import Axles
 
 def _moment_places(design: Design) -> Array:
     """Where the static moment is compared with the peak of the time history."""
-    if not design.study.reads_the_whole_deck:
-        return design.position(Analysis.location)[None]
-    if design.is_closed_form:
-        return design.length * np.linspace(0.3, 0.5, 21)  # the envelope is symmetric
-    return places.in_each_span(design, 25)[:, np.r_[7:19, -1]].ravel()
+    return design.moment_places if design.study.reads_the_whole_deck else design.position(Analysis.location)[None]
 
 
 def add_dynamic_factors(found: Findings, design: Design, trains: Axles) -> None:
     """Factors on the bending moment. The allowance for track defects is on both sides of each comparison."""
     span, points = design.determinant_length, _moment_places(design)
-    static = greatest(jax.lax.map(lambda at: greatest(static_extremes(design, trains, at)), points))
-    lm71 = greatest(jax.vmap(lambda at: model_extremes(design, at)[0])(points))
+    static = greatest(jax.lax.map(lambda at: greatest(design.static_extremes(trains, at)), points))
+    lm71 = greatest(jax.vmap(lambda at: design.model_extremes(at)[0])(points))
     peak = 1e3 * found.columns["moment_knm"] / design.load_share
     speed = speed_range(design)[1]
     assert design.frequency is not None

@@ -120,9 +120,10 @@ def _rules(design: Design, geometry: _Geometry) -> growth.Crack:
 def _sections(design: Design) -> tuple[Any, Any, Any]:
     """The section that holds the crack, the height of the crack in it, and the plate as that section sees it."""
     at = detail.site_positions(design)[0]
-    plate = design.plate and plate_on(design, cross_section(design, at))
+    here = cross_section(design, at)
+    plate = design.plate and plate_on(design, here)
     if design.study[Crack].geometry_factor != "girder_web":
-        return design.bare_section(at), design.get(Fatigue.above_soffit, 0.0), plate
+        return here.section, design.get(Fatigue.above_soffit, 0.0), plate
     tee = severed_girder(design, at, 0.0)[1]
     return tee, 0.0, plate and plate._replace(adhesive=plate.adhesive + flange_thickness(design, at))
 

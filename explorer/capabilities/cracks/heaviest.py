@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.capabilities.actions import TrainMoments, amplified, extremes_on
+from explorer.capabilities.actions import TrainMoments, amplified
 from explorer.capabilities.bridge.keys import Analysis
 from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode
@@ -11,7 +11,7 @@ from explorer.capabilities.fatigue import detail
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.fatigue.lambda_method import detail_line
 from explorer.capabilities.fatigue.passages import determinant_length
-from explorer.capabilities.loads import together
+from explorer.capabilities.loads import extremes_on, together
 from explorer.capabilities.traffic.watched import DETAIL
 from explorer.codes import en1991_2
 from explorer.core.numerics import greatest

@@ -8,7 +8,6 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.capabilities.bridge.beams import lateral_frequency
 from explorer.capabilities.bridge.keys import Analysis, Bridge
 from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode
@@ -30,7 +29,7 @@ _NEVER_CHECKED = "transverse deflection, longitudinal movement and uplift at bea
 
 def _route(design: Design) -> en1991_2.Route:
     """For the bound of the mass that asks the most."""
-    simple = not (design.is_continuous or design.solved.basis.steps_on or design.study.imported)
+    simple = design.study.outline.is_one_span and not design.has_moving_ends
 
     def route(bound: Design) -> en1991_2.Route:
         speed, torsion = design[Eurocode.line_speed], bound.solved.torsion_ratio
@@ -51,11 +50,10 @@ def _add_dynamic_analysis(found: Findings, design: Design) -> None:
         found.skip("deck acceleration (no traffic block)", route.dynamic)
         found.note("Figure 6.9 can miss a resonance under 200 km/h. A traffic block runs the trains in any case.")
         return
-    if Bridge.track_eccentricity not in design and not study.imported:
-        found.skip("torsional modes (no bridge.track_eccentricity_m)", route.torsion)
+    if design.gaps.torsional_modes:
+        found.skip(f"torsional modes ({design.gaps.torsional_modes})", route.torsion)
     if Eurocode.lighter not in design:
-        remedy = "export a table for each" if study.imported else "no eurocode.lighter_kg_m and heavier_kg_m"
-        found.skip(f"the bounds of the mass ({remedy})", route.dynamic)
+        found.skip(f"the bounds of the mass ({design.gaps.mass_bounds})", route.dynamic)
     (lowest, highest), (asked_from, asked_to) = speed_range(design), code_speeds(design)
     narrower = (lowest > asked_from * (1 + 1e-9)) | (highest < asked_to * (1 - 1e-9))
     found.skip(
@@ -172,7 +170,7 @@ def _add_rotations(found: Findings, design: Design, rotation: Envelope, train: P
 
 def _add_lateral_frequency(found: Findings, design: Design) -> None:
     heaviest = replace(design, mass_change=design.get(Eurocode.heavier, 0.0))
-    frequency = None if design.study.imported else lateral_frequency(heaviest)
+    frequency = heaviest.lateral_frequency
     if frequency is None:
         found.skip("lateral frequency (no lateral stiffness)")
         return
@@ -200,9 +198,6 @@ def _add_deflection(found: Findings, design: Design, static: Envelope, trains: M
 
 def _add_tracks(found: Findings, design: Design) -> None:
     study = design.study
-    if study.track_count > 1 and study.imported:
-        found.skip("the other tracks' own modes (run a table for each track)")
-        found.note("The table holds one track, so each of eurocode.tracks is taken to load the deck as that one does.")
     if design.tracks is not None and study.track_count > 1:
         one_sided = jnp.all(design.tracks[:, 0] > 0) | jnp.all(design.tracks[:, 0] < 0)
         found.warn(
@@ -245,11 +240,11 @@ def add_eurocode(found: Findings, design: Design, trains: Mapping[str, Peak]) ->
             clause=en1990.TWIST_CLAUSE,
         )
     else:
-        found.skip(f"twist ({'imported modes' if design.study.imported else 'no bridge.track_eccentricity_m'})")
+        found.skip(f"twist ({design.gaps.twist})")
     if "end_rotation" in static:
         _add_rotations(found, design, static["end_rotation"], trains.get("end_rotation"))
     else:
-        found.skip("end rotation (imported modes)")
+        found.skip(f"end rotation ({design.gaps.end_rotation})")
     _add_comfort(found, design, static["deflection"])
     _add_lateral_frequency(found, design)
     found.skip(_NEVER_CHECKED)

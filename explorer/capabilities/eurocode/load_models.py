@@ -7,9 +7,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.capabilities.actions import extremes_on
 from explorer.capabilities.bridge.places import in_each_span
 from explorer.capabilities.design import Design
+from explorer.capabilities.loads import extremes_on
 from explorer.core.devices import rows
 from explorer.core.numerics import greatest, minimum
 from explorer.physics.dynamics.influence import Line, sampled_line
@@ -50,9 +50,7 @@ def _grid(design: Design) -> tuple[Array, Array]:
     places = in_each_span(design, _INTERVALS)
     start, end = places[:, :1], places[:, -1:]
     base = minimum(TWIST_BASE, 0.49 * (end - start)) - HAIR
-    table = design.study.imported  # it may go on beyond the supports, and step onto the deck
-    overhangs = [table.positions[np.r_[0, table.steps, table.steps + 1, -1]] - design.origin] if table else []
-    return places, jnp.sort(jnp.concatenate([jnp.hstack([places, start + base, end - base]).ravel(), *overhangs]))
+    return places, jnp.sort(jnp.concatenate([jnp.hstack([places, start + base, end - base]).ravel(), design.edges]))
 
 
 def _lines(design: Design, load_at: Array, at: Array) -> dict[str, tuple[Array, Array]]:

@@ -54,17 +54,18 @@ def _for_the_strength(study: Study) -> Required:
 
 
 def _for_the_stress(study: Study) -> Required:
-    on_the_beam, is_imported = _is_on_the_beam(study), ImportedModes in study
+    on_the_beam = _is_on_the_beam(study)
+    in_a_section = on_the_beam and study.structure_type.has_sections
     if Fatigue.history not in study and LoadBlock not in study and not study.has_road_fatigue:
         yield "fatigue without a measured history", [Fatigue.mix, Fatigue.method]
     if on_the_beam and study.factor == "lambda1":
         yield "λ₁", [Bridge.span]
-    elif on_the_beam and not is_imported:
+    elif in_a_section:
         yield "stress in the beam", [Bridge.span, DeckSection.inertia, DeckSection.bottom]
     if study.has_dynamic_fatigue:
         yield "dynamic fatigue", DYNAMICS
     by_mean = Fatigue.mean_stress in study
-    if (by_mean or needs_resting_stress(study)) and (is_imported or not (on_the_beam and study.meets(Bridge.mass))):
+    if (by_mean or needs_resting_stress(study)) and not (in_a_section and study.meets(Bridge.mass)):
         yield Fatigue.mean_stress if by_mean else "the mean or peak stress", [Fatigue.permanent_stress]
 
 
@@ -107,7 +108,7 @@ class FatigueLife(Capability):
     }
     excludes = {
         Fatigue.history: [*_OF_A_MIX, Fatigue.position, Fatigue.above_soffit, Fatigue.determinant_length],
-        LoadBlock: [*_OF_A_MIX, Fatigue.history, Fatigue.permanent_stress, ImportedModes],
+        LoadBlock: [*_OF_A_MIX, Fatigue.history, Fatigue.permanent_stress],
         LoadBlock.amplitude_stress: [
             LoadBlock.amplitude_load,
             LoadBlock.base_load,

@@ -24,7 +24,7 @@ from explorer.capabilities.frp import frp
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.joints.keys import Joint
 from explorer.codes import en1993_1_9, road
-from explorer.core.numerics import minimum, ratio_or
+from explorer.core.numerics import ratio_or
 from explorer.physics.fatigue.curves import RIVETED_MEAN_STRESS, Curve, riveted_range
 from explorer.physics.structures.section import compression_from_prestress
 
@@ -42,19 +42,18 @@ def is_on_the_beam(design: Design) -> bool:
     return not (spec.history or spec.influence_line or LoadBlock.amplitude_stress in design)
 
 
+def is_in_a_section(design: Design) -> bool:
+    """Whether its stress follows from a moment."""
+    return is_on_the_beam(design) and design.has_sections
+
+
 def has_plate_ends(design: Design) -> bool:
     return is_on_the_beam(design) and Frp.length in design
 
 
 def site_positions(design: Design) -> Array:
-    table = design.study.imported
-    if (
-        table
-        and is_on_the_beam(design)
-        and Fatigue.position not in design
-        and np.count_nonzero(known := table.known_at("stress")) == 1
-    ):
-        return jnp.asarray(table.positions[known] - design.origin)
+    if is_on_the_beam(design) and Fatigue.position not in design and (lone := design.lone_detail) is not None:
+        return lone
     sites = jnp.stack([design.position(Fatigue.position), *design.plate_ends * has_plate_ends(design)])
     return places.weaker_side(design, sites, _heights(design)) if is_on_the_beam(design) else sites
 
@@ -73,7 +72,7 @@ def _heights(design: Design) -> Array:
 
 
 def _bare_stress_per_moment(design: Design) -> Array:
-    return design.bare_section(site_positions(design)).stress_per_moment(_heights(design))
+    return design.stress_per_effect(site_positions(design), _heights(design))
 
 
 def stress_per_moment(design: Design, era: int) -> Array:
@@ -88,11 +87,7 @@ def stress_per_moment(design: Design, era: int) -> Array:
 def stress_scales(design: Design, era: int) -> Array:
     """Stress at each site for a unit of what is counted: a moment, or else a stress."""
     patch = 1.0 if era else math.prod(each.stress_factor(design) for each in design.study.capabilities)
-    if not is_on_the_beam(design):
-        return jnp.ones(1) * patch
-    if design.study.imported:
-        return design.load_share * jnp.ones(1) * patch
-    if design.at_midspan.section.bottom is None:  # λ₁ is a ratio of stresses, so it needs no section
+    if not (is_on_the_beam(design) and design.gives_stress):  # λ₁ is a ratio of stresses, so it needs no section
         return jnp.ones(1) * patch
     ends = has_plate_ends(design) and frp.has_a_plate(design)  # with no plate, there are none
     return design.load_share * stress_per_moment(design, era) * _at_the_detail(design, patch, 1.0 * ends)
@@ -101,7 +96,7 @@ def stress_scales(design: Design, era: int) -> Array:
 def permanent_stresses(design: Design, era: int) -> Array:
     """Stress at each site with no train and no prestress. The load that was there at bonding stays in the steel."""
     given = design.get(Fatigue.permanent_stress, design.get(LoadBlock.base_stress))
-    if not is_on_the_beam(design) or design.study.imported:
+    if not is_in_a_section(design):
         return jnp.asarray(given)[None]
     if LoadBlock.base_load in design:
         return (
@@ -123,11 +118,7 @@ def permanent_stresses(design: Design, era: int) -> Array:
 
 
 def midspan_load_effects(design: Design) -> Array:
-    """The moment at each site under a unit load at midspan."""
-    if design.is_closed_form:
-        sites = site_positions(design)
-        return minimum(sites, design.length - sites) / 2
-    return design.counted_basis.influence(design.midspan[None], site_positions(design))[1, :, 0]
+    return design.under_a_midspan_load(site_positions(design))
 
 
 def resting_stresses(design: Design, era: int) -> Array:

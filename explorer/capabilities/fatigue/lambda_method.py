@@ -4,7 +4,6 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.capabilities.actions import model_extremes_on
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue import detail
 from explorer.capabilities.fatigue.keys import Fatigue
@@ -13,7 +12,7 @@ from explorer.capabilities.fatigue.spectrum import Spectrum, critical_factor, ye
 from explorer.codes import en1991_2, en1993_2
 from explorer.core.findings import Findings
 from explorer.core.numerics import greatest, maximum, minimum
-from explorer.physics.dynamics.influence import Line, lm71_moment
+from explorer.physics.dynamics.influence import Line
 
 
 def add_lambda_1(found: Findings, design: Design, spectra: list[Spectrum]) -> None:
@@ -42,10 +41,11 @@ def detail_line(design: Design) -> Line:
 
 def _lm71_stress_range(design: Design) -> Array:
     """On a continuous beam, SW/0 stands in wherever it does worse. Fatigue takes neither α nor SW/2 (Annex D)."""
-    scale, is_imported = jnp.abs(detail.stress_scales(design, 0)[0]), design[Fatigue].influence_line
-    if design.is_closed_form and not is_imported:
-        return scale * lm71_moment(design.length, detail.site_positions(design)[0])
-    return scale * greatest(model_extremes_on(design, detail_line(design))[: 1 if is_imported else 2], 0).sum()
+    assert design.study.fatigue
+    scale, line = jnp.abs(detail.stress_scales(design, 0)[0]), design.study.fatigue.line
+    if line is None:
+        return scale * design.model_range(detail.site_positions(design)[0])
+    return scale * design.loads.extremes_on(line)[0].sum()
 
 
 def add_lambda_method(found: Findings, design: Design, mix: str) -> None:

@@ -115,7 +115,7 @@ def _add_track_assumptions(found: Findings, design: Design) -> None:
         return
     if len(design.loads.detail_shares) == 1:
         found.note("fatigue.passages_per_day is taken to count the trains of every track.")
-    elif detail.is_on_the_beam(design) and not design.study.imported:
+    elif detail.is_in_a_section(design):
         found.note("Each of eurocode.tracks carries the fatigue traffic. fatigue.second_track sets how they meet.")
     else:
         found.warn(f"each of eurocode.tracks is taken to stress the detail alike: give {SecondTrack.stress_ratio}")
@@ -123,7 +123,7 @@ def _add_track_assumptions(found: Findings, design: Design) -> None:
 
 def add_place_assumptions(found: Findings, design: Design) -> None:
     """Of a detail on the study's own beam."""
-    if not detail.is_on_the_beam(design) or design.study.imported:
+    if not detail.is_in_a_section(design):
         return
     if Fatigue.position not in design and (design.is_continuous or len(breaks(design))):
         found.skip("fatigue away from midspan, at piers and changes of section (give fatigue.position_m)")
@@ -199,7 +199,7 @@ def add_fatigue(found: Findings, design: Design, reversals: Sequence[Reversals] 
     found.add("stress_range_mpa", greatest(cycles.stress_range[0]))
     now, before = (jnp.abs(detail.stress_scales(design, era)[0]) for era in (0, 1))
     found.add("stress_factor", ratio_or(now, before, 1.0))
-    if services and detail.is_on_the_beam(design) and not design.study.imported:
+    if services and detail.is_in_a_section(design):
         found.add("static_moment_knm", design.load_share * greatest(counted[0].static_peak[0]))
     if (strength := design.get(Fatigue.yield_strength, design.get(Material.yield_strength))) is not None:
         limit = en1993_1_9.largest_range(strength, shear=spec.curve == "shear")

@@ -10,8 +10,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.capabilities.bridge.keys import Analysis, Rayleigh
-from explorer.capabilities.design import Design
+from explorer.capabilities.bridge.keys import Analysis
+from explorer.capabilities.design import Design, Reduced
 from explorer.capabilities.fatigue.detail import harmless_moments, midspan_load_effects, site_positions
 from explorer.capabilities.fatigue.fatigue_data import Service
 from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, MixEntry
@@ -28,7 +28,6 @@ from explorer.physics.dynamics.histories import Passages
 from explorer.physics.dynamics.influence import Line, static_history
 from explorer.physics.dynamics.reversals import Reversals, facing, moment_reversals, plan_for
 from explorer.physics.fatigue.counting import Cycles, Residue, rainflow
-from explorer.physics.structures.plated_span import span_modes
 from explorer.physics.traffic.mixes import AMPLIFIED_ALREADY, LORRIES
 from explorer.physics.traffic.trains import Axles, side_by_side
 
@@ -123,11 +122,7 @@ def _imported(study: Study, era: int, residue: Residue, direction: str) -> tuple
 
 
 def sections_read(design: Design) -> tuple[Array, Array | None]:
-    """For each site and direction in turn: where the form is read, and whether the trains run back over it."""
-    sites, ways = site_positions(design), np.array(DIRECTIONS[design[Fatigue.direction]])
-    if design.is_closed_form:  # it is symmetric, so a train from the far end meets each site's mirror image
-        return jnp.where(ways, design.length - sites[:, None], sites[:, None]).ravel(), None
-    return jnp.repeat(sites, len(ways)), jnp.tile(ways, len(sites))
+    return design.met_each_way(site_positions(design), np.array(DIRECTIONS[design[Fatigue.direction]]))
 
 
 def _midspan_only(design: Design) -> bool:
@@ -172,20 +167,19 @@ def _exact_reversals(design: Design, era: int) -> Reversals:
     return through_forward_mode(all_passages, None, moving, rest)
 
 
-def _exact_reversals_of_a_span(design: Design, era: int) -> Reversals:
-    """The same for a closed-form span, whose inputs act through a few numbers that can share their tangents."""
-    bridge, services = eras(design)[era]
-    frequency, _, plating = bridge.uniform
-    passages, orders = dynamic_passages(design, era), design.orders(midspan_only=_midspan_only(design))
+def _reduced_reversals(design: Design, era: int, reduced: Reduced) -> Reversals:
+    """The same where the inputs act through a few numbers, which share their tangents."""
+    (bridge, services), passages = eras(design)[era], dynamic_passages(design, era)
 
     def passage(forcing: Any, ringing: Any, fixed: Any) -> Reversals:
-        (span, plating, place), (damping, wavelength, half_width), (axles, gate, kept) = forcing, ringing, fixed
-        modes = span_modes(span, jnp.ones(()), 1.0, damping, plating, kept, orders)
+        (span, shape, place), (damping, wavelength, half_width), (axles, gate, kept) = forcing, ringing, fixed
+        modes = reduced.modes(span, shape, damping, kept)
         wavelengths = wavelength / modes.frequency * _spread(design, half_width)
         gates, plan = jnp.full_like(wavelengths, gate), plan_for(design.sizes.reversals, np.float64)
         return moment_reversals(modes.system, axles, place * span, wavelengths, gates, plan)
 
-    wavelengths, trains = nominal_speeds(design, services) / frequency, jax.tree.map(jnp.asarray, axles_of(services))
+    wavelengths = nominal_speeds(design, services) / reduced.frequency
+    trains = jax.tree.map(jnp.asarray, axles_of(services))
 
     def one(section: Array, train: Array) -> Reversals:
         at, wavelength, axles, gate = (
@@ -195,7 +189,7 @@ def _exact_reversals_of_a_span(design: Design, era: int) -> Reversals:
             passages.gates[section, train],
         )
         place = 0.5 if _midspan_only(design) else at / design.length  # a constant needs no tangent
-        forcing = design.length, plating, place
+        forcing = design.length, reduced.shape, place
         ringing = bridge.damping, wavelength, design.get(Fatigue.speed_spread, 0.0)
         return through_forward_mode(passage, forcing, ringing, (axles, gate, bridge.modes_kept))
 
@@ -205,8 +199,8 @@ def _exact_reversals_of_a_span(design: Design, era: int) -> Reversals:
 def _dynamic(design: Design, era: int, found: Reversals | None) -> Counted:
     spec = design[Fatigue]
     if found is None:
-        one_damping = design.is_closed_form and design.get(Rayleigh) is None
-        found = (_exact_reversals_of_a_span if one_damping else _exact_reversals)(design, era)
+        reduced = eras(design)[era][0].reduced(midspan_only=_midspan_only(design))
+        found = _exact_reversals(design, era) if reduced is None else _reduced_reversals(design, era, reduced)
     sites = len(site_positions(design))
     points, count, static_peak = (array.reshape(sites, -1, *array.shape[1:]) for array in found)
     # One sample more brings the history back to rest.

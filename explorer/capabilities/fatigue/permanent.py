@@ -26,7 +26,7 @@ def _stresses(built: Design, at: Array, heights: Array, mass: Callable[[CrossSec
         positions, effects = built.line(at)
         return GRAVITY * jnp.trapezoid(effects * mass(cross_section(built, positions)), positions)
 
-    return jax.vmap(moment)(at) * built.bare_section(at).stress_per_moment(heights)
+    return jax.vmap(moment)(at) * built.stress_per_effect(at, heights)
 
 
 def per_unit_mass(design: Design, at: Array, heights: Array) -> Array:

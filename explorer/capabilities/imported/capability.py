@@ -9,8 +9,9 @@ from explorer.capabilities.bridge.keys import Analysis, Bridge, Rayleigh, stated
 from explorer.capabilities.capability import Capability, Relation, Required, Stage
 from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode
-from explorer.capabilities.fatigue.keys import Fatigue
+from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock
 from explorer.capabilities.imported import mode_layout, mode_units
+from explorer.capabilities.imported.deck import TabulatedDeck
 from explorer.capabilities.imported.keys import HotSpot, ImportedModes
 from explorer.capabilities.imported.mode_tables import check_use, read_modes
 from explorer.capabilities.imported.outputs import add_imported_warnings
@@ -36,13 +37,17 @@ def _check_stress_is_known(position: Any, table: ModeTable) -> None:
 class ImportedDeck(Capability):
     keys = (ImportedModes, HotSpot)
     stage = Stage.STRUCTURE
+    excludes = {LoadBlock: [ImportedModes]}
+
+    def structure(self, study: Study) -> type[Design]:
+        return TabulatedDeck
 
     def stand_ins(self, study: Study) -> Relation:
         has_damping = study.data(ImportedModes).damping is not None
         return {key: [ImportedModes] for key in (Bridge.span, Bridge.mass, *[Bridge.damping] * has_damping)}
 
     def conflicts(self, study: Study) -> Iterator[str]:
-        for key in [*filter(study.is_fixed_by_modes, study.changing), *study.having(Trait.IN_THE_MODES)]:
+        for key in [*filter(study.is_fixed, study.changing), *study.having(Trait.IN_THE_MODES)]:
             yield (
                 f"Imported modes (bridge.modes) cannot respond to {key}. Remove it, or change it in the "
                 "finite-element model and export one table for each design."
@@ -64,9 +69,6 @@ class ImportedDeck(Capability):
             name, lengths = deck[0], np.atleast_1d(deck[1])
             too_long = np.flatnonzero(lengths > round(table.length + 1e-3, 3) * (1 + 1e-12))
             refuse(too_long, lambda row: mode_layout.too_long(table, name, lengths[row]))
-        for key in filter(values.__contains__, study.having(Trait.POSITION)):
-            refuse_disorder(key, values[key], "the last position of bridge.modes.table", table.positions[-1], True)
-            refuse_disorder("the first position of bridge.modes.table", table.positions[0], key, values[key], True)
         if Analysis.modes in values:
             refuse_disorder(
                 Analysis.modes, values[Analysis.modes], "the modes in the table", len(table.frequencies), True
@@ -84,4 +86,4 @@ class ImportedDeck(Capability):
             yield "bridge.modes.table has a damping_pct under 0.1: is it a ratio, not a percentage?"
 
     def evaluate(self, design: Design, found: Findings) -> None:
-        add_imported_warnings(found, design)
+        add_imported_warnings(found, design, design.study.data(ImportedModes))

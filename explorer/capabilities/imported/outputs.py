@@ -64,9 +64,8 @@ def _add_truncation(found: Findings, design: Design, table: ModeTable, layout: L
             found.skip("deflection and comfort of every span (export more modes)")
 
 
-def add_imported_warnings(found: Findings, design: Design) -> None:
-    table, layout = design.study.imported, design.layout
-    assert table and layout
+def add_imported_warnings(found: Findings, design: Design, table: ModeTable) -> None:
+    layout = mode_layout.layout_of(table, design.study)
     for note in table.notes:
         found.note(note)
     if design.study.is_dynamic:
@@ -79,5 +78,8 @@ def add_imported_warnings(found: Findings, design: Design) -> None:
     softness, slight = energies / table.frequencies**2, energies <= LEAST_SHARE * energies[table.leading]
     if softness[slight & ~table.bending].sum() > 0.1 * softness[table.bending].sum():
         found.warn("modes with little vertical movement give over 10 % of the deflection: check the model's restraints")
+    if design.study.track_count > 1:
+        found.skip("the other tracks' own modes (run a table for each track)")
+        found.note("The table holds one track, so each of eurocode.tracks is taken to load the deck as that one does.")
     _add_layout(found, design, table, layout)
     _add_truncation(found, design, table, layout)

@@ -65,7 +65,7 @@ def _add_of_the_ends(found: Findings, design: Design, run: Run, *, is_on_rails: 
     found.warn(
         "wheels strike an end of the deck that moves, so the acceleration grows with the modes kept and depends on "
         "the joint: do not rely on it",
-        _ends_move(run) | bool(design.study.imported and len(design.study.imported.steps)),
+        _ends_move(run) | design.has_steps,
     )
 
 

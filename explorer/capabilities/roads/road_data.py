@@ -34,9 +34,9 @@ class RoadData(NamedTuple):
 
 
 def _vehicles(study: Study) -> list[Coupled]:
-    found, modes = [], study.imported
+    found = []
     for index, vehicle in enumerate(study.get(Traffic.vehicles) or []):
-        key = f"traffic.vehicles.{index}"
+        key = Traffic.vehicles.entry(index)
         if isinstance(vehicle, SprungVehicle):
             found.append(Coupled(vehicle.name, None, key))
         elif isinstance(vehicle, str) and vehicle.upper() in SPRUNG_NAMES:
@@ -48,7 +48,7 @@ def _vehicles(study: Study) -> list[Coupled]:
     names = [vehicle.name for vehicle in found]
     for name in [name for name in names if names.count(name) > 1]:
         raise StudyError(f"traffic.vehicles: two vehicles are named {name}. Rename one, so that results can name it.")
-    if "HL-93-3D" in names and (modes is None or modes.cross_slopes is None):
+    if "HL-93-3D" in names and not study.outline.has_cross_slopes:
         raise StudyError(
             "traffic.vehicles: HL-93-3D rolls, so it needs imported modes with a column cross_slope_per_m."
         )

@@ -161,5 +161,5 @@ def add_road_fatigue(found: Findings, design: Design) -> None:
         found.skip("fatigue life (no fatigue.required_life_years)")
     if years is not None:
         _add_pavement(found, design, years, life)
-    if road_data(design).damages is None and not design.study.imported:
+    if road_data(design).damages is None and design.has_sections:
         found.note("A beam gives nominal stress. It cannot see a web gap or another distortion-induced stress.")

@@ -1,6 +1,5 @@
 """A design's sprung vehicles, and their runs over its road and bridge."""
 
-from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -15,7 +14,6 @@ from explorer.capabilities.traffic.keys import SpeedRange, SprungVehicle, Traffi
 from explorer.core.numerics import power
 from explorer.physics.dynamics.crossing import RING_PERIODS
 from explorer.physics.dynamics.interaction import Run, steps_wanted
-from explorer.physics.structures.geometry import on_curves
 from explorer.physics.traffic import roughness, sprung
 from explorer.physics.traffic.pavement import SMOOTHEST
 from explorer.physics.traffic.spreading import RAIL_ON_ITS_BED
@@ -79,21 +77,13 @@ def _profiles(data: RoadData, vehicle: Sprung) -> roughness.Profiles | Survey | 
     return None if data.phases is None else roughness.from_phases(data.phases)
 
 
-def _cross_slopes(design: Design, count: int) -> Callable[[Array], Array] | None:
-    table = design.study.imported
-    if table is None or table.cross_slopes is None:
-        return None
-    curves, kept = table.splines(table.cross_slopes)[..., :count], np.arange(count)[:, None] < design.modes_kept
-    return lambda x: on_curves(table.positions - design.origin, curves, x).T * kept
-
-
 def run_of(design: Design, vehicle: Coupled, *, for_fatigue: bool = False) -> Run:
     """With no speed yet."""
     modes, built = design.modes(for_fatigue=for_fatigue), vehicle_of(design, vehicle)
     system, profiles = modes.system, _profiles(road_data(design), built)
     approach = design.get(Road.approach, 0.0 if profiles is None else _APPROACH)
     ringing = _RINGING if is_road(design) else RING_PERIODS / modes.frequency
-    run = Run(modes, built, None, approach, ringing, profiles, _cross_slopes(design, len(system.ratios)))
+    run = Run(modes, built, None, approach, ringing, profiles, design.cross_slopes(len(system.ratios)))
     if not design.has_moving_ends:
         return run
     # A point that stepped onto a moving end would strike every mode alike. A bed's peak pressure is that of a load

@@ -63,20 +63,13 @@ def _may_be_one_sided(study: Study) -> bool:
     return from_one_end or by_key or any(each.is_one_sided(study) for each in study.capabilities)
 
 
-def is_one_sided(design: Design) -> Array:
-    if table := design.study.imported:
-        sizes = np.abs(table.ordinates) / np.abs(table.ordinates).max(axis=0)
-        mirrored = [
-            np.interp(table.positions[[0, -1]].sum() - table.positions, table.positions, size) for size in sizes.T
-        ]
-        return jnp.asarray(_may_be_one_sided(design.study) or not np.allclose(sizes.T, mirrored, atol=0.01))
-    return _may_be_one_sided(design.study) | jnp.any(design.spans != design.spans[::-1])
+def is_one_sided(design: Design) -> Array | bool:
+    return _may_be_one_sided(design.study) | design.is_lopsided
 
 
 def _directions(study: Study) -> tuple[bool, ...]:
     ways = DIRECTIONS[study.get(Traffic.direction, "both" if Eurocode in study else "forward")]
-    one_span = study.span_count == 1 and not study.imported
-    symmetric = one_span and not _may_be_one_sided(study) and Analysis.location not in study.values
+    symmetric = study.outline.is_one_span and not _may_be_one_sided(study) and Analysis.location not in study.values
     return ways[:1] if symmetric and not watches_the_detail(study) else ways
 
 
@@ -176,7 +169,7 @@ def _on_each_track(design: Design) -> Cases:
     location = design.study[Analysis.location]
     modes = design.modes(midspan_only=location == "midspan")
     place = None if location == "deck" else design.position(Analysis.location) / design.length
-    if location == "midspan" and not design.is_continuous and not design.study.imported:
+    if location == "midspan" and design.study.outline.is_one_span:
         place = jnp.array(0.5)  # exactly, so that spans share their curves
     allowance = _allowance(design, modes.frequency)
     shortest, longest = (speed / modes.frequency for speed in speed_range(design))

@@ -133,10 +133,8 @@ def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
         found.warn("point loads step onto the deck's moving ends, so acceleration grows with the modes kept")
     if study[Analysis.track] == "perfect":
         found.note("analysis.track is perfect: no allowance is made for track defects.")
-    if not design.is_closed_form and study.get(Traffic.direction) is None and Eurocode not in study:
-        found.warn(
-            "trains run one way over a bridge that may not be symmetric: set traffic.direction", is_one_sided(design)
-        )
+    if study.get(Traffic.direction) is None and Eurocode not in study and (may_be := is_one_sided(design)) is not False:
+        found.warn("trains run one way over a bridge that may not be symmetric: set traffic.direction", may_be)
     found.note("Deflection and moment are those of the trains alone, without permanent load or partial factors.")
 
 

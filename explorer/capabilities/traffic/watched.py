@@ -24,16 +24,16 @@ DETAIL, PLATE, PLATE_ENDS = "detail_moment", "plate_moment", ("plate_start_momen
 
 def watches_the_detail(study: Study) -> bool:
     on_the_beam = Fatigue.mix in study and Fatigue.influence_line not in study
-    has_moments = study.structure == "elements" or bool(study.imported and study.imported.has_moments)
-    return any(each.needs_train_moments for each in study.of_kind(FromCycles)) and on_the_beam and has_moments
+    is_needed = any(each.needs_train_moments for each in study.of_kind(FromCycles))
+    return is_needed and on_the_beam and study.outline.follows_moments
 
 
 def stretches(design: Design) -> dict[str, Array]:
-    """Each one's two ends. A closed-form span has none: its moment is a sine, which its midspan tells."""
+    """Each one's two ends."""
     found = {}
     if watches_the_detail(design.study):
         found[DETAIL] = jnp.tile(detail.site_positions(design)[0], 2)
-    if Bond in design and not design.is_closed_form:
+    if Bond in design and design.study.outline.follows_moments:
         found |= {name: jnp.tile(end, 2) for name, end in zip(PLATE_ENDS, places.plate_ends(design), strict=True)}
         if Frp.rupture_strain in design and design.study.reads_the_whole_deck:
             found[PLATE] = places.inside_the_plate(design)
