@@ -1,7 +1,7 @@
 """The largest sagging and hogging moments, and the largest shear, that the loads give at points of the beam."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
@@ -16,9 +16,9 @@ class Service(NamedTuple):
     """Trains, and the factor on each one's static effects."""
 
     trains: Axles
-    factors: Any
+    factors: Array
     from_histories: bool  # so that what the factor adds is a vibration, which swings both ways
-    ceiling: Any = None  # of the moment, where its peak is known
+    ceiling: Array | None = None  # of the moment, where its peak is known
 
 
 def amplified(service: Service, static: Array) -> Array:
@@ -59,7 +59,7 @@ class TrainMoments(NamedTuple):
     """The `traffic` trains, with the peak and the place of each moment that their time histories followed."""
 
     trains: Axles
-    moments: Mapping[str, tuple[Any, Any]]  # "moment" is the one at `analysis.location`
+    moments: Mapping[str, tuple[Array, Array]]  # "moment" is the one at `analysis.location`
 
     def service(self, design: Design, name: str = "moment") -> Service:
         """The trains, scaled up until their static moment there is that peak.

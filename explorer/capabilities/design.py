@@ -26,7 +26,7 @@ from explorer.capabilities.traffic.keys import Traffic
 from explorer.codes import en1990, en1991_2
 from explorer.core.devices import rows
 from explorer.core.errors import refuse_disorder
-from explorer.core.numerics import clip, greatest, least, maximum, minimum, static_field
+from explorer.core.numerics import HostArray, clip, greatest, least, maximum, minimum, static_field
 from explorer.physics.dynamics.crossing import Peaks
 from explorer.physics.dynamics.influence import JUMP, Line, sampled_line
 from explorer.physics.dynamics.reversals import Reversals
@@ -83,7 +83,7 @@ class Reduced(NamedTuple):
     """A structure whose inputs move a time history through a few numbers only, which can share their tangents."""
 
     frequency: Array
-    shape: Any  # a pytree of such numbers
+    shape: object  # a pytree of such numbers
     modes: Callable[[Array, Any, Array, Array], Modes]  # at `frequency` 1, from length, shape, damping and modes kept
 
 
@@ -199,7 +199,7 @@ class Design(Inputs):
         """The nominal mass first. Solving them together compiles the elements once."""
         return jax.vmap(lambda change: replace(self, mass_change=change).solve())(self._mass_changes)
 
-    def at_each_mass(self, function: Callable[["Design"], Any]) -> Any:
+    def at_each_mass(self, function: Callable[["Design"], T]) -> T:
         """`function` at each mass from the lower bound to the upper, or else at the nominal one, along a first axis."""
         if len(self._mass_changes) == 1:
             return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], function(self))
@@ -241,7 +241,7 @@ class Design(Inputs):
         return jnp.append(self.spans, self.determinant_length) if self.is_continuous else self.spans
 
     @property
-    def own_damping(self) -> NDArray[np.float64] | None:
+    def own_damping(self) -> HostArray | None:
         """Of each mode, in place of the study's."""
         return None
 
@@ -315,7 +315,7 @@ class Design(Inputs):
         return False
 
     @property
-    def edges(self) -> NDArray[np.float64]:
+    def edges(self) -> HostArray:
         """Load positions, besides the supports, at which an influence line may end or jump."""
         return np.zeros(0)
 

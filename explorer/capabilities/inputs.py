@@ -31,12 +31,12 @@ class Inputs(Given):
     study: Study
     values: Mapping[str, Any]
     sizes: Sizes
-    mass_change: Any = 0.0  # per length, for a bound of the mass
+    mass_change: Array | float = 0.0  # per length, for a bound of the mass
     read: set[str] = field(default_factory=set)  # the keys asked for so far; copies of a design share it
     without: tuple[str, ...] = ()  # blocks and keys of the study that this design lacks
 
     @property
-    def extra_mass(self) -> Array:
+    def extra_mass(self) -> Array | float:
         """Per length, beyond the mass at which bridge.frequency_hz holds."""
         return self.get(Bridge.added_mass, 0.0) + self.mass_change
 
@@ -94,7 +94,7 @@ class Inputs(Given):
         return self[key] - self.origin if key in self.values else self.midspan
 
     @property
-    def load_share(self) -> Any:
+    def load_share(self) -> Array | float:
         return self.get(Bridge.load_share, 1.0)
 
     @cached_property

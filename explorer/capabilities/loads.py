@@ -1,6 +1,6 @@
 """The one statement of the loads: tracks, α, load models, Φ and temperatures, from whichever block gives them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -27,7 +27,7 @@ class OnTracks(NamedTuple):
 
 
 class Loads(NamedTuple):
-    alpha: Any
+    alpha: Array | float
     phi: Array  # Φ₂ or Φ₃
     has_sw_0: bool
     has_sw_2: bool
@@ -35,7 +35,7 @@ class Loads(NamedTuple):
     deformation_shares: Array
     stress_shares: Array  # in the beam
     detail_shares: Array  # at the fatigue detail
-    meeting: Any  # the share of trains that cross beside another
+    meeting: Array  # the share of trains that cross beside another
     misfits: Array | None  # by which the warm and the cold soffit outgrow a free plate
 
     def under_each_model(self, line: Line) -> Array:

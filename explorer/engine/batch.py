@@ -3,15 +3,17 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
+from jax.typing import ArrayLike
 
 from explorer.capabilities.bond.keys import Bond
 from explorer.capabilities.bridge.keys import Analysis
-from explorer.capabilities.design import Design, Responses
+from explorer.capabilities.design import Design, Responses, Solution
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.fatigue.outputs import TOO_MANY_REVERSALS
 from explorer.capabilities.fatigue.passages import axles_of, eras
@@ -22,11 +24,13 @@ from explorer.core import devices
 from explorer.core.devices import Batched, rows, stacked
 from explorer.core.errors import DesignError, StudyError, refuse
 from explorer.core.findings import Findings
+from explorer.core.numerics import HostArray
 from explorer.engine.evaluate import evaluate
 from explorer.engine.peaks import blank_peaks, exact_peaks, searched_peaks
 from explorer.engine.preview import BEAMS_IN_A_JOB, WIDTH, Preview, TrafficPreview, as_columns, describe, previewed
+from explorer.files import Columns
 from explorer.physics.dynamics.crossing import Peaks
-from explorer.physics.dynamics.histories import reversals_like, shared_reversals
+from explorer.physics.dynamics.histories import Passages, reversals_like, shared_reversals
 from explorer.physics.dynamics.reversals import Reversals
 from explorer.physics.traffic.trains import side_by_side
 
@@ -38,9 +42,10 @@ _FEW_DESIGNS = 200  # for which optimising the code takes longer than running it
 _FEW_INPUTS = 6  # and likewise, of slopes through finite elements
 _NUMBERS_IN_A_PART = 2**23  # bounds the memory of beams, each of which carries its flexibility
 _STARTS_ON_AN_ACCELERATOR = 32
+_ExactItem = tuple[Mapping[str, Array], Peaks | None, list[Reversals] | None, Solution | None]
 
 
-def _checked(study: Study, found: Findings, varied: Mapping[str, Any]) -> Findings:
+def _checked(study: Study, found: Findings, varied: Mapping[str, ArrayLike]) -> Findings:
     may_be_endless = tuple(ending for each in study.capabilities for ending in each.may_be_endless)
     reasons: dict[int, str] = {}
     for name, column in found.columns.items():
@@ -73,7 +78,7 @@ def _is_light(study: Study) -> bool:
 
 @lru_cache(maxsize=32)
 def _finisher(study: Study, sizes: Sizes, size: int, light: bool) -> Batched:
-    def finish(_: None, item: Any) -> Findings:
+    def finish(_: None, item: tuple[Mapping[str, Array], Responses, Solution | None]) -> Findings:
         values, searched, solution = item
         return evaluate(Design(study, values, sizes).adopt(solution), searched)
 
@@ -92,7 +97,7 @@ def _sweeps_finisher(study: Study, preview: Preview, sizes: Sizes) -> Batched:
     return _finisher(study, sizes, size, few and not (study.structure_type.is_cheap or study.fatigue or study.road))
 
 
-def _reversals(study: Study, passages: Sequence[Any], sizes: Sizes, *, exact: bool) -> list[Reversals] | None:
+def _reversals(study: Study, passages: Sequence[Passages], sizes: Sizes, *, exact: bool) -> list[Reversals] | None:
     """For each era, if there are `passages`."""
     if not passages:
         return None
@@ -100,12 +105,17 @@ def _reversals(study: Study, passages: Sequence[Any], sizes: Sizes, *, exact: bo
     return [shared_reversals(era, axles_of(services), sizes.reversals, exact=exact) for era, (_, services) in pairs]
 
 
-def _reversals_like(passages: Sequence[Any], sizes: Sizes, *, exact: bool) -> list[Reversals] | None:
+def _reversals_like(passages: Sequence[Passages], sizes: Sizes, *, exact: bool) -> list[Reversals] | None:
     return [reversals_like(era, sizes.reversals, exact=exact) for era in passages] or None
 
 
 def _finished(
-    study: Study, values: Any, peaks: Any, preview: Preview, progress: Callable[[float], None], sizes: Sizes
+    study: Study,
+    values: Columns,
+    peaks: Peaks | None,
+    preview: Preview,
+    progress: Callable[[float], None],
+    sizes: Sizes,
 ) -> Findings:
     count, parts, finisher = len(next(iter(values.values()))), [], _sweeps_finisher(study, preview, sizes)
 
@@ -126,7 +136,7 @@ def _traffic(study: Study, preview: Preview) -> TrafficPreview | None:
     return None if study.spectral_method else preview.traffic
 
 
-def _searched(study: Study, values: Any, preview: Preview, progress: Callable[[float], None]) -> Peaks | None:
+def _searched(study: Study, values: Columns, preview: Preview, progress: Callable[[float], None]) -> Peaks | None:
     """The finisher compiles meanwhile."""
     traffic, reversals = _traffic(study, preview), _reversals_like(preview.passages, preview.sizes, exact=False)
     if traffic or reversals:
@@ -141,7 +151,7 @@ def _part_size(study: Study, sizes: Sizes) -> int:
 
 
 @contextmanager
-def _rows_are(index: Any) -> Iterator[None]:
+def _rows_are(index: HostArray | range) -> Iterator[None]:
     """Lets an error about some rows of a part name the rows of the whole."""
     try:
         yield
@@ -149,7 +159,7 @@ def _rows_are(index: Any) -> Iterator[None]:
         raise DesignError({int(index[row]): reason for row, reason in error.reasons.items()}) from None
 
 
-def sizes_across(study: Study, varied: Mapping[str, Any]) -> Sizes:
+def sizes_across(study: Study, varied: Mapping[str, ArrayLike]) -> Sizes:
     """The sizes that a few designs from across these need."""
     count = max(map(np.size, varied.values()), default=1)
     some = np.linspace(0, count - 1, min(count, BEAMS_IN_A_JOB)).astype(int)
@@ -159,7 +169,7 @@ def sizes_across(study: Study, varied: Mapping[str, Any]) -> Sizes:
 
 def evaluate_many(
     study: Study,
-    varied: Mapping[str, Any],
+    varied: Mapping[str, ArrayLike],
     progress: Callable[[float], None] = lambda designs: None,
     sizes: Sizes | None = None,
 ) -> Findings:
@@ -191,7 +201,7 @@ def evaluate_many(
     return stacked(parts)
 
 
-def findings_of(study: Study, sizes: Sizes, values: Mapping[str, Any]) -> Findings:
+def findings_of(study: Study, sizes: Sizes, values: Mapping[str, ArrayLike]) -> Findings:
     return evaluate(Design(study, values, sizes))
 
 
@@ -206,10 +216,10 @@ def _is_quick(study: Study, inputs: Sequence[str]) -> bool:
 
 @lru_cache(maxsize=32)
 def _exact(study: Study, sizes: Sizes, inputs: tuple[str, ...], wanted: tuple[str, ...] | None) -> Batched:
-    def with_slopes(_: None, item: Any) -> tuple[Findings, dict[str, Any]]:
+    def with_slopes(_: None, item: _ExactItem) -> tuple[Findings, dict[str, Array]]:
         values, tops, reversals, solution = item
 
-        def outputs(moved: Any) -> tuple[dict[str, Any], Findings]:
+        def outputs(moved: Array) -> tuple[dict[str, Array], Findings]:
             design = Design(study, {**values, **dict(zip(inputs, moved, strict=True))}, sizes)
             found = evaluate(design, Responses(tops=tops))
             names = [name for name in wanted or found.columns if name in found.columns and name not in found.causes]
@@ -227,13 +237,13 @@ def _exact(study: Study, sizes: Sizes, inputs: tuple[str, ...], wanted: tuple[st
 
 class Exact(NamedTuple):
     found: Findings
-    slopes: dict[str, Any]  # for each output, [design, input]
+    slopes: Columns  # for each output, [design, input]
     sizes: Sizes
 
 
 def evaluate_exactly(
     study: Study,
-    varied: Mapping[str, Any],
+    varied: Mapping[str, ArrayLike],
     inputs: Sequence[str] = (),
     at_least: Sizes | None = None,
     outputs: tuple[str, ...] | None = None,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 from jax import Array
@@ -10,6 +9,7 @@ from jax import Array
 from explorer.capabilities.traffic.cases import Cases
 from explorer.core import devices
 from explorer.core.devices import Batched, rows, stacked
+from explorer.core.numerics import HostArray
 from explorer.engine.preview import TrafficPreview
 from explorer.physics.dynamics import envelope
 from explorer.physics.dynamics.crossing import Crossing, Peaks
@@ -32,7 +32,7 @@ def searched_peaks(
 ) -> Peaks:
     """In single precision. A case that repeats another is left blank. `progress` counts designs."""
     peaks, own = blank_peaks(traffic), ~traffic.cases.repeats
-    crossings, share = rows(traffic.cases.crossing, own), len(own) / own.sum()
+    crossings, share = rows(traffic.cases.crossing, own), len(own) / int(own.sum())
     found = envelope.worst_cases(
         crossings, trains, traffic.spacing[own], lambda done: progress(done * share), once=once
     )
@@ -41,7 +41,7 @@ def searched_peaks(
     return peaks
 
 
-def _rivals(cases: Cases, peaks: Peaks) -> tuple[Any, ...]:
+def _rivals(cases: Cases, peaks: Peaks) -> tuple[HostArray, ...]:
     """The design, case and effect of each peak that could govern."""
     values, more_mass = peaks.value * cases.scales, cases.crossing.more_mass
     # A case that spans masses counts only if its peak lies between them, which polishing has yet to tell.
@@ -59,7 +59,7 @@ def _batched(ranged: bool, light: bool, size: int, side_by_side: bool) -> Batche
     return Batched(partial(_polish, ranged), size=size, side_by_side=side_by_side, light=light, key="polish")
 
 
-def _items(traffic: TrafficPreview, peaks: Peaks, index: tuple[Any, ...]) -> Any:
+def _items(traffic: TrafficPreview, peaks: Peaks, index: tuple[HostArray, ...]) -> tuple[Crossing, HostArray, Peaks]:
     return rows(traffic.cases.crossing, index[:2]), index[2], rows(peaks, index)
 
 

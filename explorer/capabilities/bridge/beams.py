@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, cast
+from typing import cast
 
 import jax.numpy as jnp
 import numpy as np
@@ -27,19 +27,20 @@ from explorer.physics.structures.modes import EFFECTS
 _PER_SPAN, _PER_MODE = 4, 6  # elements
 
 
-def _shear_stiffness(design: Inputs, here: CrossSection) -> Any:
+def _shear_stiffness(design: Inputs, here: CrossSection) -> Array | None:
     if here.shear_area is None:
         return design.get(Bridge.shear_stiffness)
     return design[DeckSection.shear_modulus] * here.shear_area
 
 
-def _torsion(design: Inputs, here: CrossSection, mass: Any) -> tuple[Any, Any]:
+def _torsion(design: Inputs, here: CrossSection, mass: Array) -> tuple[Array | None, Array | None]:
     if Bridge.track_eccentricity not in design:
         return None, None
     stiffness, rotary = design.get(Bridge.torsion_stiffness), design.get(Bridge.rotary_mass)
     if stiffness is None:
         stiffness = design[DeckSection.shear_modulus] * here.torsion_constant
     if rotary is None:
+        assert here.polar_radius_squared is not None
         return stiffness, mass * here.polar_radius_squared
     return stiffness, rotary if here.mass is None else rotary * mass / (mass - design.mass_change)
 
@@ -67,7 +68,7 @@ def _profile(design: Inputs) -> Profile:
     return Profile(along(True), breaks(design))
 
 
-def total_along(design: Inputs, per_length: Callable[[CrossSection], Any]) -> Array:
+def total_along(design: Inputs, per_length: Callable[[CrossSection], Array]) -> Array:
     """The integral over the deck."""
     if len(breaks(design)) == 0:
         return per_length(cross_section(design, design.midspan)) * design.length

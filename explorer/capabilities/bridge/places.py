@@ -1,7 +1,5 @@
 """The one statement of place: the points at which a worst case along the deck may lie."""
 
-from typing import Any
-
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -18,7 +16,7 @@ def both_sides(at: Array) -> Array:
     return at[..., None] + ASIDE * np.array([-1, 1])
 
 
-def weaker_side(design: Inputs, at: Array, above_soffit: Any = 0.0) -> Array:
+def weaker_side(design: Inputs, at: Array, above_soffit: Array | float = 0.0) -> Array:
     """Each point, moved to the side of any step in the section on which a moment stresses that fibre more."""
     if len(breaks(design)) == 0 or cross_section(design, at).section.bottom is None:
         return at
@@ -38,7 +36,7 @@ def along(design: Inputs, ends: Array, intervals: int = 20) -> Array:
     """The candidates between two `ends`: those two, every span, every support, and both sides of every step."""
     (start, end), points = ends, in_each_span(design, intervals).ravel()
     if len(steps := breaks(design)):
-        points = jnp.append(points, both_sides(steps))
+        points = jnp.append(points, both_sides(jnp.asarray(steps)))
     return jnp.where(points < start, start, jnp.where(points > end, end, points))
 
 

@@ -5,13 +5,14 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from explorer.capabilities.bridge.keys import PLATE_DIMENSIONS, Bridge, DeckSection, Station, at_station
 from explorer.capabilities.inputs import Inputs
 from explorer.capabilities.keys import Key
 from explorer.codes import en1994_2
-from explorer.core.numerics import minimum
+from explorer.core.numerics import HostArray, minimum
 from explorer.physics.structures.girder import Plates, Slab, girders
 from explorer.physics.structures.section import Plate, Section, strengthened
 
@@ -22,14 +23,14 @@ class CrossSection(NamedTuple):
     """Without any plate. What the study does not give is None; its rules have asked for all that is used."""
 
     section: Section
-    mass: Any  # per length, with everything that the deck carries
-    girder_mass: Any  # per length, without a slab
-    shear_area: Any
-    torsion_constant: Any
-    lateral_inertia: Any
-    polar_radius_squared: Any
-    cast_mass: Any  # per length, of the girders and a slab alone
-    soffit_width: Any  # of all bottom flanges together
+    mass: Array  # per length, with everything that the deck carries
+    girder_mass: Array  # per length, without a slab
+    shear_area: Array
+    torsion_constant: Array
+    lateral_inertia: Array | None
+    polar_radius_squared: Array | None
+    cast_mass: Array  # per length, of the girders and a slab alone
+    soffit_width: Array | None  # of all bottom flanges together
 
 
 def _stations_from(design: Inputs) -> str:
@@ -68,11 +69,11 @@ def cracked_zones(design: Inputs) -> Array | None:
     return design.supports[1:-1] + jnp.stack([-reach[:-1], reach[1:]])
 
 
-def breaks(design: Inputs) -> Any:
+def breaks(design: Inputs) -> Array | HostArray:
     """Where the section's change along the deck may have a corner or a step."""
     positions, cracked = _stations(design, Station.position), cracked_zones(design)
     if positions is None:
-        return () if cracked is None else cracked.ravel()
+        return np.zeros(0) if cracked is None else cracked.ravel()
     origins = _origins(design)
     ways = positions if _stations_from(design) == "start" else jnp.concatenate([positions, -positions])
     points = jnp.append(origins[:, None] + ways, (origins[:-1] + origins[1:]) / 2)
@@ -103,7 +104,7 @@ def _plates(design: Inputs, at: Array, *, may_crack: bool = True) -> tuple[Plate
     return Plates(*map(given, PLATE_DIMENSIONS)), slab
 
 
-def _masses(design: Inputs, at: Array, own_area: Any) -> tuple[Any, Any, Any]:
+def _masses(design: Inputs, at: Array, own_area: Array) -> tuple[Any, Any, Any]:
     """Of the deck, of its girders, and of those with the slab."""
     given = partial(_given, design, at)
     slab_area = given(DeckSection.slab_width, 0.0) * given(DeckSection.slab_thickness, 0.0)
@@ -154,7 +155,7 @@ def with_plate(design: Inputs, here: CrossSection) -> Section:
     return here.section if design.plate is None else strengthened(here.section, plate_on(design, here))
 
 
-def severed_girder(design: Inputs, at: Array, crack: Any) -> tuple[Array, Section]:
+def severed_girder(design: Inputs, at: Array, crack: Array | float) -> tuple[Array, Section]:
     """The depth of the web, and the T that is left above a crack which has cut the bottom flange and entered it."""
     plates, slab = _plates(design, at)
     web = plates.depth - plates.top_thickness - plates.bottom_thickness

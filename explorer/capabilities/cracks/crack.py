@@ -1,7 +1,7 @@
 """Outputs of `fatigue.crack`: its critical size, its life, and what would arrest it. Inside, stresses are in MPa."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -10,7 +10,7 @@ from jax import Array
 
 from explorer.capabilities.bridge.sections import cross_section, flange_thickness, plate_on, severed_girder
 from explorer.capabilities.cracks import crack_bridging
-from explorer.capabilities.cracks.crack_laws import add_law_findings
+from explorer.capabilities.cracks.crack_laws import add_law_findings, paris_keys
 from explorer.capabilities.cracks.keys import Crack, CrackMaterial
 from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode
@@ -26,7 +26,7 @@ from explorer.core.findings import Choice, Findings
 from explorer.core.numerics import clip, greatest, least, maximum, minimum, ratio_or
 from explorer.physics.fatigue import geometry_factors, growth
 from explorer.physics.fatigue.growth import Block, Growth, Wheeler
-from explorer.physics.structures.section import compression_from_prestress, strengthened
+from explorer.physics.structures.section import Plate, Section, compression_from_prestress, strengthened
 
 MPA = 1e6
 _DEEPEST = 0.999  # of the width
@@ -36,12 +36,12 @@ _CLAUSE = "linear elastic fracture mechanics"
 _STATES = ("grows", "never grows", "stops", "already critical", "already at its final size")
 
 
-def _of_the_steel(design: Design, key: Key[Array | None]) -> Any:
+def _of_the_steel(design: Design, key: Key[Array | None]) -> Array | None:
     """The `material` block gives what a study does not give in place."""
     return design.get(key, design.get(key.under(str(Material))))
 
 
-def _yield(design: Design) -> Any:
+def _yield(design: Design) -> Array | None:
     strength = _of_the_steel(design, Fatigue.yield_strength)
     return None if strength is None else strength / MPA
 
@@ -54,7 +54,7 @@ class _Geometry(NamedTuple):
 
 def _geometry(design: Design) -> _Geometry:
     kind = design.study[Crack.geometry_factor]
-    width: Any = design.get(Crack.width)
+    width = design.get(Crack.width)
     if kind == "girder_web":
         at = detail.site_positions(design)[0]
         web, tee = severed_girder(design, at, 0.0)
@@ -63,7 +63,7 @@ def _geometry(design: Design) -> _Geometry:
             return severed_girder(design, at, size)[1].stress_per_moment(0.0) / tee.stress_per_moment(0.0)
 
         return _Geometry(lambda size: geometry_factors.edge_bending(size / web), _DEEPEST * web, on_the_rest)
-    width = width / 2 if kind == "centre" else width
+    width = design[Crack.width] / 2 if kind == "centre" else width
     ligament = None if width is None else lambda size: (1 - size / width) ** (-2 if kind == "edge_bending" else -1)
     largest = jnp.asarray(_LARGEST) if width is None else _DEEPEST * width
     if (table := design.study.data(Crack)) is not None:
@@ -74,50 +74,54 @@ def _geometry(design: Design) -> _Geometry:
         longest, net = minimum(largest, geometry_factors.BOLTED_JOINT_LONGEST), design[Joint.net_over_gross]
         return _Geometry(lambda size: geometry_factors.bolted_joint(size) / net, longest, ligament)
     if isinstance(kind, str):
+        assert width is not None
         return _Geometry(lambda size: getattr(geometry_factors, kind)(size / width), largest, ligament)
     return _Geometry(lambda size: design.number(Crack.geometry_factor) + 0 * size, largest, ligament)
 
 
 def _flow_stress(design: Design) -> Array:
-    return (_yield(design) + design[CrackMaterial.ultimate_strength] / MPA) / 2
+    strength = _yield(design)
+    assert strength is not None
+    return (strength + design[CrackMaterial.ultimate_strength] / MPA) / 2
 
 
 def _rules(design: Design, geometry: _Geometry) -> growth.Crack:
-    spec = design.study[Crack]
+    given = design.study[Crack]
 
-    def laws(ratio: Array) -> list[tuple[Any, Any]]:
-        if spec.law == "paris":
-            return [(_of_the_steel(design, Crack.paris_c), _of_the_steel(design, Crack.paris_m))]
-        return bs7910.laws(spec.law, ratio, welded=bool(spec.welded))
+    def laws(ratio: Array) -> list[tuple[Array | float, Array | float]]:
+        if given.law == "paris":
+            constant, exponent = paris_keys(design)
+            return [(design[constant], design[exponent])]
+        return bs7910.laws(given.law, ratio, welded=bool(given.welded))
 
-    def threshold(ratio: Array) -> Any:
-        if spec.method == "rms":  # an equivalent range must never be tested against it
+    def threshold(ratio: Array) -> Array | float:
+        if given.method == "rms":  # an equivalent range must never be tested against it
             return 0.0
-        if spec.threshold == "bs7910":
-            return bs7910.threshold(ratio, welded=bool(spec.welded))
-        if spec.threshold == "barsom":
+        if given.threshold == "bs7910":
+            return bs7910.threshold(ratio, welded=bool(given.welded))
+        if given.threshold == "barsom":
             return 7 * (1 - 0.85 * clip(ratio, 0.1, 1))
         return design.number(Crack.threshold) / MPA
 
     def opening(high: Array, low: Array) -> Array:
-        if spec.closure == "plasticity":
+        if given.closure == "plasticity":
             return growth.plastic_opening(high, low, _flow_stress(design))
         return design.number(Crack.closure) * maximum(high, 0)
 
     # A weld has the lowest threshold and the faster law throughout.
-    capped = spec.threshold == "bs7910" and not spec.welded and spec.method != "rms"
+    capped = given.threshold == "bs7910" and not given.welded and given.method != "rms"
     return growth.Crack(
         geometry.factor,
         laws,
         threshold,
-        None if spec.closure is None else opening,
+        None if given.closure is None else opening,
         crack_bridging.of_the_design(design),
         (bs7910.SHORT_FLAW, bs7910.SHORT_FLAW_THRESHOLD) if capped else None,
-        bs7910.HIGH_RATIO if spec.law in ("bs7910_mean", "bs7910_design") and not spec.welded else None,
+        bs7910.HIGH_RATIO if given.law in ("bs7910_mean", "bs7910_design") and not given.welded else None,
     )
 
 
-def _sections(design: Design) -> tuple[Any, Any, Any]:
+def _sections(design: Design) -> tuple[Section, Array | float, Plate | None]:
     """The section that holds the crack, the height of the crack in it, and the plate as that section sees it."""
     at = detail.site_positions(design)[0]
     here = cross_section(design, at)
@@ -130,6 +134,7 @@ def _sections(design: Design) -> tuple[Any, Any, Any]:
 
 def _relief_per_prestress(design: Design) -> Array:
     section, height, plate = _sections(design)
+    assert plate is not None
     return compression_from_prestress(section, plate, jnp.ones(()), height) * detail.plate_action(design)
 
 
@@ -178,8 +183,8 @@ def _highest_so_far(design: Design, of_size: Callable[[Array], Array]) -> Callab
 
 
 def assessed(design: Design, cycles: DailyCycles) -> Assessment:
-    spec, geometry, (block, highest) = design.study[Crack], _geometry(design), _block(design, cycles)
-    crack, critical = _rules(design, geometry), {}
+    given, geometry, (block, highest) = design.study[Crack], _geometry(design), _block(design, cycles)
+    crack, critical, strength = _rules(design, geometry), {}, _yield(design)
     peak = block._replace(high=highest[None], low=0.0)
     if Crack.peak_stress in design:
         peak = Block(jnp.zeros(1), 0.0, 1.0, design[Crack.peak_stress] / MPA)
@@ -188,21 +193,22 @@ def assessed(design: Design, cycles: DailyCycles) -> Assessment:
             _highest_so_far(design, lambda size: growth.peak_intensity(crack, peak, size) - toughness / MPA),
             geometry.largest,
         )
-    if (on_the_net := geometry.net_over_gross_stress) and _yield(design) is not None:
+    if (on_the_net := geometry.net_over_gross_stress) and strength is not None:
         critical["net-section yield"] = growth.size_at_which(
-            lambda size: (peak.resting + peak.high[0]) * on_the_net(size) - _yield(design), geometry.largest
+            lambda size: (peak.resting + peak.high[0]) * on_the_net(size) - strength, geometry.largest
         )
     initial = design[Crack.initial]
     final = least(jnp.stack([*critical.values(), design.get(Crack.final, np.inf), geometry.largest]))
     ends = minimum(initial, final), final
-    if spec.method != "cycle_by_cycle":
+    if given.method != "cycle_by_cycle":
         grown = growth.by_equivalent_range(
-            crack, growth.root_mean_square(block) if spec.method == "rms" else block, *ends
+            crack, growth.root_mean_square(block) if given.method == "rms" else block, *ends
         )
     else:
         wheeler = None
-        if spec.wheeler_exponent is not None:
-            zone = 1 / ((6 if spec.plane_strain else 2) * np.pi * _yield(design) ** 2)
+        if given.wheeler_exponent is not None:
+            assert strength is not None
+            zone = 1 / ((6 if given.plane_strain else 2) * np.pi * strength**2)
             wheeler = Wheeler(design[Crack.wheeler_exponent], zone)
         grown = growth.cycle_by_cycle(crack, block, *ends, wheeler)
     return Assessment(
@@ -266,15 +272,15 @@ def _add_arrest(found: Findings, design: Design, result: Assessment) -> None:
 
 
 def _add_assumptions(found: Findings, design: Design) -> None:
-    spec = design.study[Crack]
-    if spec.method == "rms":
+    given = design.study[Crack]
+    if given.method == "rms":
         found.warn("the RMS method sees no threshold or order, and can overstate crack life severalfold")
     add_law_findings(found, design, _yield(design))
-    if spec.welded and spec.closure is not None:
+    if given.welded and given.closure is not None:
         found.warn("residual stress keeps a crack in a weld open, so closure may overstate its life")
-    if spec.geometry_factor == "girder_web":
+    if given.geometry_factor == "girder_web":
         found.note("The bottom flange is taken as severed. Y is that of a rectangle in bending, on the T that is left.")
-    if spec.geometry_factor == "bolted_joint":
+    if given.geometry_factor == "bolted_joint":
         found.note("The geometry factor bolted_joint was fitted to one preloaded M22 joint, and holds for it alone.")
     if (table := design.study.data(Crack)) is not None:
         found.warn(

@@ -1,7 +1,5 @@
 """What the study's patch or plate does to bridge its crack, and what the result says of that."""
 
-from typing import Any
-
 import jax.numpy as jnp
 from jax import Array
 
@@ -18,11 +16,11 @@ from explorer.physics.fatigue import bridging
 from explorer.physics.fatigue.bridging import Bridging
 
 
-def _geometry(design: Design) -> Any:
+def _geometry(design: Design) -> object:
     return design.study[Crack.geometry_factor]
 
 
-def _reach(design: Design, width: Any, steel_width: Any) -> Any:
+def _reach(design: Design, width: Array | None, steel_width: Array | None) -> Array | None:
     """The largest size a that FRP of this width covers."""
     if width is None or _geometry(design) in ("edge", "edge_bending", "girder_web"):
         return width
@@ -38,7 +36,7 @@ def _shorter_side(design: Design) -> Array:
     return maximum(minimum(at - start, end - at), 0.0)
 
 
-def _is_under_the_crack(design: Design) -> Any:
+def _is_under_the_crack(design: Design) -> Array:
     """Whether the crack is in the steel to which the `frp` plate is bonded."""
     if _geometry(design) == "girder_web":
         return jnp.array(False)

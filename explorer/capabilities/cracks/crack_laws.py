@@ -1,7 +1,7 @@
 """What the result says of a crack's growth law: constants that look like other units, and the limits of BS 7910."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -10,6 +10,7 @@ from jax import Array
 from explorer.capabilities.cracks.keys import Crack
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue.keys import Material
+from explorer.capabilities.keys import Key
 from explorer.codes import bs7910
 from explorer.core.findings import Findings
 
@@ -36,11 +37,11 @@ _OTHER_UNITS = (
 )
 
 
-def _log_over(bound: tuple[float, float], log_constant: Any, exponent: Any) -> Any:
+def _log_over(bound: tuple[float, float], log_constant: Array | float, exponent: Array | float) -> Array:
     return log_constant + exponent * np.log(bound[0]) - np.log(bound[1])
 
 
-def _likeliest_units(log_constant: Any, exponent: Any) -> Array:
+def _likeliest_units(log_constant: Array | float, exponent: Array | float) -> Array:
     """The index of the units that bring the law nearest an ordinary steel's, or −1 if it is then still implausible."""
     lengths, intensities = np.log([(units.length, units.intensity) for units in _OTHER_UNITS]).T
     converted = log_constant + lengths - exponent * intensities
@@ -57,7 +58,7 @@ def _conversion(design: Design, keys: Sequence[str], units: _Units) -> str:
     return f"{remedy}, which gives {constant * units.length / units.intensity**exponent:.3g}"
 
 
-def _slow_and_fast(log_constant: Any, exponent: Any) -> tuple[Any, Any]:
+def _slow_and_fast(log_constant: Array | float, exponent: Array | float) -> tuple[Array, Array]:
     return _log_over(_SLOWEST, log_constant, exponent) < 0, _log_over(_FASTEST, log_constant, exponent) > 0
 
 
@@ -70,8 +71,13 @@ def warnings_of_fitted_law(constant: float, exponent: float) -> list[str]:
     return [f"the tests give far {'slower' if slow else 'faster'} growth than steel has in air: {remedy}"]
 
 
+def paris_keys(design: Design) -> list[Key[Array | None]]:
+    """Of C and m: the crack's own, or else the material's."""
+    return [key if key in design else key.under(str(Material)) for key in (Crack.paris_c, Crack.paris_m)]
+
+
 def _add_paris_warnings(found: Findings, design: Design) -> None:
-    keys = [key if key in design else key.under(str(Material)) for key in (Crack.paris_c, Crack.paris_m)]
+    keys = paris_keys(design)
     log_constant, exponent = jnp.log(design[keys[0]]), design[keys[1]]
     slow, fast = _slow_and_fast(log_constant, exponent)
     likeliest = _likeliest_units(log_constant, exponent)
@@ -83,7 +89,7 @@ def _add_paris_warnings(found: Findings, design: Design) -> None:
     found.skip(f"crack life by a plausible law ({keys[0]} and paris_m are too slow for steel)", slow)
 
 
-def _add_bs7910_limits(found: Findings, law: str, yield_mpa: Any) -> None:
+def _add_bs7910_limits(found: Findings, law: str, yield_mpa: Array | None) -> None:
     highest = bs7910.highest_yield_mpa(law)
     found.note(f"The law {law} is for steel in air, up to 100 °C and a yield strength of {highest} MPa (unconfirmed).")
     if yield_mpa is not None:
@@ -94,9 +100,9 @@ def _add_bs7910_limits(found: Findings, law: str, yield_mpa: Any) -> None:
         found.skip(f"crack life by a law for this steel (its yield strength is over {highest} MPa)", beyond)
 
 
-def _add_threshold_limits(found: Findings, design: Design, spec: Crack) -> None:
-    kind, is_short = spec.threshold, design[Crack.initial] < bs7910.SHORT_FLAW
-    if kind == "bs7910" and not spec.welded:
+def _add_threshold_limits(found: Findings, design: Design, given: Crack) -> None:
+    kind, is_short = given.threshold, design[Crack.initial] < bs7910.SHORT_FLAW
+    if kind == "bs7910" and not given.welded:
         found.note("While the crack is under 1 mm, its threshold is held at 2.0 MPa√m (BS 7910, unconfirmed).")
     elif kind != "bs7910":
         higher = True if kind == "barsom" else design.number(Crack.threshold) > 2e6
@@ -106,20 +112,20 @@ def _add_threshold_limits(found: Findings, design: Design, spec: Crack) -> None:
         )
     if kind == "barsom":
         found.note("Barsom's threshold, 7·(1 − 0.85R), is unconfirmed.")
-    if isinstance(kind, str) and spec.closure is not None:
+    if isinstance(kind, str) and given.closure is not None:
         found.warn(
             f"the threshold {kind} allows for closure already, so {Crack.closure} may overstate life",
             design.number(Crack.closure, 1.0) > 0,
         )
 
 
-def add_law_findings(found: Findings, design: Design, yield_mpa: Any) -> None:
-    spec = design.study[Crack]
-    if spec.law != "paris" or spec.threshold == "bs7910":
+def add_law_findings(found: Findings, design: Design, yield_mpa: Array | None) -> None:
+    given = design.study[Crack]
+    if given.law != "paris" or given.threshold == "bs7910":
         found.note("The constants of BS 7910 are unconfirmed.")
-    if spec.law == "paris":
+    if given.law == "paris":
         _add_paris_warnings(found, design)
     else:
-        _add_bs7910_limits(found, spec.law, yield_mpa)
-    if spec.method != "rms":
-        _add_threshold_limits(found, design, spec)
+        _add_bs7910_limits(found, given.law, yield_mpa)
+    if given.method != "rms":
+        _add_threshold_limits(found, design, given)

@@ -1,8 +1,7 @@
 """Outputs of the `eurocode` block: whether EN 1991-2 asks for a dynamic analysis, and the criteria of EN 1990 A2."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -103,7 +102,7 @@ def _add_criterion(
     name: str,
     static: Envelope,
     train: Peak | None,
-    limit_at: Any,
+    limit: Array | float | Callable[[Array], Array],
     *,
     unit: str,
     clause: str,
@@ -115,7 +114,7 @@ def _add_criterion(
         signed = name != "vertical_deflection"
         values = jnp.append(values, static.with_a_train(axles, train.value, train.position, train.track, signed=signed))
         places, cases = jnp.append(places, train.position), jnp.append(cases, len(MODELS) + train.train)
-    limits = jnp.broadcast_to(limit_at(places), places.shape)
+    limits = jnp.broadcast_to(limit(places) if callable(limit) else limit, places.shape)
     worst = (values / limits).argmax()
     found.add_check(name, values[worst], limits[worst], unit=unit, clause=clause)
     found.add_cause(f"{name}_case", Choice(cases[worst], (*MODELS, *(train.name for train in design.study.trains))))
@@ -155,16 +154,8 @@ def _add_rotations(found: Findings, design: Design, rotation: Envelope, train: P
             found.skip(f"{joint} rotation (unballasted track needs {key})")
         else:
             limit = design.get(key, usual) / decks
-            name = f"{joint}_rotation"
             _add_criterion(
-                found,
-                design,
-                name,
-                rotation,
-                train,
-                lambda _, limit=limit: limit,
-                unit="mrad",
-                clause=en1990.ROTATION_CLAUSE,
+                found, design, f"{joint}_rotation", rotation, train, limit, unit="mrad", clause=en1990.ROTATION_CLAUSE
             )
 
 
@@ -229,16 +220,8 @@ def add_eurocode(found: Findings, design: Design, trains: Mapping[str, Peak]) ->
     _add_deflection(found, design, static["deflection"], trains)
     if "twist" in static:
         limit = design.get(Eurocode.twist_limit, en1990.twist_limit(design[Eurocode.line_speed]))
-        _add_criterion(
-            found,
-            design,
-            "deck_twist",
-            static["twist"],
-            trains.get("twist"),
-            lambda _: limit,
-            unit="mm",
-            clause=en1990.TWIST_CLAUSE,
-        )
+        twist, train = static["twist"], trains.get("twist")
+        _add_criterion(found, design, "deck_twist", twist, train, limit, unit="mm", clause=en1990.TWIST_CLAUSE)
     else:
         found.skip(f"twist ({design.gaps.twist})")
     if "end_rotation" in static:

@@ -32,7 +32,7 @@ class Envelope(NamedTuple):
     lm71: Array  # on the worst one track, with neither α nor Φ
     lines: Line  # [track, way, place, point]; a way is a sign, or else the track under which a deflection is read
 
-    def with_a_train(self, axles: Axles, peak: Array, position: Array, track: Any, *, signed: bool) -> Array:
+    def with_a_train(self, axles: Axles, peak: Array, position: Array, track: Array | None, *, signed: bool) -> Array:
         """A train's peak, with the load models on another track. Opposite tracks twist the deck opposite ways."""
         if len(self.lines.effects) == 1:
             return peak

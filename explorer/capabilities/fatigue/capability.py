@@ -149,7 +149,7 @@ class FatigueLife(Capability):
 
     def required(self, study: Study) -> Required:
         if LoadBlock in study:
-            yield "fatigue.block", _for_a_block(study)
+            yield str(LoadBlock), _for_a_block(study)
         if _has_a_road_mix(study):
             yield f"the mix {study[Fatigue.mix]}", [Fatigue.lorries_per_year]
         if Road.damage_table not in study:

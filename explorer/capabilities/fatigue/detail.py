@@ -5,7 +5,6 @@ Era 0 is today, and era 1 is the past, before any retrofit.
 """
 
 import math
-from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -33,13 +32,13 @@ def traffic_growth(design: Design) -> Array:
     return design.get(Fatigue.growth, jnp.zeros(()))
 
 
-def damage_limit(design: Design) -> Any:
+def damage_limit(design: Design) -> Array | float:
     return design.get(Fatigue.damage_limit, 1.0)
 
 
 def is_on_the_beam(design: Design) -> bool:
-    spec = design[Fatigue]
-    return not (spec.history or spec.influence_line or LoadBlock.amplitude_stress in design)
+    fatigue = design[Fatigue]
+    return not (fatigue.history or fatigue.influence_line or LoadBlock.amplitude_stress in design)
 
 
 def is_in_a_section(design: Design) -> bool:
@@ -58,7 +57,7 @@ def site_positions(design: Design) -> Array:
     return places.weaker_side(design, sites, _heights(design)) if is_on_the_beam(design) else sites
 
 
-def _at_the_detail(design: Design, detail: Any, plate_ends: Any) -> Array:
+def _at_the_detail(design: Design, detail: Array | float, plate_ends: Array | float) -> Array:
     return jnp.array([detail, *([plate_ends] * 2 if has_plate_ends(design) else [])])
 
 
@@ -141,7 +140,7 @@ def tabled_category(joint: Joint, fastener: str) -> float:
     return 1e6 * (double if joint.covers == "double" else single)
 
 
-def gross_share(design: Design, fastener: str | None = None) -> Any:
+def gross_share(design: Design, fastener: str | None = None) -> Array | float:
     """The gross stress over that on the section to which a joint's category refers."""
     joint = design.get(Joint)
     on_the_net = joint is not None and en1993_1_9.FASTENERS[fastener or joint.fastener][2] == "net"
@@ -150,9 +149,10 @@ def gross_share(design: Design, fastener: str | None = None) -> Any:
 
 def categories(design: Design) -> Array:
     joint = design.get(Joint)
-    given = design.get(Fatigue.category, joint and tabled_category(joint, joint.fastener))
+    given = design.get(Fatigue.category, None if joint is None else tabled_category(joint, joint.fastener))
     if (name := str(design[Fatigue.curve])) in road.AASHTO_CATEGORIES:
         given = road.aashto_category(name)
+    assert given is not None
     detail = given * gross_share(design)
     if Fatigue.butt_weld_thickness in design:
         detail *= en1993_1_9.butt_weld_size_factor(design[Fatigue.butt_weld_thickness])

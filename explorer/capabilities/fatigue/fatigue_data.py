@@ -1,19 +1,19 @@
 """What a study's `fatigue` block names, read in: its mixes, and its influence line or measured history."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from jax import Array
-from numpy.typing import NDArray
 
 from explorer.capabilities.fatigue.from_cycles import FromCycles
 from explorer.capabilities.fatigue.histories import Moduli, read_history
 from explorer.capabilities.fatigue.influence_lines import read_line
-from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, MixEntry
+from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, MixEntry, Period
 from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.vehicles import read_vehicles, warnings_of_trains
 from explorer.core.errors import StudyError
+from explorer.core.numerics import HostArray
 from explorer.physics.dynamics.influence import Line
 from explorer.physics.traffic import load_blocks, mixes
 from explorer.physics.traffic.trains import Train, built_in
@@ -32,7 +32,7 @@ class FatigueData(NamedTuple):
     today: list[Service]
     past: list[list[Service]]
     line: Line | None  # stress in Pa per N
-    history: NDArray[Any] | None  # in Pa; for a load block, per unit of its amplitude
+    history: HostArray | None  # in Pa; for a load block, per unit of its amplitude
     warnings: tuple[str, ...] = ()  # what was left out of its tables, converted or assumed
 
 
@@ -61,7 +61,7 @@ def _services(mix: str | list[MixEntry], key: str, common_speed: Array | None, *
     return services
 
 
-def _unit_block(block: LoadBlock) -> NDArray[Any]:
+def _unit_block(block: LoadBlock) -> HostArray:
     if block.first_frequency and block.second_frequency and block.kind.startswith("beat"):
         history = load_blocks.beat(block.samples, block.first_frequency, block.second_frequency)
         return history if block.kind == "beat" else np.maximum(history, 0)
@@ -69,35 +69,36 @@ def _unit_block(block: LoadBlock) -> NDArray[Any]:
 
 
 def read_fatigue(study: Study) -> FatigueData:
-    spec, periods = study[Fatigue], study.get(Fatigue.past) or []
+    fatigue, periods = study[Fatigue], study.get(Fatigue.past) or []
     for index, period in enumerate(periods):
         if isinstance(period.mix, str) and period.mix in mixes.ROAD_SHARES:
             raise StudyError(
                 f"fatigue.past.{index}.mix cannot be a road mix. Give a list, or today's with a traffic_factor."
             )
-        if period.mix and (spec.history or spec.block):
+        if period.mix and (fatigue.history or fatigue.block):
             raise StudyError(f"fatigue.past.{index}.mix does not go with a history. Give its traffic_factor instead.")
-    static = spec.method == "static"
-    today = _services(spec.mix, str(Fatigue.mix), spec.speed, static=static) if spec.mix else []
+    static = fatigue.method == "static"
+    today = _services(fatigue.mix, str(Fatigue.mix), fatigue.speed, static=static) if fatigue.mix else []
+    keys = [Period.mix.under(Fatigue.past.entry(index)) for index in range(len(periods))]
     past = [
-        _services(period.mix, f"fatigue.past.{index}.mix", None, static=static) if period.mix else today
-        for index, period in enumerate(periods)
+        _services(period.mix, str(key), None, static=static) if period.mix else today
+        for key, period in zip(keys, periods, strict=True)
     ]
     history, line, warnings = None, None, list[str]()
-    if spec.history:
+    if fatigue.history:
         by_peak = any(each.replaces_the_curve for each in study.of_kind(FromCycles))
-        history, warnings = read_history(spec, Moduli(study.values, study.changing), by_peak)
-    if spec.block:
-        history = _unit_block(spec.block)
-    if spec.influence_line:
-        line, warnings = read_line(spec.influence_line)
+        history, warnings = read_history(fatigue, Moduli(study.values, study.changing), by_peak)
+    if fatigue.block:
+        history = _unit_block(fatigue.block)
+    if fatigue.influence_line:
+        line, warnings = read_line(fatigue.influence_line)
     return FatigueData(today, past, line, history, tuple(warnings))
 
 
-def warnings_of_data(spec: Fatigue, data: FatigueData) -> Iterator[str]:
+def warnings_of_data(fatigue: Fatigue, data: FatigueData) -> Iterator[str]:
     yield from warnings_of_trains(service.train for mix in (data.today, *data.past) for service in mix)
     yield from data.warnings
-    if spec.history and data.history is not None:
+    if fatigue.history and data.history is not None:
         if (highest := np.abs(data.history).max() / 1e6) > 2500:
             yield f"fatigue.history reaches {highest:,.0f} MPa: is it in Pa or kPa?"
         if 0 < highest < 0.1:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from explorer.core.numerics import HostArray
 from explorer.core.units import UNITS, split_unit
 from explorer.files.clocks import times_of
 from explorer.files.headings import as_key, is_of_remarks, stem
@@ -97,7 +98,7 @@ def _check_is_no_spectrum(table: Table, has_times: bool) -> None:
             raise table.error(None, f"{problem}. Give the stress at each instant, with every cycle written out.")
 
 
-def _labels(table: Table, times: Any) -> dict[str, Any] | None:
+def _labels(table: Table, times: HostArray | None) -> dict[str, HostArray] | None:
     """The rows of each gauge, if a column names them: by its heading, or since it puts the times in order."""
     for key in filter(_GAUGE.fullmatch, table.keys):
         if len(found := groups(table.cells(key))) <= len(table.lines) / 2:
@@ -105,13 +106,14 @@ def _labels(table: Table, times: Any) -> dict[str, Any] | None:
     for key, found in _worded_columns(table):
         if _PLACE.fullmatch(key):
             return found
-        is_disordered = times is not None and not (np.diff(times) > 0).all()
-        if is_disordered and all((np.diff(times[rows]) > 0).all() for rows in found.values()):
+        if times is None or (np.diff(times) > 0).all():
+            continue
+        if all((np.diff(times[rows]) > 0).all() for rows in found.values()):
             return found
     return None
 
 
-def _worded_columns(table: Table) -> Iterator[tuple[str, dict[str, Any]]]:
+def _worded_columns(table: Table) -> Iterator[tuple[str, dict[str, HostArray]]]:
     """Those that may name gauges. A column of numbers is likelier a part of the time."""
     worded = [key for key in table.keys if table.cells(key)[0] >= "A" and not _PASSAGE.fullmatch(key)]
     return label_columns(table, worded)
@@ -154,12 +156,12 @@ def gauges_of(table: Table, chosen: str | None) -> list[Gauge]:
     raise table.error(None, f"fatigue.gauge is {chosen}, but the gauges are {named(g.name for g in found)}. Name one.")
 
 
-def _leaps(stresses: Any, period: int) -> bool:
+def _leaps(stresses: HostArray, period: int) -> bool:
     """One signal is nearer to its next sample than to a later one. Signals that take turns are not."""
     return bool(np.abs(stresses[period:] - stresses[:-period]).mean() < 0.9 * np.abs(np.diff(stresses)).mean())
 
 
-def _check_no_turns(table: Table, stresses: Any) -> None:
+def _check_no_turns(table: Table, stresses: HostArray) -> None:
     """Refuses a column whose labels come round in turn, as a multiplexer's channels do, if the stress follows it."""
     for key in [key for key in table.keys if not is_signal(key)]:
         cells = table.cells(key)
@@ -173,7 +175,7 @@ def _check_no_turns(table: Table, stresses: Any) -> None:
             )
 
 
-def _check_shared_times(table: Table, key: str, steps: Any, stresses: Any) -> list[str]:
+def _check_shared_times(table: Table, key: str, steps: HostArray, stresses: HostArray) -> list[str]:
     """A coarse clock repeats its times too, but its signal does not leap."""
     each = int(np.median(np.diff(np.flatnonzero(np.r_[True, steps != 0, True]))))
     if each < 2 or len(stresses) <= 2 * each:
@@ -206,7 +208,7 @@ def warnings_of_status(table: Table) -> list[str]:
     return warnings
 
 
-def _check_one_place(table: Table, key: str, restarts: Any) -> None:
+def _check_one_place(table: Table, key: str, restarts: HostArray) -> None:
     """Refuses records that follow one another, if a column puts them at different places."""
     for column in [
         name for name in table.keys if _PLACE.fullmatch(stem(name)) or _NUMBERED_PLACE.fullmatch(stem(name))
@@ -221,7 +223,7 @@ def _check_one_place(table: Table, key: str, restarts: Any) -> None:
             )
 
 
-def check_order(table: Table, stresses: Any) -> list[str]:
+def check_order(table: Table, stresses: HostArray) -> list[str]:
     """Refuses rows that are not one record in the order of time. Gives the lesser doubts."""
     _check_no_turns(table, stresses)
     warnings, changes = [], np.zeros(len(stresses) - 1, bool)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,7 @@ from explorer.capabilities.fatigue.gauges import (
 from explorer.capabilities.fatigue.keys import Fatigue, Material
 from explorer.capabilities.patch import Patch
 from explorer.core.errors import StudyError
+from explorer.core.numerics import HostArray
 from explorer.core.units import NO_UNIT, split_unit
 from explorer.files.clocks import without_labelled_rows
 from explorer.files.grid import NoHeaderError
@@ -29,6 +30,7 @@ from explorer.files.headings import as_key, stem
 from explorer.files.missing_values import codes_in, codes_in_a_record, looks_like_a_code
 from explorer.files.side_columns import named, warnings_of
 from explorer.files.tables import Table, read_table
+from explorer.physics.fatigue.counting import rainflow
 
 OWN_MODULUS = Fatigue.modulus
 _OTHER_MODULI = (Material.modulus, Patch.steel_modulus, DeckSection.modulus)
@@ -63,7 +65,7 @@ class Moduli(NamedTuple):
 
 
 class History(NamedTuple):
-    stresses: NDArray[Any]  # in Pa
+    stresses: HostArray  # in Pa
     warnings: list[str]
 
 
@@ -75,7 +77,7 @@ def _holds_strain(gauge: Gauge) -> bool:
     raise gauge.table.error(None, f"the column {gauge.heading} states no unit. Add the one that it is in. {_HEADINGS}")
 
 
-def _codes(gauge: Gauge, numbers: NDArray[Any], scale: Any) -> tuple[NDArray[np.bool_], list[str]]:
+def _codes(gauge: Gauge, numbers: HostArray, scale: HostArray | float) -> tuple[NDArray[np.bool_], list[str]]:
     """The codes that can be no stress. To leave out any other could lose the highest peak."""
     table, is_suspect = gauge.table, codes_in_a_record(numbers)
     if not is_suspect.any():
@@ -100,7 +102,7 @@ def _codes(gauge: Gauge, numbers: NDArray[Any], scale: Any) -> tuple[NDArray[np.
     ]
 
 
-def _readings(gauge: Gauge, scale: Any) -> tuple[NDArray[Any], NDArray[np.bool_], list[str]]:
+def _readings(gauge: Gauge, scale: HostArray | float) -> tuple[HostArray, NDArray[np.bool_], list[str]]:
     """The gauge's numbers, and which of them are real readings."""
     table, cells = gauge.table, gauge.table.cells(gauge.heading)
     marks = ["NAN", *["NaN", "INF", "-INF", "Inf", "-Inf"] * table.grid.is_of_a_logger]
@@ -117,7 +119,7 @@ def _readings(gauge: Gauge, scale: Any) -> tuple[NDArray[Any], NDArray[np.bool_]
     return numbers, ~is_lost, [f"{problem} on {table.listed(lost)}: left out, with any peak that fell there", *warnings]
 
 
-def _check_no_outlier(table: Table, heading: str, stresses: NDArray[Any]) -> None:
+def _check_no_outlier(table: Table, heading: str, stresses: HostArray) -> None:
     is_wild = np.abs(stresses) > _IMPOSSIBLE
     rest = np.abs(stresses[~is_wild]).max(initial=0)
     for row in np.flatnonzero(is_wild & (np.abs(stresses) > _APART * rest))[:1]:
@@ -149,8 +151,6 @@ def _history_of(gauge: Gauge, moduli: Moduli) -> History:
 
 def _worst(histories: list[History], by_peak: bool) -> int | None:
     """The one that does most damage on any curve, if there is one: it has the largest Σ Δσ³ over every threshold."""
-    from explorer.physics.fatigue.counting import rainflow
-
     longest = max(len(history.stresses) for history in histories)
     counted = [rainflow(np.pad(stresses, (0, longest - len(stresses)), "edge")) for stresses, _ in histories]
     ranges = [np.sort(np.asarray(cycles.range)[np.asarray(cycles.count) > 0]) for cycles in counted]
@@ -182,7 +182,7 @@ def _of_the_worst(table: Table, gauges: list[Gauge], moduli: Moduli, by_peak: bo
     return History(histories[worst].stresses, [choice, *histories[worst].warnings, *others[:3]])
 
 
-def _larger_beside(table: Table, gauge: Gauge, stresses: NDArray[Any]) -> list[str]:
+def _larger_beside(table: Table, gauge: Gauge, stresses: HostArray) -> list[str]:
     larger = []
     for key in set(stress_columns(table)) - {gauge.heading}:
         with suppress(StudyError):
@@ -192,21 +192,21 @@ def _larger_beside(table: Table, gauge: Gauge, stresses: NDArray[Any]) -> list[s
     )
 
 
-def read_history(spec: Fatigue, moduli: Moduli, by_peak: bool) -> History:
+def read_history(fatigue: Fatigue, moduli: Moduli, by_peak: bool) -> History:
     """Of several gauges, the worst is that with the highest stress if `by_peak`, or else that with most damage."""
-    assert spec.history
+    assert fatigue.history
     try:
-        table = read_table(Path(spec.history), ["stress_mpa"], also=is_signal, reports_warnings=True)
+        table = read_table(Path(fatigue.history), ["stress_mpa"], also=is_signal, reports_warnings=True)
     except NoHeaderError as error:
         raise StudyError(f"{error} {_HEADINGS}") from None
     table = without_labelled_rows(with_copies_named(table))
-    gauges = gauges_of(table, spec.gauge)
+    gauges = gauges_of(table, fatigue.gauge)
     if len(gauges) > 1:
-        by_peak |= bool(spec.mean_stress) or spec.category is None  # the last is a joint
+        by_peak |= bool(fatigue.mean_stress) or fatigue.category is None  # the last is a joint
         stresses, warnings = _of_the_worst(table, gauges, moduli, by_peak)
     else:
         stresses, warnings = _history_of(gauges[0], moduli)
-        if spec.gauge is None:
+        if fatigue.gauge is None:
             warnings += _larger_beside(table, gauges[0], stresses)
             heading = gauges[0].heading
             warnings += [f"the column {heading} is taken as the stress at the detail"] * (

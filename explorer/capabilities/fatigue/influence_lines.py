@@ -4,13 +4,12 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from explorer.capabilities.fatigue.keys import InlineLine
 from explorer.core.errors import StudyError
+from explorer.core.numerics import HostArray
 from explorer.core.units import split_unit
 from explorer.files.side_columns import check_one_series, warnings_of_a_curve
 from explorer.files.tables import Table, read_table
@@ -21,10 +20,10 @@ _NEAR = 0.25  # of a step's height
 _FEW_STEPS = 5
 _LOAD = re.compile(r"(\w+_)?(load|force)|[pfq]")
 
-Error = Callable[[Any, str], StudyError]
+Error = Callable[[int | np.integer | None, str], StudyError]
 
 
-def _approached(positions: NDArray[Any], stresses: NDArray[Any], at: float) -> float:
+def _approached(positions: HostArray, stresses: HostArray, at: float) -> float:
     """Where the line through two points, the nearer first, arrives. Beyond the table it is zero."""
     if not len(positions):
         return 0.0
@@ -33,7 +32,7 @@ def _approached(positions: NDArray[Any], stresses: NDArray[Any], at: float) -> f
     return stresses[0] + (stresses[0] - stresses[1]) * (at - positions[0]) / (positions[0] - positions[1])
 
 
-def _is_shear_if_turned(positions: NDArray[Any], stresses: NDArray[Any]) -> bool:
+def _is_shear_if_turned(positions: HostArray, stresses: HostArray) -> bool:
     """A shear line has one slope on both sides of its step. These are the step's rows, and one on each side."""
 
     def mismatch(first: float, second: float) -> float:
@@ -44,7 +43,7 @@ def _is_shear_if_turned(positions: NDArray[Any], stresses: NDArray[Any]) -> bool
     return turned < _NEAR and given > 2 * turned + 0.02
 
 
-def _with_steps_in_order(positions: NDArray[Any], stresses: NDArray[Any]) -> tuple[NDArray[Any], list[str]]:
+def _with_steps_in_order(positions: HostArray, stresses: HostArray) -> tuple[HostArray, list[str]]:
     """A sort by position may exchange the two ordinates of a step, which makes one jump a zigzag of three."""
     given, stresses, warnings = stresses, stresses.copy(), []
     edges = np.diff(np.r_[0, np.diff(positions) < JUMP, 0])
@@ -68,7 +67,7 @@ def _with_steps_in_order(positions: NDArray[Any], stresses: NDArray[Any]) -> tup
     return stresses, warnings[:_FEW_STEPS]
 
 
-def _check_one_line(positions: NDArray[Any], stresses: NDArray[Any], error: Error) -> None:
+def _check_one_line(positions: HostArray, stresses: HostArray, error: Error) -> None:
     """Lines that were sorted together leap to and fro at every position. A staircase does not leap back."""
     rows = np.flatnonzero((np.diff(positions) < JUMP) & (np.diff(stresses) != 0))
     if len(np.unique(positions[rows])) > max(_FEW_STEPS, 0.7 * len(np.unique(positions))):
@@ -78,7 +77,7 @@ def _check_one_line(positions: NDArray[Any], stresses: NDArray[Any], error: Erro
             raise error(None, f"{problem}. Keep one line. A repeated position is a step.")
 
 
-def _line(positions: NDArray[Any], stresses: NDArray[Any], error: Error) -> tuple[Line, list[str]]:
+def _line(positions: HostArray, stresses: HostArray, error: Error) -> tuple[Line, list[str]]:
     if not 2 <= len(positions) <= MOST_LINE_POINTS or np.ptp(positions) == 0:
         raise error(None, f"an influence line needs from 2 to {MOST_LINE_POINTS:,} distinct positions.")
     onward = np.sign(positions[-1] - positions[0]) or 1

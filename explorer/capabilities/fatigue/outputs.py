@@ -48,7 +48,7 @@ _NOTABLE_SHARE = 0.05  # of the damage
 
 
 def _add_life(found: Findings, design: Design, yearly: Array, past: Array) -> None:
-    spec, growth = design[Fatigue], detail.traffic_growth(design)
+    fatigue, growth = design[Fatigue], detail.traffic_growth(design)
     limit = detail.damage_limit(design)
     # Taking the worst damage first keeps an infinite life out of the gradient of a finite one.
     found.add("life_years", years_to_use(limit, greatest(yearly), growth))
@@ -56,7 +56,7 @@ def _add_life(found: Findings, design: Design, yearly: Array, past: Array) -> No
         found.add("detail_life_years", years_to_use(limit, yearly[0], growth))
         found.add("plate_end_life_years", years_to_use(limit, greatest(yearly[1:]), growth))
         found.add_cause("life_site", Choice(minimum(yearly.argmax(), 1), ("detail", "plate end")))
-    if spec.past or Fatigue.past_damage in design:
+    if fatigue.past or Fatigue.past_damage in design:
         found.add("past_damage", greatest(past))
         found.add("remaining_life_years", least(years_to_use(maximum(limit - past, 0.0), yearly, growth)))
         found.warn("past damage has used up the fatigue life, and FRP does not undo it", past.max() >= limit)
@@ -74,9 +74,9 @@ def amplifications(counted: Counted) -> Array:
 
 
 def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_train: Array) -> None:
-    spec, (_, services) = design[Fatigue], eras(design)[0]
+    fatigue, (_, services) = design[Fatigue], eras(design)[0]
     if all(service.train.name in LORRIES for service in services):
-        if spec.method == "dynamic":
+        if fatigue.method == "dynamic":
             found.warn(
                 "these lorries are meant for fatigue.method=static: the dynamic one knows no roughness or springs"
             )
@@ -85,7 +85,7 @@ def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_t
         )
         return
     notable = by_train > _NOTABLE_SHARE * by_train.sum()
-    if spec.method == "static":
+    if fatigue.method == "static":
         if by_code := [index for index, service in enumerate(services) if takes_annex_d(design, service)]:
             fastest = jnp.max(
                 nominal_speeds(design, [services[i] for i in by_code]) * (by_train[np.array(by_code)] > 0)
@@ -98,7 +98,7 @@ def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_t
     by_annex_d = en1991_2.fatigue_factor(determinant_length(design), speeds(design, services).max(axis=1))
     resonant = jnp.any(notable & (amplifications(counted) > _RESONANT * by_annex_d))
     if Fatigue.speed_spread in design:
-        gap = 2 * design[Fatigue.speed_spread] / spec.speed_count
+        gap = 2 * design[Fatigue.speed_spread] / fatigue.speed_count
         found.warn("a train resonates within the spread of speeds", resonant)
         found.warn(
             "speeds lie too far apart to catch a resonance: raise fatigue.speed_count", gap > design.damping + 0.01
@@ -137,20 +137,20 @@ def add_place_assumptions(found: Findings, design: Design) -> None:
 
 
 def _add_assumptions(found: Findings, design: Design) -> None:
-    spec = design[Fatigue]
+    fatigue = design[Fatigue]
     _add_track_assumptions(found, design)
-    by_mean = spec.mean_stress is not None or needs_resting_stress(design.study)
-    if by_mean and detail.is_on_the_beam(design) and Fatigue.permanent_stress not in design and spec.block is None:
+    by_mean = fatigue.mean_stress is not None or needs_resting_stress(design.study)
+    if by_mean and detail.is_on_the_beam(design) and Fatigue.permanent_stress not in design and fatigue.block is None:
         permanent.add_assumptions(found, design)
-    if spec.method == "dynamic" and Eurocode.lighter in design and Fatigue.speed_spread not in design:
+    if fatigue.method == "dynamic" and Eurocode.lighter in design and Fatigue.speed_spread not in design:
         found.skip("dynamic fatigue at the bounds of the mass (sweep the mass, or give fatigue.speed_spread_pct)")
-    if spec.curve == "riveted" or str(spec.mean_stress).startswith("riveted"):
+    if fatigue.curve == "riveted" or str(fatigue.mean_stress).startswith("riveted"):
         found.note("The slope of 5 and the categories for riveted details (Taras and Greiner 2010) are unconfirmed.")
-    if str(spec.mean_stress).startswith("riveted"):
+    if str(fatigue.mean_stress).startswith("riveted"):
         found.note(f"The mean-stress factor f(R) is held at its values for R = −1 and R = {HIGHEST_RATIO}.")
-    if spec.curve == "riveted" and spec.mean_stress is None:
+    if fatigue.curve == "riveted" and fatigue.mean_stress is None:
         found.warn("a riveted category holds at R = 0, and no fatigue.mean_stress corrects it")
-    if Frp.prestress in design and spec.mean_stress is None and detail.has_category(design):
+    if Frp.prestress in design and fatigue.mean_stress is None and detail.has_category(design):
         found.note("Prestress earns nothing on an as-welded detail. For others, give fatigue.mean_stress.")
     if design.plate is not None and not detail.is_on_the_beam(design):
         found.warn("frp does not change the stress of an imported line or history; a patch does")
@@ -180,7 +180,7 @@ def _add_damage(found: Findings, design: Design, spectra: list[Spectrum]) -> Arr
 
 
 def add_fatigue(found: Findings, design: Design, reversals: Sequence[Reversals] | None) -> DetailCycles:
-    spec, services = design[Fatigue], eras(design)[0][1]
+    fatigue, services = design[Fatigue], eras(design)[0][1]
     counted = [counted_passages(design, era, reversals[era] if reversals else None) for era in range(len(eras(design)))]
     spectra = [spectrum(design, era, passages) for era, passages in enumerate(counted)]
     cycles = spectra[0]
@@ -195,21 +195,21 @@ def add_fatigue(found: Findings, design: Design, reversals: Sequence[Reversals] 
         by_train = _add_damage(found, design, spectra)
     elif detail.has_plate_ends(design):
         found.skip("fatigue at the plate's ends (no fatigue.category_mpa)")
-    found.add_cause("residue", Choice(jnp.array(0), (spec.residue,)))
+    found.add_cause("residue", Choice(jnp.array(0), (fatigue.residue,)))
     found.add("stress_range_mpa", greatest(cycles.stress_range[0]))
     now, before = (jnp.abs(detail.stress_scales(design, era)[0]) for era in (0, 1))
     found.add("stress_factor", ratio_or(now, before, 1.0))
     if services and detail.is_in_a_section(design):
         found.add("static_moment_knm", design.load_share * greatest(counted[0].static_peak[0]))
     if (strength := design.get(Fatigue.yield_strength, design.get(Material.yield_strength))) is not None:
-        limit = en1993_1_9.largest_range(strength, shear=spec.curve == "shear")
+        limit = en1993_1_9.largest_range(strength, shear=fatigue.curve == "shear")
         largest = maximum(greatest(cycles.stress_range), greatest(cycles.stress_range[0]) / detail.gross_share(design))
         found.add_check("stress_range", largest, limit, unit="mpa", clause=en1993_1_9.RANGE_CLAUSE)
     if services:
         _add_method_warnings(found, design, counted[0], by_train)
-    if spec.method == "dynamic":
+    if fatigue.method == "dynamic":
         found.warn(TOO_MANY_REVERSALS, jnp.stack([era.overflowed for era in counted]).any())
-    if isinstance(spec.mix, str) and spec.mix in en1993_2.LAMBDA_1 and detail.has_category(design):
-        add_lambda_method(found, design, spec.mix)
+    if isinstance(fatigue.mix, str) and fatigue.mix in en1993_2.LAMBDA_1 and detail.has_category(design):
+        add_lambda_method(found, design, fatigue.mix)
     _add_assumptions(found, design)
     return DetailCycles(counted[0], cycles)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -23,7 +23,7 @@ from explorer.capabilities.traffic.crossings import DIRECTIONS
 from explorer.codes import en1991_2
 from explorer.codes.road import AASHTO_FATIGUE_IMPACT
 from explorer.core.devices import rows, tuning
-from explorer.core.numerics import clip, greatest, maximum, minimum, through_forward_mode
+from explorer.core.numerics import HostArray, Tree, clip, greatest, maximum, minimum, through_forward_mode
 from explorer.physics.dynamics.histories import Passages
 from explorer.physics.dynamics.influence import Line, static_history
 from explorer.physics.dynamics.reversals import Reversals, facing, moment_reversals, plan_for
@@ -40,8 +40,8 @@ class Counted(NamedTuple):
 
     cycles: Cycles
     factors: Array
-    static_peak: Array  # [site, direction, train]
-    overflowed: Any = False
+    static_peak: Array | HostArray  # [site, direction, train]
+    overflowed: Array | bool = False
 
 
 def eras(design: Design) -> list[tuple[Design, list[Service]]]:
@@ -61,14 +61,14 @@ def determinant_length(design: Design) -> Array:
 
 
 def nominal_speeds(design: Design, services: list[Service]) -> Array:
-    def speed(service: Service) -> Any:
+    def speed(service: Service) -> Array | float:
         own = design.get(MixEntry.speed.under(service.key), service.speed)
         return design.get(Fatigue.speed, own) if service.key.startswith(Fatigue.mix) else own
 
     return jnp.stack([speed(service) for service in services])
 
 
-def _spread(design: Design, half_width: Any) -> Array:
+def _spread(design: Design, half_width: Array | float) -> Array:
     """Speeds over the nominal one: the middles of equal slices of the spread."""
     count = design[Fatigue.speed_count] if Fatigue.speed_spread in design else 1
     return 1 + half_width * jnp.asarray((2 * np.arange(count) + 1) / count - 1)
@@ -78,7 +78,7 @@ def speeds(design: Design, services: list[Service]) -> Array:
     return nominal_speeds(design, services)[:, None] * _spread(design, design.get(Fatigue.speed_spread, 0.0))
 
 
-def _each(function: Callable[[Any], Any], items: Any) -> Any:
+def _each(function: Callable[..., Tree], items: object) -> Tree:
     return jax.vmap(function)(items) if tuning().side_by_side else lax.map(function, items)
 
 
@@ -108,7 +108,7 @@ def _compacted(cycles: Cycles) -> Cycles:
 
 
 @lru_cache(maxsize=8)
-def _imported(study: Study, era: int, residue: Residue, direction: str) -> tuple[Cycles, Any]:
+def _imported(study: Study, era: int, residue: Residue, direction: str) -> tuple[Cycles, Array | HostArray]:
     """The cycles of a measured history or an imported line. No input changes them, so they are counted once."""
     data, design = study.fatigue, Design(study, study.values, Sizes())
     assert data
@@ -171,7 +171,9 @@ def _reduced_reversals(design: Design, era: int, reduced: Reduced) -> Reversals:
     """The same where the inputs act through a few numbers, which share their tangents."""
     (bridge, services), passages = eras(design)[era], dynamic_passages(design, era)
 
-    def passage(forcing: Any, ringing: Any, fixed: Any) -> Reversals:
+    def passage(
+        forcing: tuple[Array, object, Array], ringing: tuple[Array, ...], fixed: tuple[Axles, Array, Array]
+    ) -> Reversals:
         (span, shape, place), (damping, wavelength, half_width), (axles, gate, kept) = forcing, ringing, fixed
         modes = reduced.modes(span, shape, damping, kept)
         wavelengths = wavelength / modes.frequency * _spread(design, half_width)
@@ -197,14 +199,14 @@ def _reduced_reversals(design: Design, era: int, reduced: Reduced) -> Reversals:
 
 
 def _dynamic(design: Design, era: int, found: Reversals | None) -> Counted:
-    spec = design[Fatigue]
+    fatigue = design[Fatigue]
     if found is None:
         reduced = eras(design)[era][0].reduced(midspan_only=_midspan_only(design))
         found = _exact_reversals(design, era) if reduced is None else _reduced_reversals(design, era, reduced)
     sites = len(site_positions(design))
     points, count, static_peak = (array.reshape(sites, -1, *array.shape[1:]) for array in found)
     # One sample more brings the history back to rest.
-    cycles = _counted_each(points, minimum(lax.stop_gradient(count).astype(int) + 1, points.shape[-1]), spec.residue)
+    cycles = _counted_each(points, minimum(lax.stop_gradient(count).astype(int) + 1, points.shape[-1]), fatigue.residue)
     share = en1991_2.TRACK_DEFECT_SHARE[design[Analysis.track]]
     on_rails = np.array([[service.train.name not in LORRIES] for service in eras(design)[era][1]])
     factor = 1 + on_rails * share * en1991_2.fatigue_track_increment(determinant_length(design)) / 2
@@ -235,18 +237,18 @@ def _static_factors(design: Design, service: Service) -> Array:
 
 def counted_passages(design: Design, era: int, reversals: Reversals | None = None) -> Counted:
     """The cycles of an era's traffic. A sweep passes the `reversals` that it found for many designs at once."""
-    spec, services = design[Fatigue], eras(design)[era][1]
-    if spec.method == "dynamic":
+    fatigue, services = design[Fatigue], eras(design)[era][1]
+    if fatigue.method == "dynamic":
         return _dynamic(design, era, reversals)
-    if spec.history or spec.influence_line or spec.block:
-        cycles, static_peak = _imported(design.study, era, spec.residue, spec.direction)
+    if fatigue.history or fatigue.influence_line or fatigue.block:
+        cycles, static_peak = _imported(design.study, era, fatigue.residue, fatigue.direction)
     else:
         lines = [eras(design)[era][0].line(at) for at in site_positions(design)]
-        cycles, static_peak = _on_lines(lines, axles_of(services), spec.residue, spec.direction)
-    if spec.block:
+        cycles, static_peak = _on_lines(lines, axles_of(services), fatigue.residue, fatigue.direction)
+    if fatigue.block:
         scales = block_scales(design).reshape(-1, 1, 1, 1, 1)
         extremes = scales * cycles.high, scales * cycles.low
         cycles = Cycles(maximum(*extremes), minimum(*extremes), cycles.count)
-    if spec.history or spec.block:
+    if fatigue.history or fatigue.block:
         return Counted(cycles, jnp.ones((1, 1)), static_peak)
     return Counted(cycles, jnp.stack([_static_factors(design, service) for service in services]), static_peak)

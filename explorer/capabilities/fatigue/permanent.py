@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -21,7 +20,7 @@ from explorer.core.findings import Findings
 from explorer.core.numerics import GRAVITY
 
 
-def _stresses(built: Design, at: Array, heights: Array, mass: Callable[[CrossSection], Any]) -> Array:
+def _stresses(built: Design, at: Array, heights: Array, mass: Callable[[CrossSection], Array | float]) -> Array:
     def moment(at: Array) -> Array:
         positions, effects = built.line(at)
         return GRAVITY * jnp.trapezoid(effects * mass(cross_section(built, positions)), positions)

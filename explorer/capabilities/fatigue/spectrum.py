@@ -1,6 +1,6 @@
 """The stress cycles at the fatigue sites, how often they come, and the damage that they add up to."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
@@ -79,7 +79,7 @@ class DailyCycles(NamedTuple):
 
     high: Array
     low: Array
-    count: Any
+    count: Array  # type: ignore[assignment]
     resting: Array  # zero if nothing responds to it
     heaviest: Array | None  # the highest stress of any other traffic
 

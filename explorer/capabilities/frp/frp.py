@@ -1,7 +1,5 @@
 """How much of the FRP acts where it is, and outputs of its quantity."""
 
-from typing import Any
-
 import jax.numpy as jnp
 from jax import Array
 
@@ -23,10 +21,10 @@ def has_a_plate(design: Inputs) -> Array:
     return (design.plate.area > 0) & (design.plate_length > 0)
 
 
-def adhesive_shear_modulus(design: Inputs) -> Any:
+def adhesive_shear_modulus(design: Inputs) -> Array:
     """Of the plate's adhesive. One that the study does not describe is taken as soft, which passes load on slowly."""
     if Adhesive.modulus not in design:
-        return frp_guides.SOFT_ADHESIVE_SHEAR_MODULUS
+        return jnp.asarray(frp_guides.SOFT_ADHESIVE_SHEAR_MODULUS)
     if Adhesive.shear_modulus in design:
         return design[Adhesive.shear_modulus]
     return design[Adhesive.modulus] / frp_guides.MODULUS_OVER_SHEAR_MODULUS

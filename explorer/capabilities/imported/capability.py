@@ -19,10 +19,11 @@ from explorer.capabilities.keys import Trait
 from explorer.capabilities.study import Study
 from explorer.core.errors import StudyError, refuse, refuse_disorder
 from explorer.core.findings import Findings
+from explorer.core.numerics import HostArray
 from explorer.physics.structures.imported import ModeTable
 
 
-def _check_stress_is_known(position: Any, table: ModeTable) -> None:
+def _check_stress_is_known(position: HostArray | float | None, table: ModeTable) -> None:
     rows = np.flatnonzero(table.known_at("stress"))
     known = table.positions[rows]
     listed = ", ".join(f"{at:g}" for at in known[:8])

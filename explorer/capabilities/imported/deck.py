@@ -7,7 +7,6 @@ from typing import Any
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from numpy.typing import NDArray
 
 from explorer.capabilities.bridge.keys import MOST_MODES, Analysis, Bridge
 from explorer.capabilities.design import Design, Gaps
@@ -15,6 +14,7 @@ from explorer.capabilities.imported.keys import ImportedModes
 from explorer.capabilities.imported.mode_layout import layout_of
 from explorer.capabilities.study import Outline, Study
 from explorer.core.errors import refuse_disorder
+from explorer.core.numerics import HostArray
 from explorer.physics.structures.general import ModalBasis, Solved
 from explorer.physics.structures.geometry import on_curves
 from explorer.physics.structures.imported import ModeTable, imported
@@ -87,7 +87,7 @@ class TabulatedDeck(Design):
         return not np.allclose(sizes, mirrored, atol=0.01)
 
     @property
-    def own_damping(self) -> NDArray[np.float64] | None:
+    def own_damping(self) -> HostArray | None:
         return self.table.damping
 
     @cached_property
@@ -110,7 +110,7 @@ class TabulatedDeck(Design):
         return len(self.table.steps) > 0
 
     @property
-    def edges(self) -> NDArray[np.float64]:
+    def edges(self) -> HostArray:
         return self.table.positions[np.r_[0, self.table.steps, self.table.steps + 1, -1]] - self.origin
 
     def bed(self, shapes: Callable[[Array], Array], characteristic: Array | float) -> Bed:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from explorer.core.numerics import HostArray
 from explorer.physics.structures.imported import ModeTable
 
 STEP = 1e-4  # m, the length that a step is given
@@ -18,16 +20,16 @@ _NODES, _MODES = 9, 4  # the nearest and the lowest, from which a deck is carrie
 class Onward(NamedTuple):
     """The lowest shapes carried on beyond a deck's last node, as [distance, mode]."""
 
-    distances: Any
-    shapes: Any
-    errors: Any
+    distances: HostArray
+    shapes: HostArray
+    errors: HostArray
 
-    def are_zero(self, slack: float) -> Any:
+    def are_zero(self, slack: float) -> HostArray:
         """Whether all may be zero at each distance, give or take this share of their last ordinates."""
         room = self.errors + slack * np.abs(self.shapes[0]) + np.abs(np.gradient(self.shapes, axis=0)) + _SLIGHT
         return np.all(np.abs(self.shapes) < room, axis=1)
 
-    def are_past(self, slack: float) -> Any:
+    def are_past(self, slack: float) -> HostArray:
         """Whether the lowest shape has by then clearly risen or changed sign, so that no support can follow."""
         lowest = self.shapes[:, 0] * np.sign(self.shapes[0, 0])
         room = self.errors[:, 0] + slack * lowest[0] + _SLIGHT
@@ -41,7 +43,7 @@ class Onward(NamedTuple):
         return float(self.distances[misses.argmin()]) if np.isfinite(misses.min()) else None
 
 
-def _onward(positions: Any, shapes: Any, reach: float) -> Onward | None:
+def _onward(positions: HostArray, shapes: HostArray, reach: float) -> Onward | None:
     """Newton's polynomial through the first nodes. Its next term, from there or nearby, holds noise and coarseness."""
     behind, shapes = np.abs(positions[:_NODES] - positions[0]), shapes[:_NODES]
     sizes = np.abs(shapes).max(axis=0)
@@ -49,7 +51,7 @@ def _onward(positions: Any, shapes: Any, reach: float) -> Onward | None:
     if len(behind) < 4 or not differences.size:
         return None
     distances = np.linspace(0, reach, 401)
-    carried, product = 0.0, np.ones((len(distances), 1))
+    carried, product = np.zeros((len(distances), differences.shape[1])), np.ones((len(distances), 1))
     for order in range(1, min(6, max(4, len(behind) - 1))):
         carried += product * differences[0]
         product *= -distances[:, None] - behind[order - 1]
@@ -58,12 +60,12 @@ def _onward(positions: Any, shapes: Any, reach: float) -> Onward | None:
     return Onward(distances, carried, 3 * (np.abs(product) + scatter) * np.abs(differences).max(axis=0))
 
 
-def _shapes(modes: ModeTable) -> Any:
+def _shapes(modes: ModeTable) -> HostArray:
     ordinates = modes.ordinates[:, modes.bending]
     return ordinates / np.abs(ordinates).max(axis=0)
 
 
-def either_side(positions: Any, values: Any, before: int, after: int) -> tuple[Any, Any]:
+def either_side(positions: HostArray, values: HostArray, before: int, after: int) -> tuple[HostArray, HostArray]:
     """What the nodes up to `before`, and those from `after`, lead up to between them. Off the table is rest."""
     at, sides = positions[before + 1], []
     for nodes in (np.arange(before, max(before - 3, -1), -1), np.arange(after, min(after + 3, len(positions)))):
@@ -72,7 +74,7 @@ def either_side(positions: Any, values: Any, before: int, after: int) -> tuple[A
     return sides[0], sides[1]
 
 
-def is_a_step(jump: Any, expected: Any, frequencies: Any) -> bool:
+def is_a_step(jump: HostArray, expected: HostArray, frequencies: HostArray) -> bool:
     """Whether the shapes on either side lead up to a jump. A stray row has the same shape on both sides of it."""
     return bool(np.linalg.norm((jump - expected) / frequencies**2) < 0.75 * np.linalg.norm(jump / frequencies**2))
 
@@ -103,12 +105,12 @@ def _edges(modes: ModeTable, joints: list[int]) -> Iterator[tuple[int, int, floa
                 yield last, rest, onward.support
 
 
-def _with_nodes(modes: ModeTable, places: Any, copied: Any) -> ModeTable:
+def _with_nodes(modes: ModeTable, places: ArrayLike, copied: HostArray) -> ModeTable:
     """With more nodes, which move as the `copied` ones do."""
     positions = np.append(modes.positions, places)
     order = positions.argsort()
 
-    def longer(values: Any) -> Any:
+    def longer(values: HostArray) -> HostArray:
         return np.vstack([values, values[copied] * (1 if np.isfinite(values).all() else np.nan)])[order]
 
     return replace(

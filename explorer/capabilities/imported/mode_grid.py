@@ -1,11 +1,10 @@
 """Sorts the rows of a table of modes by position and mode. Two nodes at one position may be the sides of a step."""
 
-from typing import Any
-
 import numpy as np
 
 from explorer.capabilities.imported.mode_ends import STEP, either_side, is_a_step
 from explorer.capabilities.imported.mode_points import Points
+from explorer.core.numerics import HostArray
 from explorer.files.tables import Table
 
 MOST_MODES, MOST_POSITIONS = 2_000, 20_000
@@ -13,20 +12,20 @@ _ROUNDING = 1e-3  # of a mode's largest value
 _VERTICAL = {"vertical": 1.0, "vertical_m": 1.0, "vertical_mm": 1e-3}
 
 
-def vertical(table: Table) -> tuple[Any, float]:
+def vertical(table: Table) -> tuple[HostArray, float]:
     """The column as it is written, and the unit that its heading states."""
     heading = next((key for key in table.keys if key in _VERTICAL), "vertical")
     return table.numbers(heading), _VERTICAL[heading]
 
 
-def _relative(values: Any, mode: Any) -> Any:
+def _relative(values: HostArray, mode: HostArray) -> HostArray:
     """Over the largest of their own mode."""
     sizes = np.full(mode.max() + 1, 1e-300)
     np.maximum.at(sizes, mode, np.abs(values))
     return values / sizes[mode]
 
 
-def _differing(table: Table, first: Any, mode: Any) -> Any:
+def _differing(table: Table, first: HostArray, mode: HostArray) -> HostArray:
     """The rows that contradict an earlier one at the same place. Two nodes at a joint may differ by rounding."""
     differs = np.zeros(len(mode), bool)
     if np.any(first != np.arange(len(mode))):
@@ -36,7 +35,7 @@ def _differing(table: Table, first: Any, mode: Any) -> Any:
     return np.flatnonzero(differs)
 
 
-def _first_rows(places: Any, mode: Any) -> tuple[Any, Any, Any]:
+def _first_rows(places: HostArray, mode: HostArray) -> tuple[HostArray, HostArray, HostArray]:
     """The positions, that of each row among them, and the first row at each [position, mode], or else -1."""
     positions, position = np.unique(places, return_inverse=True)
     rows = np.full((len(positions), mode.max() + 1), -1)
@@ -44,7 +43,7 @@ def _first_rows(places: Any, mode: Any) -> tuple[Any, Any, Any]:
     return positions, position, rows
 
 
-def _in_order(pair: Any, values: Any, left: Any, right: Any) -> Any:
+def _in_order(pair: HostArray, values: HostArray, left: HostArray, right: HostArray) -> HostArray:
     """The rows [side, mode] of two nodes, each on the side that leads up to it. A side at rest takes the stiller."""
     one, other = values[pair]
     smaller_first = np.abs(one) < np.abs(other)
@@ -52,7 +51,7 @@ def _in_order(pair: Any, values: Any, left: Any, right: Any) -> Any:
     return np.where(np.where(np.abs(left) < 1e-6, smaller_first, in_order), pair, pair[::-1])
 
 
-def _with_steps_opened(table: Table, places: Any, mode: Any) -> Any:
+def _with_steps_opened(table: Table, places: HostArray, mode: HostArray) -> HostArray:
     """The position of each row, with the two sides of a step set just apart. The side that moves more stays."""
     positions, position, rows = _first_rows(places, mode)
     if rows.size >= len(mode) or rows.min() < 0:

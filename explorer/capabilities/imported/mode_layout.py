@@ -1,8 +1,7 @@
 """The spans of an imported deck, from the study where it states them, and otherwise from the shapes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from explorer.physics.structures.supports import Layout
 _IN_A_SPAN = 0.6  # of the greatest mobility
 
 
-def listed(positions: Any) -> str:
+def listed(positions: Iterable[float]) -> str:
     return ", ".join(f"{round(at, 2) + 0:g}" for at in positions) + " m"
 
 

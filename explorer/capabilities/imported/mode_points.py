@@ -1,10 +1,11 @@
 """Judges the points of imported shapes: gaps, rows out of line, scatter, and ends that only noise moves."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from explorer.core.errors import StudyError
+from explorer.core.numerics import HostArray
 from explorer.files.tables import Table
 from explorer.physics.structures.imported import ModeTable
 from explorer.physics.structures.mode_shapes import half_waves
@@ -21,12 +22,14 @@ _END_NOISE, _MOST_END_NOISE, _END_ROUNDING = 0.05, 0.1, 0.005
 
 class Points(NamedTuple):
     table: Table
-    positions: Any
-    names: Any  # of the modes
-    rows: Any  # of the table, at each [position, mode]
+    positions: HostArray
+    names: HostArray  # of the modes
+    rows: HostArray  # of the table, at each [position, mode]
 
 
-def _misses(positions: Any, shape: Any, at: Any, offsets: tuple[int, ...]) -> Any:
+def _misses(
+    positions: HostArray, shape: HostArray, at: HostArray | np.integer | int, offsets: tuple[int, ...]
+) -> HostArray:
     """How far the shape lies, at these points, from the polynomial through their neighbours at these offsets."""
     expected = 0.0
     for own in offsets:
@@ -35,20 +38,20 @@ def _misses(positions: Any, shape: Any, at: Any, offsets: tuple[int, ...]) -> An
     return shape[..., at] - expected
 
 
-def _residuals(positions: Any, shape: Any) -> Any:
+def _residuals(positions: HostArray, shape: HostArray) -> HostArray:
     """Zero at the two outer points of each end."""
     inner = np.arange(2, len(shape) - 2)
     return np.pad(_misses(positions, shape, inner, (-2, -1, 1, 2)), 2)
 
 
-def _scatter(positions: Any, shape: Any) -> float:
+def _scatter(positions: HostArray, shape: HostArray) -> float:
     """The standard deviation of noise where the shape moves. The median is blind to a few kinks."""
     residuals = np.abs(_residuals(positions, shape)[2:-2][np.abs(shape[2:-2]) > 1e-3])
     # A residual has 1.39 times the noise of one point, and half of a normal variate lies within 0.674.
     return float(np.median(residuals) / (1.39 * 0.674)) if len(residuals) >= 5 else 0.0
 
 
-def _are_sharp(positions: Any, shape: Any) -> Any:
+def _are_sharp(positions: HostArray, shape: HostArray) -> HostArray:
     """Whether a shape, or each row of them, bends against both neighbours, from the third point to the third last."""
     gaps = np.diff(positions)
     bends = np.diff(np.diff(shape) / gaps) * np.minimum(gaps[:-1], gaps[1:])
@@ -56,7 +59,7 @@ def _are_sharp(positions: Any, shape: Any) -> Any:
     return np.minimum(-here * before, -here * after) > 0.01 * here**2 + 1e-3
 
 
-def _spikes(positions: Any, shape: Any) -> Any:
+def _spikes(positions: HostArray, shape: HostArray) -> HostArray:
     """The points that both sides of the shape miss in the same direction. At a kink, both sides meet the point."""
     residuals = _residuals(positions, shape)
     found = []
@@ -67,19 +70,19 @@ def _spikes(positions: Any, shape: Any) -> Any:
     return np.array(sorted(found, key=lambda at: -abs(residuals[at])), int)
 
 
-def _out_of_line(points: Points, mode: Any, at: Any) -> StudyError:
+def _out_of_line(points: Points, mode: int, at: int | np.integer) -> StudyError:
     problem = f"mode {points.names[mode]} jumps out of line at {points.positions[at]:g} m."
     remedy = "Is this row from another mode, another line of nodes, or a faulty sensor?"
     return points.table.error(points.rows[at, mode], f"{problem} {remedy}")
 
 
-def _misses_beside_the_ends(positions: Any, shape: Any) -> list[tuple[int, int, Any]]:
+def _misses_beside_the_ends(positions: HostArray, shape: HostArray) -> list[tuple[int, int, HostArray]]:
     """The second point from each end, the way inwards, and how far out of line it is."""
     ends = ((1, 1), (len(positions) - 2, -1)) if len(positions) >= 9 else ()
     return [(at, way, _misses(positions, shape, at, (-way, way, 2 * way, 3 * way))) for at, way in ends]
 
 
-def _check_beside_the_ends(points: Points, mode: int, shape: Any, held: Any) -> None:
+def _check_beside_the_ends(points: Points, mode: int, shape: HostArray, held: HostArray) -> None:
     """The point next to a bearing has neighbours on one side only, so it must be further out to be refused."""
     positions = points.positions
     for at, way, miss in _misses_beside_the_ends(positions, shape):
@@ -92,7 +95,7 @@ def _check_beside_the_ends(points: Points, mode: int, shape: Any, held: Any) -> 
             raise _out_of_line(points, mode, at)
 
 
-def _check_in_line(points: Points, mode: int, shape: Any, held: Any) -> list[str]:
+def _check_in_line(points: Points, mode: int, shape: HostArray, held: HostArray) -> list[str]:
     """Refuse a point that stands far out of the shape's own scatter. `held` points are supports."""
     positions, name, warnings = points.positions, points.names[mode], []
     for at in [at for at in _spikes(positions, shape) if not held[at]][:3]:
@@ -109,7 +112,7 @@ def _check_in_line(points: Points, mode: int, shape: Any, held: Any) -> list[str
     return warnings[:1]
 
 
-def _check_gaps(points: Points, mode: int, shape: Any, on_deck: Any) -> list[str]:
+def _check_gaps(points: Points, mode: int, shape: HostArray, on_deck: HostArray) -> list[str]:
     """A gap that could hide part of the shape is an error."""
     positions, name, waves = points.positions, points.names[mode], half_waves(shape, _NOISE)
     gaps = np.diff(positions) * on_deck
@@ -122,7 +125,7 @@ def _check_gaps(points: Points, mode: int, shape: Any, on_deck: Any) -> list[str
     return [f"mode {name} has {where}, which is coarse for its shape"] if coarse else []
 
 
-def _are_suspect(positions: Any, shapes: Any, on_deck: Any) -> Any:
+def _are_suspect(positions: HostArray, shapes: HostArray, on_deck: HostArray) -> HostArray:
     """Which shapes any of those checks could fault. The rest need not be gone through one by one."""
     gaps = np.diff(positions) * on_deck
     suspect = gaps.max() > _WIDE_GAP * gaps.sum() / half_waves(shapes, _NOISE)
@@ -136,13 +139,13 @@ def in_brief(warnings: list[str], others: str) -> list[str]:
     return warnings[:MOST_NAMED] + [f"{len(warnings) - MOST_NAMED:,} {others}"] * (len(warnings) > MOST_NAMED)
 
 
-def _are_felt(modes: ModeTable) -> Any:
+def _are_felt(modes: ModeTable) -> HostArray:
     """A shape that barely moves the track may be all noise, and does no harm."""
     sizes = np.abs(modes.ordinates).max(axis=0)
     return modes.bending | (sizes > _FAINT * sizes[modes.leading])
 
 
-def shape_warnings(points: Points, modes: ModeTable, ordinates: Any, cuts: list[int]) -> list[str]:
+def shape_warnings(points: Points, modes: ModeTable, ordinates: HostArray, cuts: list[int]) -> list[str]:
     """Of the `ordinates` at the table's own points. Each side of an interval in `cuts` is judged alone."""
     positions, shapes, warnings = points.positions, ordinates / np.abs(ordinates).max(axis=0).clip(1e-300), []
     mobility, supports = modes.shapes.mobility(positions), modes.layout.supports
@@ -166,7 +169,7 @@ def shape_warnings(points: Points, modes: ModeTable, ordinates: Any, cuts: list[
     return in_brief(warnings, "further shapes scatter or have coarse points")
 
 
-def _really_moves(positions: Any, shapes: Any, leading: int) -> bool:
+def _really_moves(positions: HostArray, shapes: HostArray, leading: int) -> bool:
     """Whether the first point moves by more than noise could, or just as a smooth shape leads up to it."""
     shape, scatter = shapes[:, leading], _scatter(positions, shapes[:, leading])
     if np.abs(shapes[0]).max() > np.clip(3 * scatter, _END_NOISE, _MOST_END_NOISE):
@@ -175,7 +178,7 @@ def _really_moves(positions: Any, shapes: Any, leading: int) -> bool:
     return bool(abs(shape[0]) > max(_END_ROUNDING, 5 * abs(miss), 10 * scatter))
 
 
-def with_still_ends(modes: ModeTable) -> tuple[Any, list[str]]:
+def with_still_ends(modes: ModeTable) -> tuple[HostArray, list[str]]:
     """The ordinates without the noise at a rigid bearing, which would kick the modes at every axle; and a note."""
     ordinates, sizes, notes = modes.ordinates.copy(), np.abs(modes.ordinates).max(axis=0), []
     shapes = ordinates / np.where(modes.bending, sizes, sizes[modes.leading]) * _are_felt(modes)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from explorer.capabilities.imported.mode_grid import grid, vertical
 from explorer.capabilities.imported.mode_points import MOST_NAMED, Points, in_brief, shape_warnings, with_still_ends
 from explorer.codes.road import HOT_SPOT_RULES
 from explorer.core.errors import StudyError
+from explorer.core.numerics import HostArray
 from explorer.files.tables import Table, read_table
 from explorer.physics.structures.imported import ModeTable
 from explorer.physics.structures.mode_families import alike, without_repeats
@@ -29,7 +29,7 @@ _ROUNDING, _SLIGHT = 1e-3, 0.11  # of the leading mode's largest ordinate
 _MORE_VERTICAL = 1.2  # times the ∫φ² of another mode
 
 
-def _one_per_mode(table: Table, key: str, rows: Any, names: Any, *, most: float = np.inf) -> Any:
+def _one_per_mode(table: Table, key: str, rows: HostArray, names: HostArray, *, most: float = np.inf) -> HostArray:
     """A positive column that repeats down each mode's rows [position, mode]."""
     values = table.numbers(key, blank=np.nan)
     for row in np.sort(rows[~((values[rows] > 0) & (values[rows] <= most))]):
@@ -38,7 +38,7 @@ def _one_per_mode(table: Table, key: str, rows: Any, names: Any, *, most: float 
     return _usual(table, key, values, rows, names)
 
 
-def _usual(table: Table, key: str, values: Any, rows: Any, names: Any) -> Any:
+def _usual(table: Table, key: str, values: HostArray, rows: HostArray, names: HostArray) -> HostArray:
     usual = np.median(values[rows], axis=0)
     for position, mode in np.argwhere(np.abs(values[rows] - usual) > _SAME * np.abs(usual)):
         row = rows[position, mode]
@@ -47,7 +47,7 @@ def _usual(table: Table, key: str, values: Any, rows: Any, names: Any) -> Any:
     return usual
 
 
-def _modal_masses(points: Points, scaling: str, rigid: Any) -> Any:
+def _modal_masses(points: Points, scaling: str, rigid: HostArray) -> HostArray:
     """Programs leave that of a rigid-body mode empty or at zero, and it then takes the others' median."""
     table, _, names, rows = points
     key = next((key for key in ("modal_mass_kg", "modal_mass_t") if table.has(key)), None)
@@ -64,7 +64,7 @@ def _modal_masses(points: Points, scaling: str, rigid: Any) -> Any:
     return masses
 
 
-def _frequencies(points: Points) -> Any:
+def _frequencies(points: Points) -> HostArray:
     """Rounding leaves a rigid-body mode a little either side of zero."""
     table, _, names, rows = points
     frequencies = _usual(table, "frequency_hz", table.numbers("frequency_hz"), rows, names)
@@ -77,7 +77,9 @@ def _frequencies(points: Points) -> Any:
     return frequencies
 
 
-def _sorted_out(points: Points, frequencies: Any, ordinates: Any, slopes: Any) -> tuple[Any, Any, list[str]]:
+def _sorted_out(
+    points: Points, frequencies: HostArray, ordinates: HostArray, slopes: HostArray | None
+) -> tuple[HostArray, HostArray, list[str]]:
     """The modes to keep in order of frequency, whether each is one in bending, and why the others are left out."""
     table, positions, names, rows = points
     sizes, elastic = np.abs(ordinates).max(axis=0), frequencies >= _RIGID_HZ
@@ -108,7 +110,9 @@ def _sorted_out(points: Points, frequencies: Any, ordinates: Any, slopes: Any) -
     )
 
 
-def _in_bending(points: Points, frequencies: Any, ordinates: Any, upright: Any) -> tuple[Any, list[str]]:
+def _in_bending(
+    points: Points, frequencies: HostArray, ordinates: HostArray, upright: HostArray
+) -> tuple[HostArray, list[str]]:
     """Which of the `upright` modes are in bending, and any doubt about the first of them."""
     positions, names = points.positions, points.names
     leading = leading_mode(positions, frequencies, ordinates * upright)
@@ -130,30 +134,30 @@ def _in_bending(points: Points, frequencies: Any, ordinates: Any, upright: Any) 
     return bending, []
 
 
-def _hot_spot_stresses(spec: HotSpot, names: Any) -> dict[str, Any]:
+def _hot_spot_stresses(given: HotSpot, names: HostArray) -> dict[str, HostArray]:
     """Each component at the weld's toe, for each mode as its table scales it."""
-    table, weights = read_table(Path(spec.table), ["normal_mpa", "mode", "point"]), HOT_SPOT_RULES[spec.rule]
+    table, weights = read_table(Path(given.table), ["normal_mpa", "mode", "point"]), HOT_SPOT_RULES[given.rule]
     modes, points = np.array([f"{number:g}" for number in table.numbers("mode")]), table.numbers("point")
     for row in np.flatnonzero(~np.isin(points, np.arange(len(weights)) + 1)):
         raise table.error(
-            row, f"the rule {spec.rule} has the points 1 to {len(weights)}, counted from the toe. Check it."
+            row, f"the rule {given.rule} has the points 1 to {len(weights)}, counted from the toe. Check it."
         )
-    rows, given = np.zeros((len(names), len(weights)), int), defaultdict(list)
+    rows, at_each = np.zeros((len(names), len(weights)), int), defaultdict(list)
     for index, place in enumerate(zip(modes, points, strict=True)):
-        given[place].append(index)
+        at_each[place].append(index)
     for mode, point in np.ndindex(rows.shape):
-        found = given[names[mode], point + 1]
+        found = at_each[names[mode], point + 1]
         if len(found) != 1:
             raise table.error(
                 found[-1] if len(found) else None,
                 f"mode {names[mode]} has {len(found)} rows for point {point + 1}. Give one.",
             )
         rows[mode, point] = found[0]
-    wanted = list(_COMPONENTS.items())[: 3 if spec.component == "principal" else 1]
+    wanted = list(_COMPONENTS.items())[: 3 if given.component == "principal" else 1]
     return {effect: 1e6 * table.numbers(key)[rows] @ weights for effect, key in wanted}
 
 
-def _effects(points: Points, scales: Any, hot_spot: HotSpot | None) -> dict[str, Any]:
+def _effects(points: Points, scales: HostArray, hot_spot: HotSpot | None) -> dict[str, HostArray]:
     table, positions, names, rows = points
     sampled = {}
     for effect, (key, to_si) in _SAMPLED.items():
@@ -169,7 +173,7 @@ def _effects(points: Points, scales: Any, hot_spot: HotSpot | None) -> dict[str,
     return sampled
 
 
-def _in_metres(points: Points, scales: Any, elastic: Any) -> tuple[Any, Any, list[str]]:
+def _in_metres(points: Points, scales: HostArray, elastic: HostArray) -> tuple[HostArray, HostArray, list[str]]:
     """The ordinates at unit modal mass, the factor that gave them that mass, and what was assumed."""
     written, unit = vertical(points.table)
     ordinates = written[points.rows] * scales
@@ -179,11 +183,11 @@ def _in_metres(points: Points, scales: Any, elastic: Any) -> tuple[Any, Any, lis
     return ordinates, scales / unit, ["The modal masses are taken to go with the numbers in vertical_mm as written."]
 
 
-def read_modes(spec: ImportedModes, hot_spot: HotSpot | None = None) -> ModeTable:
-    table = read_table(Path(spec.table), ["frequency_hz", "position_m", "mode", "vertical"])
+def read_modes(given: ImportedModes, hot_spot: HotSpot | None = None) -> ModeTable:
+    table = read_table(Path(given.table), ["frequency_hz", "position_m", "mode", "vertical"])
     points = grid(table)
     frequencies = _frequencies(points)
-    scales = 1 / np.sqrt(_modal_masses(points, spec.scaling, frequencies < _RIGID_HZ))
+    scales = 1 / np.sqrt(_modal_masses(points, given.scaling, frequencies < _RIGID_HZ))
     ordinates, scales, notes = _in_metres(points, scales, frequencies >= _RIGID_HZ)
     slopes = table.numbers("cross_slope_per_m")[points.rows] * scales if table.has("cross_slope_per_m") else None
     order, upright, warnings = _sorted_out(points, frequencies, ordinates, slopes)
@@ -199,7 +203,7 @@ def read_modes(spec: ImportedModes, hot_spot: HotSpot | None = None) -> ModeTabl
         _one_per_mode(table, "damping_pct", points.rows, points.names, most=50) / 100 if has_damping else None,
         None if slopes is None else slopes[:, order],
     )
-    mode_units.check_lightness(points, modes, spec.scaling)
+    mode_units.check_lightness(points, modes, given.scaling)
     modes, cuts = with_deck_ends(modes)
     warnings += of_the_first + shape_warnings(points, modes, ordinates[:, order], cuts)
     ordinates, end_notes = with_still_ends(modes)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from explorer.capabilities.imported.keys import HotSpot
 from explorer.capabilities.imported.mode_points import Points
 from explorer.capabilities.roads.keys import Road
 from explorer.core.errors import StudyError
+from explorer.core.numerics import HostArray
 from explorer.physics.structures.imported import ModeTable
 from explorer.physics.structures.mode_shapes import crest_length, lightness
 
@@ -24,7 +24,7 @@ _GYRATION = 2.0  # m, a narrow deck's polar radius
 _RESCALE = "Give bridge.modes.scaling=modal_mass, with φᵀMφ of the shapes as they are written in a column modal_mass_kg"
 
 
-def are_in_mm(positions: Any, ordinates: Any) -> bool:
+def are_in_mm(positions: HostArray, ordinates: HostArray) -> bool:
     """Whether, read as metres, they would mean a deck of under 5 kg/m."""
     return bool(lightness(positions, ordinates).max() > 1 / 5)
 
@@ -92,7 +92,7 @@ def _stiffness(modes: ModeTable) -> float:
 
 
 @lru_cache(maxsize=8)
-def _fibre_distances(modes: ModeTable) -> Any:
+def _fibre_distances(modes: ModeTable) -> HostArray:
     """For each bending mode, how far from the neutral axis steel would have its greatest stress."""
     ordinates, stresses = modes.ordinates[:, modes.bending], modes.sampled["stress"][:, modes.bending]
     curvatures = [np.abs(shape).max() * (np.pi / crest_length(modes.positions, shape)) ** 2 for shape in ordinates.T]

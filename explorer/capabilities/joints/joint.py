@@ -1,9 +1,8 @@
 """Outputs of the `joint` block: a bolt's resistance, other fasteners' lives, and the life to a first crack."""
 
-from typing import Any
-
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue import detail
@@ -22,7 +21,7 @@ def add_resistance(found: Findings, design: Design) -> None:
     joint = design[Joint]
     injected, preloaded = "injected" in joint.fastener, "preloaded" in joint.fastener
     for state, key in (("ultimate", Resistance.ultimate_shear), ("service", Resistance.service_shear)):
-        parts: dict[str, Any] = {}
+        parts: dict[str, Array] = {}
         if injected:
             diameter, centre, cover = (design[each] for each in RESIN[:3])
             resin = design[Resistance.resin_strength], design.get(Resistance.oversize, 0.0)

@@ -1,7 +1,6 @@
 """What a coupled run assumes where the wheels meet the road and the deck, and where that spoils its numbers."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -11,7 +10,7 @@ from explorer.capabilities.design import Design
 from explorer.capabilities.roads.road_profile import Measured
 from explorer.capabilities.roads.runs import TYRE_LENGTH, on_rails, road_data
 from explorer.core.findings import Findings
-from explorer.core.numerics import maximum
+from explorer.core.numerics import HostArray, maximum
 from explorer.physics.dynamics.interaction import Run
 from explorer.physics.traffic.spreading import RAIL_ON_ITS_BED
 from explorer.physics.traffic.trains import Train
@@ -20,7 +19,7 @@ _MOVING_END = 0.05  # of a mode's greatest ordinate
 _POINTS_PER_HALF_WAVE = 8
 
 
-def _any_between(places: Any, first: Any, last: Any) -> Array:
+def _any_between(places: HostArray, first: Array | float, last: Array) -> Array:
     return jnp.any((places >= first) & (places <= last))
 
 

@@ -1,6 +1,6 @@
 """Outputs of sprung vehicles: peaks and amplification, as means over the road's profiles."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -33,7 +33,7 @@ from explorer.physics.traffic.roughness import SHORTEST_WAVE
 _PLACES_PER_HALF_WAVE = 8
 
 
-def at_roughness(lanes: Array, scale: Any) -> Array:
+def at_roughness(lanes: Array, scale: Array | float) -> Array:
     """From the smooth lane and the unit-roughness ones to one lane for each profile."""
     return lanes if lanes.shape[-1] == 1 else lanes[..., :1] + scale * lanes[..., 1:]
 
@@ -63,7 +63,7 @@ def _crossed(design: Design, run: Run) -> Crossed:
     scale, at = roughness_scale(design), places(design)
     ceiling = 10 * jnp.max(run.vehicle.loads)  # above the least contact force, which a sag lifts over the weight
 
-    def summary(sample: Sample) -> Any:
+    def summary(sample: Sample) -> tuple[Array, ...]:
         effects, forces = at_roughness(sample.effects, scale), at_roughness(sample.contact_forces, scale)
         unloading = greatest(jnp.where(sample.on_deck[..., None], ceiling - forces, 0.0), (0, 1))
         sizes = jnp.abs(effects)

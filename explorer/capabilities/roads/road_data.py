@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.keys import SPRUNG_NAMES, SprungVehicle, Traffic
 from explorer.capabilities.traffic.vehicles import read_vehicles
 from explorer.core.errors import StudyError
+from explorer.core.numerics import HostArray
 from explorer.files.tables import read_table
 from explorer.physics.traffic import roughness
 from explorer.physics.traffic.trains import Train
@@ -27,9 +28,9 @@ class Coupled(NamedTuple):
 
 class RoadData(NamedTuple):
     vehicles: list[Coupled]
-    phases: Any = None  # of random profiles
+    phases: HostArray | None = None  # of random profiles
     profile: Measured | None = None
-    damages: Any = None  # [age, speed], per passage
+    damages: HostArray | None = None  # [age, speed], per passage
     warnings: tuple[str, ...] = ()  # about the units of its tables
 
 
@@ -55,7 +56,7 @@ def _vehicles(study: Study) -> list[Coupled]:
     return found
 
 
-def _damages(path: Path, speeds_kmh: list[float]) -> Any:
+def _damages(path: Path, speeds_kmh: list[float]) -> HostArray:
     table = read_table(path, ["age_years", "speed_kmh", "damage"])
     ages, speeds, damages = (table.numbers(key) for key in ("age_years", "speed_kmh", "damage"))
     for row in np.flatnonzero((ages < 1) | (ages > 500) | (ages % 1 > 0) | (damages < 0)):

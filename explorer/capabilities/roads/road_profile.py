@@ -1,10 +1,11 @@
 """Reads the table of a measured road, and finds what a checker should know of it."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from explorer.core.numerics import HostArray
 from explorer.files.tables import Table, read_table
 from explorer.physics.traffic.survey import Survey, surveyed
 
@@ -20,12 +21,12 @@ class Measured(NamedTuple):
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     # Where the survey has each of these, in rising order:
-    faces: Any  # a rise or fall too abrupt for a tyre to follow
-    cliffs: Any  # one too high for any road
-    corners: Any  # a corner of the polygon that stands for a curve
+    faces: HostArray  # a rise or fall too abrupt for a tyre to follow
+    cliffs: HostArray  # one too high for any road
+    corners: HostArray  # a corner of the polygon that stands for a curve
 
 
-def _most_within_a_metre(positions: Any, heights: Any) -> float:
+def _most_within_a_metre(positions: HostArray, heights: HostArray) -> float:
     return max(
         np.abs(np.interp(positions + reach, positions, track) - track).max()
         for track in heights.T
@@ -33,7 +34,7 @@ def _most_within_a_metre(positions: Any, heights: Any) -> float:
     )
 
 
-def _warnings(positions: Any, heights: Any) -> tuple[str, ...]:
+def _warnings(positions: HostArray, heights: HostArray) -> tuple[str, ...]:
     step, rise = np.median(np.diff(positions)), 1e3 * np.ptp(heights)
     slopes = np.abs(np.diff(heights, axis=0)).max(axis=1) / np.diff(positions)
     warnings = {
@@ -47,7 +48,7 @@ def _warnings(positions: Any, heights: Any) -> tuple[str, ...]:
     return tuple(warning for warning, applies in warnings.items() if applies)
 
 
-def _rising_rows(table: Table, positions: Any, heights: Any) -> Any:
+def _rising_rows(table: Table, positions: HostArray, heights: HostArray) -> HostArray:
     """In the order of position, without those that only repeat the one before."""
     rows = np.flatnonzero(np.r_[True, np.diff(np.column_stack([positions, heights]), axis=0).any(axis=1)])
     rows = rows[::-1] if positions[-1] < positions[0] else rows
@@ -73,7 +74,7 @@ def _rising_rows(table: Table, positions: Any, heights: Any) -> Any:
     return rows
 
 
-def _faces(positions: Any, heights: Any, least: float) -> Any:
+def _faces(positions: HostArray, heights: HostArray, least: float) -> HostArray:
     """The start of each unbroken steep rise or fall of over this height."""
     found = []
     for rises in np.diff(heights, axis=0).T:
@@ -83,7 +84,7 @@ def _faces(positions: Any, heights: Any, least: float) -> Any:
     return np.unique(np.concatenate(found))
 
 
-def _corners(positions: Any, heights: Any) -> Any:
+def _corners(positions: HostArray, heights: HostArray) -> HostArray:
     """The middle one of three corners in a row that turn the same way, between long chords."""
     gaps = np.diff(positions)[:, None]
     turns = np.diff(np.diff(heights, axis=0) / gaps, axis=0)

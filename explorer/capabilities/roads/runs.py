@@ -11,7 +11,7 @@ from explorer.capabilities.design import Design
 from explorer.capabilities.roads.keys import Road
 from explorer.capabilities.roads.road_data import Coupled, RoadData
 from explorer.capabilities.traffic.keys import SpeedRange, SprungVehicle, Traffic
-from explorer.core.numerics import power
+from explorer.core.numerics import HostArray, power
 from explorer.physics.dynamics.crossing import RING_PERIODS
 from explorer.physics.dynamics.interaction import Run, steps_wanted
 from explorer.physics.traffic import roughness, sprung
@@ -59,7 +59,7 @@ def vehicle_of(design: Design, vehicle: Coupled) -> Sprung:
     return sprung.sprung_mass(own.mass, own.stiffness, own.damping)
 
 
-def roughness_scale(design: Design) -> Any:
+def roughness_scale(design: Design) -> Array | float:
     """What multiplies the unit profiles: the root of the coefficient. A pavement alone counts as new."""
     road = design.study.get(Road)
     if road is None or road.profile:
@@ -100,7 +100,7 @@ def traffic_speeds(design: Design) -> Array:
     return design.number(Traffic.speed)[None] if Traffic.speed in design.values else fatigue_speeds(design)[0]
 
 
-def fatigue_speeds(design: Design) -> tuple[Array, Any]:
+def fatigue_speeds(design: Design) -> tuple[Array, HostArray]:
     """Speeds, and the share of the lorries at each."""
     road = design.study.get(Road)
     if road and road.speeds and road.speed_shares:

@@ -6,7 +6,7 @@ bounds, only the top speed can do worse than the lower bound does, and a short r
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -20,13 +20,13 @@ class Cases(NamedTuple):
     """Every array has the case as its first axis."""
 
     crossing: Crossing
-    frequency: Any  # in a case that spans masses, at the lightest
-    scales: Any
-    modes_kept: Any
-    modes_wanted: Any
-    highest_mode: Any
-    repeats: Any  # whether it is the same as an earlier case
-    ends_on_its_bound: Any = None  # in a case that spans masses, whether its shapes are those of the heaviest
+    frequency: Array  # in a case that spans masses, at the lightest
+    scales: Array
+    modes_kept: Array
+    modes_wanted: Array
+    highest_mode: Array
+    repeats: Array  # whether it is the same as an earlier case
+    ends_on_its_bound: Array | None = None  # in a case that spans masses, whether its shapes are those of the heaviest
 
 
 def _in_one_row(cases: Cases) -> Cases:
@@ -94,6 +94,7 @@ def at_their_peaks(cases: Cases, peaks: Peaks) -> tuple[Array, Array]:
     if crossing.more_mass is None:
         return frequency, jnp.ones(frequency.shape, bool)
     at_the_top = peaks.wavelength > crossing.longest * (1 - 1e-7)
+    assert cases.ends_on_its_bound is not None
     within = (peaks.wavelength > crossing.shortest * (1 + 1e-7)) & (~at_the_top | cases.ends_on_its_bound[:, None])
     spanning = crossing.more_mass.exponent > 0
     return frequency * jnp.where(spanning, crossing.shortest / peaks.wavelength, 1.0), ~spanning | within

@@ -82,7 +82,7 @@ def cases_at_one_mass(study: Study) -> int:
     return _tracks_run(study) * len(_directions(study))
 
 
-def track_of(study: Study, case: Any) -> Any:
+def track_of(study: Study, case: Array) -> Array:
     return case % cases_at_one_mass(study) // len(_directions(study))
 
 
@@ -175,14 +175,14 @@ def _on_each_track(design: Design) -> Cases:
     shortest, longest = (speed / modes.frequency for speed in speed_range(design))
     highest = modes.frequency * design.bare_modes.system.ratios.max()
 
-    def case(track: Array | None, repeats: Any) -> Cases:
+    def case(track: Array | None, repeats: Array) -> Cases:
         system = _loaded_system(design, modes.system, track)
         crossing = Crossing(system, place, allowance, shortest, longest, _running(design), _spreading(design))
         scales = modes._replace(system=system).scales * design.load_share
         return Cases(crossing, modes.frequency, scales, design.modes_kept, design.modes_wanted, highest, repeats)
 
     if design.tracks is None or len(design.tracks) == 1:
-        return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], case(None, False))
+        return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], case(None, jnp.asarray(False)))
     # A track that mirrors an earlier one is made equal to it, and only one of the two is run.
     sizes, own = jnp.abs(design.tracks[:, 0]), np.arange(len(design.tracks))
     is_symmetric = not design.study.having(Trait.OFF_CENTRE)

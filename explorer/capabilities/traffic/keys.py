@@ -10,7 +10,7 @@ MOST_AXLES = 5000
 SPRUNG_NAMES = ("HL-93", "HL-93-3D", "ICE2-COACHES")
 
 
-def is_sprung(vehicle: Any) -> bool:
+def is_sprung(vehicle: object) -> bool:
     if isinstance(vehicle, Mapping):
         return not Vehicle.fits(vehicle)
     return isinstance(vehicle, str) and vehicle.upper() in SPRUNG_NAMES

@@ -1,6 +1,6 @@
 """Outputs of the `traffic` block: the peak of each effect, with its cause."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -53,8 +53,8 @@ class Peak(NamedTuple):
     position: Array
     instant: Array | None
     frequency: Array
-    case: Any = None
-    track: Any = None
+    case: Array | None = None
+    track: Array | None = None
 
 
 class Response(NamedTuple):
@@ -77,6 +77,7 @@ def _worst_cases(design: Design, cases: Cases, peaks: Peaks) -> dict[str, Peak]:
 
 def _add_case(found: Findings, design: Design, effect: str, peak: Peak, bounds: Array | None) -> None:
     """`bounds` has the first frequency at each bound of the mass."""
+    assert peak.case is not None
     count = cases_at_one_mass(design.study)
     index = peak.case % count
     if bounds is not None:

@@ -2,11 +2,11 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from explorer.capabilities.traffic.keys import MOST_AXLES
+from explorer.core.numerics import HostArray
 from explorer.files.side_columns import groups, label_columns, named, overlap, warnings_of
 from explorer.files.tables import Table, read_table
 from explorer.physics.traffic.trains import Train, train
@@ -26,7 +26,7 @@ class TrainFromAFile(Train):
     warnings: tuple[str, ...] = ()
 
 
-def _loads(table: Table) -> Any:
+def _loads(table: Table) -> HostArray:
     loads = table.numbers("load_kn")
     for row in np.flatnonzero((loads < _LIGHTEST_IN_NEWTONS) & (not table.has_header)):
         raise table.error(
@@ -39,7 +39,7 @@ def _loads(table: Table) -> Any:
     return loads
 
 
-def _by_column(table: Table, positions: Any) -> tuple[str, dict[str, Any]] | None:
+def _by_column(table: Table, positions: HostArray) -> tuple[str, dict[str, HostArray]] | None:
     """The column that names the trains, and the rows of each."""
     if "train" in table.keys:
         for row in [row for row, name in enumerate(table.texts("train")) if not name]:
@@ -55,7 +55,7 @@ def _by_column(table: Table, positions: Any) -> tuple[str, dict[str, Any]] | Non
     return None
 
 
-def _check_one_train(table: Table, rows: Any, positions: Any) -> list[str]:
+def _check_one_train(table: Table, rows: HostArray, positions: HostArray) -> list[str]:
     """Axles may come in any order, but not as one list after another."""
     starts = 1 + np.flatnonzero(np.diff(positions) < 0)
     if not len(starts) or min(map(len, np.split(positions, starts))) < 2:

@@ -1,7 +1,6 @@
 """The places whose own time histories a fatigue detail and a plate need, whatever `analysis.location` reads."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import jax.numpy as jnp
 from jax import Array
@@ -40,7 +39,7 @@ def stretches(design: Design) -> dict[str, Array]:
     return found
 
 
-def traffic_of(design: Design, trains: Axles, peaks: Mapping[str, tuple[Any, Any]]) -> TrainMoments:
+def traffic_of(design: Design, trains: Axles, peaks: Mapping[str, tuple[Array, Array | float]]) -> TrainMoments:
     """From the peaks of the time histories, each with the position at which the search found it."""
     moments = {
         name: (peaks[name][0], on_a_stretch(ends, peaks[name][1] / design.length))
