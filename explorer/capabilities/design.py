@@ -100,6 +100,7 @@ class Design(Inputs):
     has_sections: ClassVar[bool] = False  # so that fatigue counts a moment, and its weight gives a stress
     described_by: ClassVar[tuple[Name, ...]] = ()  # keys that tell of it, but cannot change it
     modes_always_count: ClassVar[bool] = True  # `analysis.modes` matters even if nothing moves
+    omits_still_modes: ClassVar[bool] = False  # those at rest at midspan, if nothing else is read
     mode_limit: ClassVar[tuple[int, str]] = MOST_SOLVED, ""  # and words to follow that number
     is_cheap: ClassVar[bool] = False  # a few sums, so that thousands of designs run side by side
     is_meshed: ClassVar[bool] = False  # each design solves elements, more of them for more modes
@@ -286,7 +287,7 @@ class Design(Inputs):
         return minimum(self.modes_wanted, self.sizes.modes)
 
     def modes(self, *, midspan_only: bool = False, for_fatigue: bool = False, bare: bool = False) -> Modes:
-        """`bare` leaves out what the capabilities attach. With `midspan_only`, those at rest there may be left out."""
+        """`bare` leaves out what the capabilities attach."""
         basis = self.counted_basis if for_fatigue else self.solved.basis
         kept = np.arange(len(basis.ratios)) < self.modes_kept
         ratios = jnp.where(kept, basis.ratios, 1.0)

@@ -64,8 +64,7 @@ Charting = Callable[[DesignView], list[Chart]]  # each may run beside the others
 
 def along_the_deck(view: DesignView, position: float) -> float:
     """From the start of the deck, for a position as the user counts it."""
-    start = float(view.study.imported.positions[0]) if view.study.imported else 0.0
-    length = replace(view.study, values=view.values).deck_length
+    start, length, *_ = replace(view.study, values=view.values).outline
     if not start - 1e-9 <= position <= start + length + 1e-9:
         raise StudyError(f"position_m={position:g} is off the deck. Give one from {start:g} to {start + length:g}.")
     return position - start

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -169,7 +169,7 @@ def sizes_across(study: Study, varied: Mapping[str, ArrayLike]) -> Sizes:
 
 def evaluate_many(
     study: Study,
-    varied: Mapping[str, ArrayLike],
+    varied: Mapping[str, Any],
     progress: Callable[[float], None] = lambda designs: None,
     sizes: Sizes | None = None,
 ) -> Findings:
@@ -243,7 +243,7 @@ class Exact(NamedTuple):
 
 def evaluate_exactly(
     study: Study,
-    varied: Mapping[str, ArrayLike],
+    varied: Mapping[str, Any],
     inputs: Sequence[str] = (),
     at_least: Sizes | None = None,
     outputs: tuple[str, ...] | None = None,

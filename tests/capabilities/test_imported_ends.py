@@ -8,6 +8,7 @@ from conftest import passage
 
 import explorer
 from explorer.capabilities.imported import mode_layout
+from explorer.capabilities.imported.keys import ImportedModes
 from explorer.physics.structures.imported import imported as solved
 from explorer.study.loading import load_study
 
@@ -33,7 +34,7 @@ def ordinates_at(table, places):
 
 def warnings_of(path, keys=None, **bridge):
     study = load_study({"bridge": imported(path, **keys or {}) | bridge})
-    return [*study.imported.warnings, *mode_layout.warnings(study.imported, study)]
+    return [*study.data(ImportedModes).warnings, *mode_layout.warnings(study.data(ImportedModes), study)]
 
 
 @pytest.mark.parametrize("approaches", APPROACHES.values(), ids=APPROACHES)

@@ -9,6 +9,7 @@ from conftest import passage
 import explorer
 from explorer.capabilities.damper import tuned
 from explorer.capabilities.design import Design
+from explorer.capabilities.imported.keys import ImportedModes
 from explorer.capabilities.inputs import Sizes
 from explorer.physics.structures.imported import imported as solved
 from explorer.study.loading import load_study
@@ -56,7 +57,7 @@ def test_spans_on_elastic_bearings_are_placed_where_the_deck_moves_least(tmp_pat
     modes = beam(positions := line(-1, 24), [0, 20], 4, spring=5e8)
     assert design_of(tmp_path, positions, modes, span_m=20).midspan - 1 == pytest.approx(10, abs=0.5)
     assert design_of(tmp_path, positions, modes, {"first_support_m": 0}, span_m=20).midspan - 1 == 10
-    assert design_of(tmp_path, positions, modes).study.imported.shapes.are_unclear
+    assert design_of(tmp_path, positions, modes).study.data(ImportedModes).shapes.are_unclear
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,7 @@ def test_simple_spans_in_a_row_are_each_on_their_own(tmp_path, paired):
     design = design_of(tmp_path, x, in_a_row(x, 4) if paired else sines(x, count=4) + sines(x, count=4, start=20))
     assert not design.is_continuous
     assert (design.determinant_length, design.midspan) == (20, 10)
-    assert (design.modes_by_code, design.study.imported.modes_with(1)) == (6, 2)
+    assert (design.modes_by_code, design.study.data(ImportedModes).modes_with(1)) == (6, 2)
     assert design_of(tmp_path, x, in_a_row(x), {"continuous": True}).determinant_length == pytest.approx(24)
 
 

@@ -10,6 +10,7 @@ import explorer
 from explorer.capabilities.damper import tuned
 from explorer.capabilities.design import Design
 from explorer.capabilities.imported import mode_units
+from explorer.capabilities.imported.keys import ImportedModes
 from explorer.capabilities.inputs import Sizes
 from explorer.physics.structures.imported import imported as solved
 from explorer.physics.structures.splines import cubic_spline
@@ -68,7 +69,9 @@ def test_what_no_bridge_can_be_is_refused(tmp_path, modes, options, message):
 )
 def test_the_unusual_runs_and_the_doubtful_is_said(tmp_path, modes, options, warning):
     study = study_of(tmp_path, modes, **options)
-    assert [warning in found for found in mode_units.warnings(study.imported, study)] == [True] * bool(warning)
+    assert [warning in found for found in mode_units.warnings(study.data(ImportedModes), study)] == [True] * bool(
+        warning
+    )
 
 
 @pytest.mark.parametrize(
@@ -211,7 +214,9 @@ def test_stresses_without_their_signs_are_refused(tmp_path):
 def test_stresses_at_some_points_are_doubted_where_that_can_be_told(tmp_path, column, is_doubted):
     modes = [(f, y, ["" if cell is None else cell for cell in column(s)]) for f, y, s in with_stress(1)]
     study = study_of(tmp_path, modes, f"{HEADER},stress_mpa", fatigue=FATIGUE | {"position_m": 5})
-    assert any("von Mises" in warning for warning in mode_units.warnings(study.imported, study)) == is_doubted
+    assert (
+        any("von Mises" in warning for warning in mode_units.warnings(study.data(ImportedModes), study)) == is_doubted
+    )
 
 
 @pytest.mark.parametrize("count", [2, 3, 4, 5, 60])
@@ -227,7 +232,7 @@ def test_two_thousand_modes_are_each_reviewed_and_told_of_in_brief(tmp_path):
     lateral = [(9 + n / 100, 0 * X) for n in range(1000)]
     local = [(20 + n / 100, 0.5 * FIRST.max() * np.sin((2 + n % 3) * np.pi * X / 20)) for n in range(999)]
     modes = [sines(X)[0], *lateral, *local]
-    table = study_of(tmp_path, modes).imported
+    table = study_of(tmp_path, modes).data(ImportedModes)
     assert len(table.frequencies) == 1000 and list(table.half_waves[:5]) == [1, 2, 3, 4, 2]
     assert len(table.warnings) == 21 and table.warnings[-1].startswith("980 further modes are left out")
     with pytest.raises(explorer.StudyError, match=r"has 2,001 modes; the limit is 2,000\. Export only those under"):

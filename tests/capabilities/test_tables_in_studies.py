@@ -13,6 +13,7 @@ from table_files import ROWS, saved, workbook
 from explorer import StudyError
 from explorer.capabilities.cracks.keys import Crack
 from explorer.capabilities.fatigue.influence_lines import read_line
+from explorer.capabilities.imported.keys import ImportedModes
 from explorer.capabilities.inputs import Inputs, Sizes
 from explorer.capabilities.roads.road_profile import read_profile
 from explorer.capabilities.traffic.vehicles import read_vehicles
@@ -61,7 +62,7 @@ def test_each_kind_of_table_reads_alike_from_every_kind_of_file(tmp_path, kind):
 
     def loaded(path):
         study = load_study(source, [{key: path}])
-        modes = study.imported and [study.imported.ordinates, study.imported.sampled]
+        modes = study.data(ImportedModes) and [study.data(ImportedModes).ordinates, study.data(ImportedModes).sampled]
         designs = [factor.columns for factor in study.designs.factors]
         return jax.tree.leaves([study.trains, study.fatigue, study.data(Crack), study.road, modes, designs])
 

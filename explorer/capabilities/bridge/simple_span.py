@@ -31,7 +31,8 @@ from explorer.physics.traffic.trains import Axles
 class SimpleSpan(ElementBeam):
     """The beam for which formulas do all that its study asks, so that no elements are solved."""
 
-    is_cheap, is_meshed, modes_always_count = True, False, False
+    is_cheap, is_meshed = True, False
+    modes_always_count, omits_still_modes = False, True
 
     @staticmethod
     def suits(study: Study) -> bool:

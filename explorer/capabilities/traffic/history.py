@@ -55,7 +55,7 @@ def _with_even_modes(view: DesignView) -> tuple[Cases, float]:
 def _chosen_case(view: DesignView, passage: Passage) -> Cases:
     name, own = passage.case, view.row.get("acceleration_case", "")
     if name is None or name == own:
-        lacks_some = view.study.structure == "closed_form" and view.study[Analysis.location] == "midspan"
+        lacks_some = view.study.structure_type.omits_still_modes and view.study[Analysis.location] == "midspan"
         return view.once(_with_even_modes if lacks_some and passage.position_m is not None else governing_case)[0]
     names = [each for each in case_names(view.study) if each == own or not each.startswith(MASSES[2])]
     if name not in names:
