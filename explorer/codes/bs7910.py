@@ -1,12 +1,13 @@
 """BS 7910: crack growth in steels in air. Constants are given for mm/cycle and MPa√mm, and returned for m and MPa√m."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.core.numerics import clip
+from explorer.core.numerics import HostArray, clip
 
+_Values = TypeVar("_Values", float, HostArray)
 # C and m of stage A, then of stage B; for R under 0.5, and then for higher R and for welds.
 _TWO_STAGE = {
     "bs7910_mean": (((1.21e-26, 8.16), (3.98e-13, 2.88)), ((4.80e-18, 5.10), (5.86e-13, 2.88))),
@@ -23,7 +24,7 @@ def highest_yield_mpa(law: str) -> int:
     return 700 if law in _TWO_STAGE else 600
 
 
-def paris_in_metres(constant_in_mm: Any, exponent: Any) -> Any:
+def paris_in_metres(constant_in_mm: _Values, exponent: _Values) -> _Values:
     """
     >>> f"{paris_in_metres(5.21e-13, 3):.3g}"
     '1.65e-11'
@@ -46,5 +47,5 @@ def laws(name: str, ratio: Array, *, welded: bool) -> list[tuple[Any, Any]]:
     ]
 
 
-def threshold(ratio: Array, *, welded: bool) -> Any:
+def threshold(ratio: Array, *, welded: bool) -> Array | float:
     return _PER_ROOT_MM * (63.0 if welded else clip(170 - 214 * ratio, 63, 170))

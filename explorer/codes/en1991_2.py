@@ -1,6 +1,6 @@
 """EN 1991-2:2003: dynamic effects of rail traffic."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
@@ -77,7 +77,7 @@ class Route(NamedTuple):
     torsion: Array  # whether torsional modes are, or may be, needed
 
 
-def route(spans: Array, frequency: Array, speed: Array, *, simple: bool, torsion_ratio: Any = None) -> Route:
+def route(spans: Array, frequency: Array, speed: Array, *, simple: bool, torsion_ratio: Array | None = None) -> Route:
     """The way through Figure 6.9. Annex F is not applied, so it never spares a dynamic analysis."""
     span, slow = spans.max(), speed <= CONVENTIONAL_SPEED * (1 + 1e-9)
     lowest, highest = frequency_band(span)

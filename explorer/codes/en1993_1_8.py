@@ -1,7 +1,5 @@
 """EN 1993-1-8:2005, 3.6.2 and 3.9: injection bolts and slip resistance."""
 
-from typing import Any
-
 import jax.numpy as jnp
 from jax import Array
 
@@ -11,7 +9,7 @@ RESIN_CLAUSE, SLIP_CLAUSE = "EN 1993-1-8 3.6.2", "EN 1993-1-8 3.9"
 
 
 def resin_bearing(
-    diameter: Array, centre: Array, cover: Array, strength: Array, oversize: Any, *, ultimate: bool
+    diameter: Array, centre: Array, cover: Array, strength: Array, oversize: Array | float, *, ultimate: bool
 ) -> Array:
     """Of one bolt in double shear, with γ_M4 = 1. `centre` and `cover` are the plates' thicknesses."""
     ratio = centre / cover

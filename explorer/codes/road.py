@@ -1,7 +1,5 @@
 """Factors and S-N curves for road bridges, from NBR 7188:2013, AASHTO LRFD 2014 and IIW 2016."""
 
-from typing import Any
-
 from jax import Array
 
 from explorer.core.numerics import maximum
@@ -29,7 +27,7 @@ HOT_SPOT_RULES = {
 }
 
 
-def nbr_7188_factor(span: Array, lanes: Any) -> Array:
+def nbr_7188_factor(span: Array, lanes: Array | float) -> Array:
     """CIV·CNF.
 
     >>> round(float(nbr_7188_factor(39.4, 3)), 3)

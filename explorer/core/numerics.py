@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import field
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -14,7 +14,12 @@ from jax.typing import ArrayLike
 from numpy.typing import NDArray
 
 HostArray: TypeAlias = NDArray[Any]  # NumPy's, of any type
+Numbers: TypeAlias = Array | HostArray | float | int  # for arithmetic that runs on the host and under JAX alike
 Tree = TypeVar("Tree")  # of arrays
+if TYPE_CHECKING:
+    Leaf: TypeAlias = Array
+else:  # an array in a dataclass. JAX also builds those from shapes and markers, which a check at run time must allow
+    Leaf = object
 
 GRAVITY = 9.81  # m/s²
 _SINE_SERIES = [(-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(11)]
@@ -63,9 +68,9 @@ def climb(
     start: Array,
     reach: ArrayLike,
     *,
-    detail: Any = None,
-    halvings: Any,
-    bounds: tuple[Any, Any],
+    detail: object = None,
+    halvings: int,
+    bounds: tuple[ArrayLike, ArrayLike],
     last: Callable[[Array], Array] = lambda best: best,
 ) -> Top:
     """A local maximum within `reach` of the start. It needs no slope, so a kink can be the top.
@@ -89,14 +94,17 @@ def climb(
     return lax.fori_loop(0, 2 * halvings + 2, try_next, Top(start, jnp.full_like(start, -jnp.inf), detail))
 
 
-def _choosing(pick: Callable[[Any, Any], Array], prefers: Callable[[Any, Any], Array]) -> Callable[[Any, Any], Array]:
+_OfTwo = Callable[[ArrayLike, ArrayLike], Array]
+
+
+def _choosing(pick: _OfTwo, prefers: _OfTwo) -> _OfTwo:
     """`pick`, with a derivative from one comparison of the operands. At a tie it is the mean of theirs.
 
     Before 0.12, JAX's own compares each operand's bits with the result's. XLA may compute an operand twice and round it
     differently, and that derivative is then lost or doubled.
     """
 
-    def with_tangent(primals: tuple[Any, Any], tangents: tuple[Any, Any]) -> tuple[Array, Array]:
+    def with_tangent(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:
         value = choose(*primals)
         share = jnp.where(prefers(*primals), 1.0, jnp.where(primals[0] == primals[1], 0.5, 0.0)).astype(value.dtype)
         share = lax.optimization_barrier(share)  # so that both operands go by the same comparison
@@ -110,7 +118,7 @@ def _choosing(pick: Callable[[Any, Any], Array], prefers: Callable[[Any, Any], A
     choose = jax.custom_jvp(lambda one, other: pick(one, other))
     choose.defjvp(with_tangent, symbolic_zeros=True)
 
-    def chosen(one: Any, other: Any) -> Array:
+    def chosen(one: ArrayLike, other: ArrayLike) -> Array:
         return (choose if jnp.issubdtype(jnp.result_type(one, other), jnp.floating) else pick)(one, other)
 
     return jax.jit(chosen)  # so that it is traced once for each pair of shapes
@@ -138,7 +146,9 @@ def greatest(values: Array, axis: int | tuple[int, ...] | None = None) -> Array:
 
 
 @greatest.defjvp
-def _greatest_with_tangent(axis: Any, primals: tuple[Array], tangents: tuple[Array]) -> tuple[Array, Array]:
+def _greatest_with_tangent(
+    axis: int | tuple[int, ...] | None, primals: tuple[Array], tangents: tuple[Array]
+) -> tuple[Array, Array]:
     top = jnp.max(primals[0], axis, keepdims=True)
     ties = primals[0] >= top * (1 - jnp.sign(top) * jnp.finfo(top.dtype).eps ** (2 / 3))
     slope = jnp.sum(jnp.where(ties, tangents[0], 0), axis) / jnp.sum(ties, axis, dtype=top.dtype)
@@ -160,10 +170,10 @@ def ratio_or(numerator: ArrayLike, denominator: ArrayLike, otherwise: ArrayLike)
     return jnp.where(positive, numerator / jnp.where(positive, denominator, 1.0), otherwise)
 
 
-def power(base: Array, exponent: ArrayLike) -> Array:
+def power(base: Array | HostArray, exponent: ArrayLike) -> Array:
     """A power of a base that may be zero, where the result and its gradient are zero."""
     if isinstance(exponent, int):
-        return base**exponent
+        return base**exponent  # type: ignore[return-value]
     return jnp.where(base > 0, jnp.where(base > 0, base, 1.0) ** exponent, 0.0)
 
 
@@ -185,7 +195,7 @@ def margin_of_mean(samples: Array) -> Array:
     return stdtrit(count - 1, 0.975) * power(samples.var(axis=0, ddof=1) / count, 0.5)
 
 
-def through_forward_mode(function: Callable[[Any, Any, Any], Any], dear: Any, cheap: Any, fixed: Any) -> Any:
+def through_forward_mode(function: Callable[..., Tree], dear: object, cheap: object, fixed: object) -> Tree:
     """`function(dear, cheap, fixed)`, differentiable in reverse even if it holds loops of unknown length.
 
     `dear` and `cheap` are pytrees of single numbers. Most of the work should depend on `dear` alone: if only one of
@@ -194,24 +204,24 @@ def through_forward_mode(function: Callable[[Any, Any, Any], Any], dear: Any, ch
     leaves, tree = jax.tree.flatten((dear, cheap))
     dear_count = len(jax.tree.leaves(dear))
 
-    def plain(leaves: list[Array], fixed: Any) -> Any:
+    def plain(leaves: list[Array], fixed: object) -> Tree:
         dear, cheap = jax.tree.unflatten(tree, leaves)
         return function(dear, cheap, fixed)
 
-    def with_tangent(primals: Any, tangents: Any) -> tuple[Any, Any]:
+    def with_tangent(primals: tuple[list[Array], object], tangents: tuple[list[Array], object]) -> tuple[Tree, Tree]:
         leaves, fixed = primals
         moving = [index for index, tangent in enumerate(tangents[0]) if not isinstance(tangent, SymbolicZero)]
 
-        def of_the_moving(*numbers: Array) -> Any:
+        def of_the_moving(*numbers: Array) -> Tree:
             changed = dict(zip(moving, numbers, strict=True))
             return plain([changed.get(index, leaf) for index, leaf in enumerate(leaves)], fixed)
 
-        def along(steps: list[Any]) -> Any:
+        def along(steps: list[Array | None]) -> tuple[Tree, Tree]:
             start = [leaves[index] for index in moving]
             return jax.jvp(of_the_moving, start, [jnp.ones(()) if step is None else step for step in steps])
 
         # A lone dear number moves in every pass, so that its tangent is not batched. The weights take it out again.
-        steps: list[Any] = list(jnp.eye(len(moving)))
+        steps: list[Array | None] = list(jnp.eye(len(moving)))
         weights = [tangents[0][index] for index in moving]
         if len(moving) > 1 and moving[0] < dear_count <= moving[1]:
             steps[0], weights[0] = None, weights[0] - sum(weights[1:])
@@ -223,12 +233,12 @@ def through_forward_mode(function: Callable[[Any, Any, Any], Any], dear: Any, ch
     return call([jnp.asarray(leaf, float) for leaf in leaves], lax.stop_gradient(fixed))
 
 
-def element(array: Array, index: Any) -> Array:
+def element(array: Array, index: ArrayLike) -> Array:
     """array[index] for an index known to be in range, as the cheapest operation inside a loop."""
     return lax.dynamic_index_in_dim(array, index, keepdims=False, allow_negative_indices=False)
 
 
-def with_element(array: Array, index: Any, value: Any) -> Array:
+def with_element(array: Array, index: ArrayLike, value: ArrayLike) -> Array:
     return lax.dynamic_update_index_in_dim(array, value, index, 0, allow_negative_indices=False)
 
 

@@ -6,7 +6,7 @@ Lagrange multipliers, by optax. A step stands if it lowers an exact penalty, obj
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -15,7 +15,7 @@ import optax
 from jax import Array, lax
 
 from explorer.core.devices import Batched, rows, tuning
-from explorer.core.numerics import clip, minimum
+from explorer.core.numerics import HostArray, clip, minimum
 
 _MOST_STEPS, _DUAL_STEPS = 80, 3000
 _STARTS_AT_ONCE = 32
@@ -32,14 +32,14 @@ _EAGERNESS = 8  # a step fills its trust region even where the constraints leave
 class Local(NamedTuple):
     """The problem at a batch of points. A constraint is met at zero or below."""
 
-    point: Any  # [start, variable], in the unit box
-    objective: Any
-    objective_slope: Any
-    constraints: Any  # [start, constraint]
-    constraint_slopes: Any
+    point: HostArray  # [start, variable], in the unit box
+    objective: HostArray
+    objective_slope: HostArray
+    constraints: HostArray  # [start, constraint]
+    constraint_slopes: HostArray
 
     @property
-    def violation(self) -> Any:
+    def violation(self) -> HostArray:
         return self.constraints.max(axis=1, initial=0.0)
 
 
@@ -53,7 +53,7 @@ def _step(slope: Array, constraints: Array, slopes: Array, low: Array, high: Arr
     def step_for(multipliers: Array) -> Array:
         return clip(-slope - jnp.sum(multipliers[:, None] * slopes, axis=0), low, high)
 
-    def ascend(_: Array, state: Any) -> Any:
+    def ascend(_: Array, state: tuple[Array, optax.OptState]) -> tuple[optax.Params, optax.OptState]:
         multipliers, momentum = state
         slack = -constraints - jnp.sum(slopes * step_for(multipliers), axis=1)
         # A multiplier resting at zero must not wind up momentum.
@@ -71,18 +71,18 @@ def _stepper(side_by_side: bool) -> Batched:
     return Batched(lambda _, item: _step(*item), size=_STARTS_AT_ONCE, side_by_side=side_by_side, key="step")
 
 
-def _chosen(mask: Any, one: Local, other: Local) -> Local:
+def _chosen(mask: HostArray, one: Local, other: Local) -> Local:
     return jax.tree.map(lambda a, b: np.where(mask.reshape(-1, *[1] * (a.ndim - 1)), a, b), one, other)
 
 
-def _is_better(one: Local, other: Local) -> Any:
+def _is_better(one: Local, other: Local) -> HostArray:
     """Feasible beats infeasible; then the lower objective, or else the lower violation, wins."""
     return np.where(
         other.violation > 0, one.violation < other.violation, (one.violation <= 0) & (one.objective < other.objective)
     )
 
 
-def _outrun(path: list[Local], best: Local, radius: Any) -> Any:
+def _outrun(path: list[Local], best: Local, radius: HostArray) -> HostArray:
     """The starts that have slowed so far that ten times their recent gain would not beat the best feasible point.
 
     One that is well outside the limits must gain on them too, or it is caught in a hollow there.
@@ -98,7 +98,12 @@ def _outrun(path: list[Local], best: Local, radius: Any) -> Any:
 
 
 def descend(
-    measure: Callable[[Any, Any], Local], starts: Any, low: Any, high: Any, *, rivals: bool = True
+    measure: Callable[[HostArray, HostArray], Local],
+    starts: HostArray,
+    low: HostArray,
+    high: HostArray,
+    *,
+    rivals: bool = True,
 ) -> tuple[Local, list[Local]]:
     """The best point that each start reached within its bounds, and every start's path.
 
@@ -150,7 +155,7 @@ def descend(
     return _to_the_boundary(measure, best, here, rivals), path
 
 
-def _to_the_boundary(measure: Callable[[Any, Any], Local], best: Local, last: Local, rivals: bool) -> Local:
+def _to_the_boundary(measure: Callable[[HostArray, HostArray], Local], best: Local, last: Local, rivals: bool) -> Local:
     """Where a start ended just outside the limits, close in on them from its best point inside."""
     for _ in range(14):
         record = best.objective[best.violation <= 0].min(initial=np.inf) if rivals else best.objective

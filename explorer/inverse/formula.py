@@ -4,22 +4,22 @@ import ast
 import operator
 from collections.abc import Callable, Mapping
 from functools import reduce
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 import optax
 from jax import Array, lax
+from jax.typing import ArrayLike
 
 from explorer.core.errors import StudyError, suggestion
-from explorer.core.numerics import maximum, minimum
+from explorer.core.numerics import HostArray, maximum, minimum
 
-Formula = Callable[[Mapping[str, Any]], Array]
+Formula = Callable[[Mapping[str, ArrayLike]], Array]
 
 _STEPS, _LEVELS = 40, 8
 _ROUNDINGS = np.geomspace(0.1, 1e-4, 7)  # of the loss's corner, from one stage to the next
-_OPERATORS: dict[type, Any] = {
+_OPERATORS: dict[type, Callable[..., Array]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
@@ -27,8 +27,8 @@ _OPERATORS: dict[type, Any] = {
     ast.Pow: operator.pow,
     ast.USub: operator.neg,
 }
-_OF_ONE: dict[str, Any] = {"sqrt": jnp.sqrt, "exp": jnp.exp, "log": jnp.log}
-_OF_SEVERAL: dict[str, Any] = {"min": minimum, "max": maximum}
+_OF_ONE: dict[str, Callable[..., Array]] = {"sqrt": jnp.sqrt, "exp": jnp.exp, "log": jnp.log}
+_OF_SEVERAL: dict[str, Callable[..., Array]] = {"min": minimum, "max": maximum}
 
 
 def parsed(text: str, names: list[str], key: str) -> Formula:
@@ -68,7 +68,7 @@ def parsed(text: str, names: list[str], key: str) -> Formula:
 
 
 def fitted(
-    formula: Formula, start: Mapping[str, float], variables: Mapping[str, Any], needed: Any, quantile: float
+    formula: Formula, start: Mapping[str, float], variables: Mapping[str, ArrayLike], needed: HostArray, quantile: float
 ) -> dict[str, float]:
     """The closest coefficients with which the formula reaches `needed` in at least the `quantile` share of cases.
 
@@ -87,7 +87,7 @@ def fitted(
                 short = shortfall(scaled)
                 return jnp.mean(rounding * jax.nn.softplus(short / rounding) / (1 - level) - short)
 
-            def step(_: Array, state: Any) -> Any:
+            def step(_: Array, state: tuple[Array, optax.OptState]) -> tuple[Array, optax.OptState]:
                 scaled, memory = state
                 value, slope = jax.value_and_grad(pinball)(scaled)
                 updates, memory = descent.update(slope, memory, scaled, value=value, grad=slope, value_fn=pinball)

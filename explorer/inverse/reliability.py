@@ -4,25 +4,27 @@ A margin function takes points [design, variable] to the margin and its gradient
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import norm
 
-Margin = Callable[[Any], tuple[Any, Any]]
+from explorer.core.numerics import HostArray
+
+Margin = Callable[[HostArray], tuple[HostArray, HostArray]]
 
 FARTHEST = 8.0  # β; failure is then rarer than 10⁻¹⁵
 _MOST_STEPS, _TOLERANCE = 40, 2e-3
 
 
 class DesignPoint(NamedTuple):
-    beta: Any
-    direction: Any  # the unit vector towards failure; its squares are the variables' shares
-    margin: Any
-    converged: Any
+    beta: HostArray
+    direction: HostArray  # the unit vector towards failure; its squares are the variables' shares
+    margin: HostArray
+    converged: HostArray
 
     @property
-    def point(self) -> Any:
+    def point(self) -> HostArray:
         return self.beta[:, None] * self.direction
 
 
@@ -43,7 +45,9 @@ def design_point(margin: Margin, shape: tuple[int, int], beta: float | None = No
     return DesignPoint(distance, direction, value, np.linalg.norm(move, axis=1) < 25 * _TOLERANCE)
 
 
-def sampled_failure(margins: Any, offsets: Any, centre: Any, beta: Any) -> tuple[Any, Any]:
+def sampled_failure(
+    margins: HostArray, offsets: HostArray, centre: HostArray, beta: HostArray
+) -> tuple[HostArray, HostArray]:
     """β by importance sampling, and the half-width of its 95 % interval.
 
     `margins` [design, sample] are at `centre` [design, variable] plus standard normal `offsets` [sample, variable].

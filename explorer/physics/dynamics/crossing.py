@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jax.typing import ArrayLike
 
-from explorer.core.numerics import maximum
+from explorer.core.numerics import Numbers, maximum
 from explorer.physics.dynamics.stepping import FEW_MODES
 from explorer.physics.structures.modes import AT_SUPPORTS, ModalSystem
 from explorer.physics.traffic.spreading import Spreading, spread
@@ -19,10 +20,10 @@ RING_PERIODS, MOST_RING_PERIODS = 3, 60
 class Allowance(NamedTuple):
     """A share added to every effect, which grows with the wavelength up to `full_at`."""
 
-    share: Any
-    full_at: Any
+    share: Numbers
+    full_at: Numbers
 
-    def factor(self, wavelength: Any) -> Array:
+    def factor(self, wavelength: Array) -> Array:
         return 1 + self.share * jnp.where(wavelength < self.full_at, wavelength / self.full_at, 1.0)
 
 
@@ -31,15 +32,15 @@ class MoreMass(NamedTuple):
 
     exponent: Any  # acceleration falls as this power of λ
     # The allowance follows the frequency, as max(constant + length/λ, 0).
-    constant: Any
-    length: Any
+    constant: Array
+    length: Array
 
 
 class Crossing(NamedTuple):
     """A structure, where it is read, and a range of wavelengths λ = speed / first frequency."""
 
     system: ModalSystem
-    place: Any  # a fraction of the length, or None for the worst point of the deck
+    place: Array | None  # a fraction of the length, or None for the worst point of the deck
     allowance: Allowance
     shortest: Any
     longest: Any
@@ -47,7 +48,7 @@ class Crossing(NamedTuple):
     spreading: Spreading | None = None
     more_mass: MoreMass | None = None
 
-    def factors(self, wavelength: Array, margin: Any = 0.0) -> Array:
+    def factors(self, wavelength: Array, margin: Array | float = 0.0) -> Array:
         """What multiplies each effect [effect, ...]: the most that does, within a share `margin` of the wavelength."""
         factor, shorter = self.allowance.factor(wavelength * (1 + margin)), wavelength * (1 - margin)
         factors = jnp.broadcast_to(factor, (len(self.system.effects), *np.shape(factor)))
@@ -56,7 +57,7 @@ class Crossing(NamedTuple):
         exponent, constant, length = self.more_mass
         return (factors + maximum(constant + length / shorter, 0.0)).at[0].divide(shorter**exponent)
 
-    def axles(self, trains: Axles, train: Any) -> Axles:
+    def axles(self, trains: Axles, train: ArrayLike) -> Axles:
         """One of the trains, as it loads this deck."""
         axles = Axles(*(jnp.asarray(array)[train] for array in trains))
         if self.running is not None:

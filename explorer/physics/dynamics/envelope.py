@@ -9,13 +9,15 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from jax import Array
 
 from explorer.core import devices
 from explorer.core.devices import rows, stacked
+from explorer.core.numerics import HostArray
 from explorer.physics.dynamics.crossing import Allowance, Crossing, Peaks
 from explorer.physics.dynamics.kernel import STRETCHES, Focus, ResponseSpectrum, is_wide, layout_of
 from explorer.physics.dynamics.resolution import COARSE, FINE, MIDDLE, Level
-from explorer.physics.dynamics.scanning import Samples, Values, curves_in_a_job, on_the_device, prepare, scan
+from explorer.physics.dynamics.scanning import Samples, curves_in_a_job, on_the_device, prepare, scan
 from explorer.physics.dynamics.tiling import distinct_rows
 from explorer.physics.traffic.trains import Axles
 
@@ -27,31 +29,31 @@ _LITTLE_WORK = 30_000
 class Ranges(NamedTuple):
     """Of each design."""
 
-    curve: Values
-    ends: Values  # [design, 2], as wavelengths
-    start: Values = None  # the slice of the coarse cells that it meets
-    stop: Values = None
+    curve: HostArray
+    ends: HostArray  # [design, 2], as wavelengths
+    start: Any = None  # the slice of the coarse cells that it meets
+    stop: Any = None
 
 
 class Cells(NamedTuple):
     """Intervals of wavelength that may hold a peak."""
 
-    curve: Values
-    train: Values
-    ends: Values
-    origin: Values  # the coarse cell that it lies in
-    focus: Any = None
-    roughness: Values = None  # the share of the peak that may lie between its ends
+    curve: HostArray
+    train: HostArray
+    ends: HostArray
+    origin: HostArray  # the coarse cell that it lies in
+    focus: Focus | None = None
+    roughness: Any = None  # the share of the peak that may lie between its ends
 
 
-def _largest_in(values: Values, start: Values, stop: Values) -> Values:
+def _largest_in(values: Array | HostArray, start: HostArray, stop: HostArray) -> HostArray:
     """The maximum of each slice of rows; 0 for an empty slice."""
     padded = np.concatenate([values, np.zeros_like(values[:1])])
     largest = np.maximum.reduceat(padded, np.column_stack([start, stop]).ravel())[::2]
     return np.where((stop > start)[:, None], largest, 0)
 
 
-def _lowest_cover(count: int, start: Values, stop: Values, values: Values) -> Values:
+def _lowest_cover(count: int, start: HostArray, stop: HostArray, values: HostArray) -> HostArray:
     """For each of `count` rows, the least value among the slices that cover it; infinite if none does."""
     # Two runs of 2ᵏ rows cover any slice, and each run splits into two of half its length.
     power = np.log2(stop - start).astype(int)
@@ -64,23 +66,23 @@ def _lowest_cover(count: int, start: Values, stop: Values, values: Values) -> Va
     return lowest
 
 
-def _keys(curve: Values, wavelength: Values) -> Values:
+def _keys(curve: HostArray, wavelength: HostArray) -> HostArray:
     """Complex numbers sort by their real part first: here by curve, then by wavelength."""
     return curve + 1j * wavelength
 
 
-def _counted(counts: Values) -> tuple[Values, Values]:
+def _counted(counts: HostArray) -> tuple[HostArray, HostArray]:
     """For groups of these sizes in a row: the group of each member, and its place in it."""
     group = np.repeat(np.arange(len(counts)), counts)
     return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
 
 
-def _between(ends: Values, share: Values) -> Values:
+def _between(ends: HostArray, share: HostArray) -> HostArray:
     """Evenly in the logarithm, and exact at both ends."""
     return np.where(share == 1, ends[:, 1], ends[:, 0] * (ends[:, 1] / ends[:, 0]) ** share)
 
 
-def _coarse_cells(ranges: Ranges, spacing: Values, lanes: int) -> tuple[Values, Values, Ranges]:
+def _coarse_cells(ranges: Ranges, spacing: HostArray, lanes: int) -> tuple[HostArray, HostArray, Ranges]:
     """The curve and ends of each cell. A curve's ranges share cells that fill whole tiles; one speed is its own."""
     curve, ends = ranges.curve, ranges.ends
     ranged = ends[:, 1] > ends[:, 0]
@@ -91,8 +93,8 @@ def _coarse_cells(ranges: Ranges, spacing: Values, lanes: int) -> tuple[Values, 
     counts = (lanes * np.ceil((width / spacing + 1) / lanes).astype(int) - 1) * (width > 0)
     owner, index = _counted(counts)
     cells = np.column_stack([_between(whole[owner], (index + side) / counts[owner]) for side in (0, 1)])
-    start: Values = np.searchsorted(_keys(owner, cells[:, 1]), _keys(curve, ends[:, 0]), "right")
-    stop: Values = np.searchsorted(_keys(owner, cells[:, 0]), _keys(curve, ends[:, 1]), "left")
+    start: HostArray = np.searchsorted(_keys(owner, cells[:, 1]), _keys(curve, ends[:, 0]), "right")
+    stop: HostArray = np.searchsorted(_keys(owner, cells[:, 0]), _keys(curve, ends[:, 1]), "left")
 
     points, which = np.unique(_keys(curve, ends[:, 0])[~ranged], return_inverse=True)
     start[~ranged], stop[~ranged] = len(owner) + which, len(owner) + which + 1
@@ -100,7 +102,7 @@ def _coarse_cells(ranges: Ranges, spacing: Values, lanes: int) -> tuple[Values, 
     return np.r_[owner, points.real.astype(int)], cells, Ranges(curve, ends, start, stop)
 
 
-def _divided(cells: Cells, spacing: Values, level: Level) -> Cells:
+def _divided(cells: Cells, spacing: HostArray, level: Level) -> Cells:
     """Into the parts that the level asks for. `spacing` is the coarse one of each curve."""
     most = level.subdivision * np.log(cells.ends[:, 1] / cells.ends[:, 0]) / spacing[cells.curve]
     counts = np.ceil(np.minimum(most, np.sqrt(cells.roughness / level.tolerance))).astype(int).clip(1)
@@ -114,12 +116,14 @@ def _divided(cells: Cells, spacing: Values, level: Level) -> Cells:
 def _at_the_ends(cells: Cells, ranges: Ranges) -> Cells:
     """Cells of no width, where a design's range ends within one of these."""
     ends = np.unique(_keys(ranges.curve[:, None], ranges.ends))
-    first: Values = np.searchsorted(ends, _keys(cells.curve, cells.ends[:, 0]), "right")
+    first: HostArray = np.searchsorted(ends, _keys(cells.curve, cells.ends[:, 0]), "right")
     parent, index = _counted((np.searchsorted(ends, _keys(cells.curve, cells.ends[:, 1]), "left") - first).clip(0))
     return rows(cells, parent)._replace(ends=np.tile(ends[first[parent] + index].imag[:, None], 2))
 
 
-def _scanned(curves: Crossing, trains: Axles, cells: Cells, level: Level) -> tuple[Samples, ResponseSpectrum, Values]:
+def _scanned(
+    curves: Crossing, trains: Axles, cells: Cells, level: Level
+) -> tuple[Samples, ResponseSpectrum, HostArray]:
     """At both ends of every cell, in order of curve and wavelength. Also gives each cell's samples [cell, 2]."""
     effect = 0 if cells.focus is None else cells.focus.effect
     kind, wavelength = np.repeat(cells.train * len(curves.system.effects) + effect, 2), cells.ends.ravel()
@@ -136,7 +140,7 @@ def _scanned(curves: Crossing, trains: Axles, cells: Cells, level: Level) -> tup
     return samples, scan(curves, trains, samples, spacing, level), sample.reshape(-1, 2)
 
 
-def _in_each_range(values: Values, samples: Samples, ranges: Ranges, effects: int) -> Values:
+def _in_each_range(values: Array | HostArray, samples: Samples, ranges: Ranges, effects: int) -> HostArray:
     """The largest [design, effect] of values [sample, effect], or [sample, 1] for the effect in focus."""
     if samples.focus is not None:
         values = np.where(samples.focus.effect[:, None] == np.arange(effects), values, 0)
@@ -182,7 +186,7 @@ def _first_level(curves: Crossing, count: int, trains: Axles, once: bool) -> Lev
 
 
 def _peaks_on_curves(
-    curves: Crossing, trains: Axles, ranges: Ranges, spacing: Values, running: Values, first: Level
+    curves: Crossing, trains: Axles, ranges: Ranges, spacing: HostArray, running: Array | HostArray, first: Level
 ) -> Peaks:
     lanes = layout_of(curves, focused=False, side_by_side=devices.tuning().side_by_side).lanes
     curve, ends, ranges = _coarse_cells(ranges, spacing, lanes)
@@ -209,7 +213,7 @@ def _peaks_on_curves(
 def worst_cases(
     crossings: Crossing,
     trains: Axles,
-    spacing: Values,
+    spacing: HostArray,
     progress: Callable[[int], None] = lambda done: None,
     *,
     once: bool = False,
@@ -236,7 +240,7 @@ def worst_cases(
     size = min(curves_in_a_job(shared), -(-len(example) // (1 if workers == 1 else 4 * workers)))
     jobs = [slice(start, start + size) for start in range(0, len(example), size)]
 
-    def search(job: slice) -> tuple[Values, Peaks]:
+    def search(job: slice) -> tuple[HostArray, Peaks]:
         designs = np.flatnonzero((curve >= job.start) & (curve < job.stop))
         curves = on_the_device(rows(shared, example[job]), light=len(jobs) <= _FEW_JOBS)
         if job.start == 0:

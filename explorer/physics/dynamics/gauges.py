@@ -6,8 +6,9 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
-from explorer.core.numerics import static_field
+from explorer.core.numerics import HostArray, Leaf, static_field
 from explorer.physics.dynamics.crossing import Crossing
 from explorer.physics.dynamics.resolution import COARSE, FINE
 from explorer.physics.structures.geometry import faces
@@ -20,19 +21,19 @@ _CELLS_PER_HALF_WAVE, _FEWEST_CELLS = 96, 768
 class Gauges:
     """A row for each effect in turn at each of its places, in single precision."""
 
-    places: Any
-    in_phase: Any  # [row, mode]
-    out_of_phase: Any  # None without a damper
-    lines: Any  # [point, row]: influence lines at even points of the path, if they are tabulated
+    places: Leaf
+    in_phase: Leaf  # [row, mode]
+    out_of_phase: Leaf | None  # None without a damper
+    lines: Leaf | None  # [point, row]: influence lines at even points of the path, if they are tabulated
     counts: tuple[int, ...] = static_field()  # of each effect's rows
 
     @property
-    def sizes(self) -> Any:
+    def sizes(self) -> Array:
         """[row, mode]: the most that a unit of each mode adds."""
         return jnp.abs(self.in_phase) if self.out_of_phase is None else jnp.hypot(self.in_phase, self.out_of_phase)
 
     @property
-    def by_effect(self) -> Any:
+    def by_effect(self) -> HostArray:
         """[effect, place]: the rows of each effect. Those with fewer places repeat their last."""
         ends = np.cumsum(self.counts)[:, None]
         return np.minimum(ends - np.array(self.counts)[:, None] + np.arange(max(self.counts)), ends - 1)
@@ -43,11 +44,11 @@ class Gauges:
 class Tabulated:
     """All that the kernel needs of a `ModalSystem`, as plain tables, so that all structures share its code."""
 
-    length: Any
-    lead: Any
-    ratios: Any
-    damping: Any
-    shapes: Any  # [point, mode], at even points of the path
+    length: Leaf
+    lead: Leaf
+    ratios: Leaf
+    damping: Leaf
+    shapes: Leaf  # [point, mode], at even points of the path
     together: Gauges  # every effect
     alone: Gauges | None  # over a whole deck: each effect along a first axis, at finer places
     effects: tuple[str, ...] = static_field()
@@ -66,7 +67,7 @@ def table_cells(half_waves: int) -> int:
     return max(_CELLS_PER_HALF_WAVE * min(half_waves, 32), _CELLS_PER_HALF_WAVE * half_waves // 3, _FEWEST_CELLS)
 
 
-def _rows_together(crossing: Crossing, on_deck: int, face_count: int) -> list[Any]:
+def _rows_together(crossing: Crossing, on_deck: int, face_count: int) -> list[HostArray]:
     """The places at which each effect is read with the others, of `on_deck` places and then the faces."""
     every = np.arange(on_deck + face_count)
     if crossing.place is not None:

@@ -9,6 +9,7 @@ from jax import Array
 
 from explorer.core import devices
 from explorer.core.devices import Batched, Tuning, rows
+from explorer.core.numerics import HostArray
 from explorer.physics.dynamics.reversals import (
     BLOCKS_ON_AN_ACCELERATOR,
     Plan,
@@ -29,6 +30,9 @@ _POINTS_IN_A_BATCH = 2**19
 _TILES_ON_AN_ACCELERATOR = 64  # few enough to be of a like length
 
 
+_Tile = tuple[ModalSystem, Array, Array, Array, Array]  # with its train, section, wavelengths and gates
+
+
 class Passages(NamedTuple):
     """Trains over one structure, each at several speeds, read at several sections."""
 
@@ -36,12 +40,14 @@ class Passages(NamedTuple):
     at: Any  # [section]
     wavelengths: Any  # [train, speed]
     gates: Any  # [section, train]
-    reverse: Any = None  # [section]: the way that the trains run. None if the system is its own mirror image
+    reverse: Array | HostArray | None = (
+        None  # [section]: the way that the trains run. None if the system is its own mirror image
+    )
 
 
 @cache
 def _tile_runner(plan: Plan, size: int) -> Batched:
-    def histories(trains: Axles, item: Any) -> Reversals:
+    def histories(trains: Axles, item: _Tile) -> Reversals:
         system, train, at, wavelengths, gates = item
         return moment_reversals(system, rows(trains, train), at, wavelengths, gates, plan)
 
@@ -49,15 +55,15 @@ def _tile_runner(plan: Plan, size: int) -> Batched:
 
 
 @cache
-def _forecaster(dtype: Any, tuning: Tuning) -> Batched:
-    def forecast(trains: Axles, item: Any) -> tuple[Array, Array]:
+def _forecaster(dtype: type, tuning: Tuning) -> Batched:
+    def forecast(trains: Axles, item: _Tile) -> tuple[Array, Array]:
         system, train, at, wavelengths, gates = item
         return demands(system, rows(trains, train), at, wavelengths, gates, dtype)
 
     return Batched(forecast, size=tuning.batch, side_by_side=True, light=True, key="forecast")
 
 
-def _longest_first(trains: Axles, tiles: Any, filled: Any, plan: Plan) -> Reversals:
+def _longest_first(trains: Axles, tiles: object, filled: HostArray, plan: Plan) -> Reversals:
     """For an accelerator, where a batch takes as long as its longest tile. `filled` is each one's share of lanes."""
     steps, crowds = _forecaster(plan.dtype, devices.tuning())(trains, tiles)
     crowd = min(_CROWD_STEP * -(-int(crowds.max()) // _CROWD_STEP), trains.loads.shape[1])
@@ -74,7 +80,7 @@ def _shape(passages: Passages) -> tuple[int, ...]:
 def reversals_like(passages: Passages, capacity: int, *, exact: bool) -> Reversals:
     """The shapes and types of `shared_reversals`."""
     shape, dtype = _shape(passages), np.float64 if exact else np.float32
-    return Reversals(*(jax.ShapeDtypeStruct(each, dtype) for each in ((*shape, capacity), shape, shape)))
+    return Reversals._make(jax.ShapeDtypeStruct(each, dtype) for each in ((*shape, capacity), shape, shape))
 
 
 def shared_reversals(passages: Passages, trains: Axles, capacity: int, *, exact: bool = False) -> Reversals:
@@ -89,7 +95,7 @@ def shared_reversals(passages: Passages, trains: Axles, capacity: int, *, exact:
     )
 
 
-def _in_tiles(passages: Passages, trains: Axles, structure: Any, plan: Plan) -> Reversals:
+def _in_tiles(passages: Passages, trains: Axles, structure: HostArray, plan: Plan) -> Reversals:
     """Designs of one `structure` share tiles."""
     shape = _shape(passages)
     design, section, train, speed = np.indices(shape).reshape(4, -1)

@@ -8,7 +8,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float
 
-from explorer.core.numerics import clip, greatest, maximum, ratio_or
+from explorer.core.numerics import HostArray, clip, greatest, maximum, ratio_or
 from explorer.physics.structures.geometry import spaced
 from explorer.physics.traffic.trains import Axles
 
@@ -24,8 +24,8 @@ _FEW_CORNERS = 64  # that are quicker to compare with than to search
 class Line(NamedTuple):
     """The effect of a unit load at ascending positions. It begins and ends at zero."""
 
-    positions: Any
-    effects: Any
+    positions: Array
+    effects: Array
 
     def mirrored(self) -> "Line":
         """The line as a train from the other end meets it."""
@@ -135,7 +135,7 @@ def sw_effect(line: Line, model: tuple[float, float, float]) -> Array:
 def lm71_moment(span: Array, at: Array) -> Array:
     """The largest moment of LM71 at a point of a simple span: one of its axles stands on the point."""
 
-    def about_the_support(side: Array, others: Any) -> Array:
+    def about_the_support(side: Array, others: HostArray) -> Array:
         """Of the loads on one side, which has so many axles besides that on the point."""
         arms = maximum(side - LM71_AXLES[1:], 0) * (np.arange(3) < others[:, None])
         loaded = maximum(side - LM71_AXLES[others] - LM71_CLEAR, 0)

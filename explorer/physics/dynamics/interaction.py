@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.core.numerics import clip, maximum, minimum
+from explorer.core.numerics import HostArray, Tree, clip, maximum, minimum
 from explorer.physics.structures.eigen import flexibility_of
 from explorer.physics.structures.geometry import on_curves
 from explorer.physics.structures.modes import Modes
@@ -21,6 +21,7 @@ from explorer.physics.traffic.roughness import SHORTEST_WAVE, Profiles
 from explorer.physics.traffic.sprung import Sprung
 from explorer.physics.traffic.survey import Survey
 
+_Arrays = tuple[Array, ...]
 BLOCK = 128  # steps whose shapes and profile are looked up together
 _STEPS_PER_PERIOD, _STEPS_PER_WAVE, _STEPS_PER_SPAN = 16, 8, 800
 _OFF_THE_TIE = 0.137  # keeps round inputs from sitting where the count of steps changes
@@ -30,15 +31,15 @@ class Run(NamedTuple):
     modes: Modes
     vehicle: Sprung
     speed: Any
-    approach: Any  # the distance run before the deck
-    ringing: Any  # the time followed after it
+    approach: Array | float  # the distance run before the deck
+    ringing: Array | float  # the time followed after it
     profiles: Profiles | Survey | None = None
     cross_slopes: Callable[[Array], Array] | None = None  # like `ModalSystem.shapes`, for a vehicle that rolls
     # Where the deck's ends move: the shapes, and then any cross slopes, under a load that is spread along the deck.
     beds: tuple[Bed, ...] = ()
 
     @property
-    def reach(self) -> Any:
+    def reach(self) -> Array | float:
         """How far off the deck a wheel still loads it."""
         return -self.beds[0].nodes[0] if self.beds else 0.0
 
@@ -91,7 +92,7 @@ def _steady(vehicle: Sprung, speed: Array, height: Array, grade: Array, curvatur
     """The displacements and velocities of a vehicle that has long followed a parabola, so that nothing bounces."""
     flexibility, dashpots = flexibility_of(vehicle.grounded), vehicle.dashpots
 
-    def lift(rise: Array, rate: Any) -> Array:
+    def lift(rise: Array, rate: Array | float) -> Array | HostArray:
         return vehicle.above.T @ (vehicle.contact_stiffness[:, None] * rise + vehicle.contact_damping[:, None] * rate)
 
     climb, pull = speed * grade, speed**2 * curvature
@@ -100,7 +101,7 @@ def _steady(vehicle: Sprung, speed: Array, height: Array, grade: Array, curvatur
     return -flexibility @ (lift(height, climb) + dashpots @ velocity + vehicle.masses[:, None] * acceleration), velocity
 
 
-def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int) -> tuple[Any, Array]:
+def simulate(run: Run, at: Array, summary: Callable[[Sample], Tree], blocks: int) -> tuple[Tree, Array]:
     """`summary` of each of `blocks`, zero for those past the end; and each mode's last amplitude of each effect.
 
     The step depends on the run alone, so spare blocks change nothing.
@@ -113,10 +114,10 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
     tracks = 0 if vehicle.offsets is None or run.profiles is None else (vehicle.offsets < 0) * (run.profiles.tracks - 1)
     per_mode, scales = system.modal_effects(at), run.modes.scales
 
-    def with_the_smooth_lane(parts: Sequence[Array]) -> tuple[Array, ...]:
+    def with_the_smooth_lane(parts: Sequence[Array]) -> _Arrays:
         return tuple(jnp.pad(part, [*[(0, 0)] * (part.ndim - 1), (1, 0)]) for part in parts)
 
-    def road(x: Array) -> tuple[Array, ...]:
+    def road(x: Array) -> _Arrays:
         if run.profiles is None:
             return (jnp.zeros((*x.shape, 1)),) * 2
         return with_the_smooth_lane(run.profiles.felt(x, tracks, run.speed * step))
@@ -132,7 +133,7 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
             found += vehicle.offsets[:, None] * of_the_modes[1](loading).T.reshape(found.shape)
         return found * ((x > first) & (x < last))[..., None]
 
-    def rates(state: tuple[Array, ...], now: tuple[Array, ...]) -> tuple[tuple[Array, ...], Array]:
+    def rates(state: _Arrays, now: _Arrays) -> tuple[_Arrays, Array]:
         (moved, moving, bent, bending), (shape, slope, height, rise) = state, now
         squeeze = _times(vehicle.above, moved) - _times(shape, bent) + height
         closing = _times(vehicle.above, moving) - _times(shape, bending) + run.speed * (rise - _times(slope, bent))
@@ -143,8 +144,8 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
         )
         return (moving, -pushed / vehicle.masses[:, None], bending, driven), weight + tyres
 
-    def one_step(state: tuple[Array, ...], instants: Any) -> tuple[Any, Any]:
-        def ahead(slopes: tuple[Array, ...], share: float) -> tuple[Array, ...]:
+    def one_step(state: _Arrays, instants: list[_Arrays]) -> tuple[_Arrays, Any]:
+        def ahead(slopes: _Arrays, share: float) -> _Arrays:
             return tuple(value + share * step * slope for value, slope in zip(state, slopes, strict=True))
 
         first, forces = rates(state, instants[0])
@@ -155,7 +156,7 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
         return ahead(mean, 1 / 6), (forces, state[2], first[3])
 
     @jax.checkpoint
-    def one_block(state: Any, block: Array) -> tuple[Any, Any]:
+    def one_block(state: _Arrays, block: Array) -> tuple[_Arrays, Tree]:
         front = run.speed * step * (block * BLOCK + np.arange(2 * BLOCK + 1) / 2) - run.lead_in
         x = front[:, None] - vehicle.positions
         tables = (*jax.jvp(shapes, (x,), (jnp.ones_like(x),)), *road(x))
@@ -172,14 +173,14 @@ def simulate(run: Run, at: Array, summary: Callable[[Sample], Any], blocks: int)
         static = jnp.einsum("epsc,c->sep", lines, vehicle.loads) * scales[1:, None]
         return state, summary(Sample(effects, static, forces, on_deck, front[:-1:2] / run.speed))
 
-    def if_needed(state: Any, block: Array) -> tuple[Any, Any]:
+    def if_needed(state: _Arrays, block: Array) -> tuple[_Arrays, Tree]:
         return lax.cond(block * BLOCK < steps, one_block, lambda state, _: (state, nothing), state, block)
 
     moved = moving = jnp.zeros((len(vehicle.masses), lanes))
     if run.profiles is not None:
         behind = run.profiles.arriving(-run.lead_in - vehicle.positions, tracks)
         moved, moving = _steady(vehicle, run.speed, *with_the_smooth_lane(behind))
-    start = moved, moving, *(jnp.zeros((len(omega), lanes)),) * 2
+    start: _Arrays = moved, moving, *(jnp.zeros((len(omega), lanes)),) * 2
     nothing = jax.tree.map(jnp.zeros_like, jax.eval_shape(one_block, start, 0.0)[1])
     (*_, bent, bending), summaries = lax.scan(if_needed, start, jnp.arange(float(blocks)))
     per_coordinate = per_mode * scales[:, None, None] * modal_mass * omega[:, 0] ** 2

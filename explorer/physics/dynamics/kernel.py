@@ -10,7 +10,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float
 
-from explorer.core.numerics import minimum
+from explorer.core.numerics import HostArray, Tree, minimum
 from explorer.physics.dynamics.crossing import MOST_RING_PERIODS, RING_PERIODS, Crossing
 from explorer.physics.dynamics.gauges import Gauges, Tabulated, closed_gauges
 from explorer.physics.dynamics.loading import loading, looked_up, near_the_deck
@@ -29,6 +29,7 @@ from explorer.physics.dynamics.stepping import (
     oscillator,
     stepped,
 )
+from explorer.physics.structures.modes import ModalSystem
 from explorer.physics.traffic.trains import Axles
 
 STRETCHES = 32  # of a crossing of a whole deck, each with a bound of its own. The last is the ring-down
@@ -48,12 +49,12 @@ class Layout(NamedTuple):
 class ResponseSpectrum(NamedTuple):
     """Peaks [lane, effect], and how far the truth near each lane may lie from them."""
 
-    value: Any
-    position: Any
-    instant: Any  # the first axle's position at the peak
-    lowest: Any
-    highest: Any  # [lane, effect, stretch]
-    between: Any  # the most that may be missed for want of closer wavelengths
+    value: Array | HostArray
+    position: Array | HostArray
+    instant: Array | HostArray  # the first axle's position at the peak
+    lowest: Array | HostArray
+    highest: Array | HostArray  # [lane, effect, stretch]
+    between: Array | HostArray  # the most that may be missed for want of closer wavelengths
 
 
 class Focus(NamedTuple):
@@ -98,10 +99,10 @@ def _block_maxima(modes: Oscillator, gauges: Gauges, blocks: Blocks, static: Arr
     in_phase = [gauges.in_phase[rows] for rows in groups]
     out_of_phase = [] if gauges.out_of_phase is None else [gauges.out_of_phase[rows] for rows in groups]
 
-    def read(kept: Any, index: Array, motion: Motion) -> Any:
+    def read(kept: Tree, index: Array, motion: Motion) -> Tree:
         values = [combined(part, motion.acceleration) for part in in_phase[:-1]]
         values.append(at_step(static, index) + combined(in_phase[-1], motion.dynamic_force))
-        if out_of_phase:
+        if motion.velocity is not None:
             values = [value + combined(part, motion.velocity) for value, part in zip(values, out_of_phase, strict=True)]
         # The step rides in the last bits of each size, which costs one operation and at most 2⁻¹⁶ of the peak.
         sizes = [_magnitude(value) & -steps | jnp.asarray(index, jnp.int32) for value in values]
@@ -131,12 +132,14 @@ class _Run(NamedTuple):
         return (index <= last) & (index >= minimum(jnp.floor(first), STRETCHES - 1))
 
 
-def _in_a_turn(system: Any, step: Array, layout: Layout, load: Callable[..., Any], axles: Axles, start: Array) -> Any:
+def _in_a_turn(
+    system: ModalSystem | Tabulated, step: Array, layout: Layout, load: Callable[..., Tree], axles: Axles, start: Array
+) -> Tree:
     """`load(axles, start, ahead)` over all the blocks of a turn, as arrays [..., step]."""
     if layout.branches:
         return load(axles, start, (step * np.arange(layout.blocks * layout.steps)).astype(jnp.float32))
 
-    def in_a_block(start: Array) -> Any:
+    def in_a_block(start: Array) -> Tree:
         near = near_the_deck(system, axles, start - step, layout.crowd)
         return load(near, start, (step * np.arange(layout.steps)).astype(jnp.float32), every=True)
 
@@ -144,21 +147,25 @@ def _in_a_turn(system: Any, step: Array, layout: Layout, load: Callable[..., Any
     return jax.tree.map(lambda array: array.reshape(*array.shape[:-2], -1), loads)
 
 
-def _loader(system: Any, gauges: Gauges, run: _Run, layout: Layout, focus: Focus | None) -> Callable[[Array, Any], Any]:
+_Loads = tuple[Array, Callable[[], Array], Array | None]
+
+
+def _loader(system: Any, gauges: Gauges, run: _Run, layout: Layout, focus: Focus | None) -> Callable[..., _Loads]:
     """From a turn's start: the modal forces, a function for the static effects, and what the next turn needs."""
     in_a_turn, lag = partial(_in_a_turn, system, run.step, layout), _lag(gauges)
     # The acceleration has no static part, and the sum over axles passes over those without load.
     weighing = run.axles if focus is None else run.axles._replace(loads=run.axles.loads * (focus.effect > 0))
 
-    def from_tables(start: Array, _: None) -> Any:
+    def from_tables(start: Array, _: None) -> _Loads:
+        assert gauges.lines is not None
         static = partial(in_a_turn, partial(looked_up, system, gauges.lines), weighing, start - lag * run.step)
         return in_a_turn(partial(looked_up, system, system.shapes), run.axles, start), static, None
 
-    def in_closed_form(start: Array, earlier: Any) -> Any:
+    def in_closed_form(start: Array, earlier: Array | None) -> _Loads:
         at = gauges.places[: gauges.counts[0]].astype(jnp.float32)
         forces, static = in_a_turn(partial(loading, system, at=at), run.axles, start)
         static = static.reshape(-1, static.shape[-1])
-        if not lag:
+        if earlier is None:
             return forces, lambda: static, None
         return forces, lambda: jnp.concatenate([earlier, static[:, :-1]], axis=1), static[:, -1:]
 
@@ -175,7 +182,7 @@ def _ringing(modes: Oscillator, gauges: Gauges, state: State) -> Array:
 class _Progress(NamedTuple):
     turn: Array
     state: State
-    earlier: Any  # the loader's
+    earlier: Array | None  # the loader's
     maxima: _Maxima
     ringing: Array
     goes_on: Array
@@ -231,7 +238,9 @@ def _running_maxima(
     )
 
 
-def run_of(crossing: Crossing, axles: Axles, wavelengths: Any, steps_per_wave: Any, focus: Focus | None) -> _Run:
+def run_of(
+    crossing: Crossing, axles: Axles, wavelengths: Array | HostArray, steps_per_wave: Array | float, focus: Focus | None
+) -> _Run:
     system = crossing.system
     step = step_length(crossing, wavelengths.min(), steps_per_wave, focus and focus.effect)
     passage = axles.positions[-1] + system.length + 2 * system.lead
@@ -255,7 +264,7 @@ def scan_tile(
     crossing: Crossing,
     axles: Axles,
     wavelengths: Float[Array, " lane"],
-    spacing: Any,
+    spacing: Array | float,
     level: Level,
     layout: Layout,
     focus: Focus | None = None,

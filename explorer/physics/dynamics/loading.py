@@ -1,19 +1,19 @@
 """Modal forces and static effects of a whole train, a run of steps at a time."""
 
 from collections.abc import Callable
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import lax
 from jaxtyping import Array, Float
 
-from explorer.core.numerics import clip, element, minimum
+from explorer.core.numerics import Tree, clip, element, minimum
+from explorer.physics.dynamics.gauges import Tabulated
 from explorer.physics.structures.modes import ModalSystem
 from explorer.physics.traffic.trains import Axles
 
 
-def crowd_of(system: Any, axles: Axles, block_length: Array) -> Array:
+def crowd_of(system: ModalSystem | Tabulated, axles: Axles, block_length: Array) -> Array:
     """The most axles that load the deck while the train runs this far."""
     behind = axles.positions - axles.positions[:, None]
     return jnp.sum(
@@ -21,7 +21,7 @@ def crowd_of(system: Any, axles: Axles, block_length: Array) -> Array:
     ).max()
 
 
-def near_the_deck(system: Any, axles: Axles, start: Array, crowd: int | None) -> Axles:
+def near_the_deck(system: ModalSystem | Tabulated, axles: Axles, start: Array, crowd: int | None) -> Axles:
     """So many axles from the first that has not left when the train is at `start`; all, if the crowd is not known."""
     if crowd is None:
         return axles
@@ -30,8 +30,14 @@ def near_the_deck(system: Any, axles: Axles, start: Array, crowd: int | None) ->
 
 
 def over_the_axles(
-    system: Any, axles: Axles, start: Array, ahead: Array, effect: Callable[[Array, Array], Any], *, every: bool = False
-) -> Any:
+    system: ModalSystem | Tabulated,
+    axles: Axles,
+    start: Array,
+    ahead: Array,
+    effect: Callable[[Array, Array], Tree],
+    *,
+    every: bool = False,
+) -> Tree:
     """The sum of `effect(load_at, loads)` over the axles, with the first at `start + ahead`.
 
     `load_at` counts from −`lead`. The loop is over the axles that load the deck or, to fix its length, `every` one.
@@ -42,7 +48,7 @@ def over_the_axles(
     # Where the force jumps, a step's share of the axle tells when it did. All or nothing would shift it in time.
     ramp = (ahead[1] - ahead[0]) / 2 if system.steps_on else 0
 
-    def of_one(offset: Array, load: Array) -> Any:
+    def of_one(offset: Array, load: Array) -> Tree:
         load_at, load = offset.astype(dtype) + ahead, load.astype(dtype)
         if system.steps_on:
             share = clip(0.5 + minimum(load_at, length - load_at) / (2 * ramp), 0, 1)
@@ -52,7 +58,7 @@ def over_the_axles(
 
     one = jax.jit(of_one, inline=True)  # so that asking for its shapes does not trace it twice
 
-    def add_axle(index: Array, totals: Any) -> Any:
+    def add_axle(index: Array, totals: Tree) -> Tree:
         return jax.tree.map(jnp.add, totals, one(element(offsets, index), element(axles.loads, index)))
 
     nothing = jax.tree.map(jnp.zeros_like, one.eval_shape(offsets[0], axles.loads[0]))
@@ -81,7 +87,12 @@ def loading(
 
 
 def looked_up(
-    system: Any, table: Float[Array, "point row"], axles: Axles, start: Array, ahead: Float[Array, " step"], **how: bool
+    system: ModalSystem | Tabulated,
+    table: Float[Array, "point row"],
+    axles: Axles,
+    start: Array,
+    ahead: Float[Array, " step"],
+    **how: bool,
 ) -> Float[Array, "row step"]:
     """The train's effect on lines that are tabulated at even points of the path."""
     cells = len(table) - 1

@@ -5,14 +5,14 @@ therefore held still, unless they sit on a limit or a kink, with which they must
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.core.numerics import Top, climb, clip, maximum, moving_with
+from explorer.core.numerics import HostArray, Top, climb, clip, maximum, moving_with
 from explorer.physics.dynamics.crossing import Crossing
 from explorer.physics.dynamics.exact import effects_at, modal_response, unit_response
 from explorer.physics.dynamics.resolution import FINE, coarse_spacing, step_length
@@ -24,7 +24,9 @@ from explorer.physics.traffic.trains import Axles
 # kink, where the error is of first order, so it needs them all.
 _LEVELS, _ZOOM, _HALVINGS = 7, 8.0, 7
 _WAVELENGTHS_SOLVED, _WAVELENGTHS_TRIED = 7, 257
-_NARROWEST = _ZOOM**-3  # share of the first range of wavelengths. Any less, and rounding could lead a peak off a limit
+_NARROWEST = (
+    _ZOOM**-3
+)  # share of the first range of wavelengths. Array less, and rounding could lead a peak off a limit
 
 
 class _Reach(NamedTuple):
@@ -43,7 +45,7 @@ class Located(NamedTuple):
     instant: Array
 
 
-def _interpolation(count: int) -> tuple[Any, Any, Any]:
+def _interpolation(count: int) -> tuple[HostArray, HostArray, HostArray]:
     """Chebyshev's points from 0 to 1, even points, and the weights [even point, point] from one to the other."""
     known, even = -np.cos(np.linspace(0, np.pi, count)), np.linspace(-1, 1, _WAVELENGTHS_TRIED if count > 1 else 1)
     weights = np.vander(even, count) @ np.linalg.inv(np.vander(known, count))
@@ -51,7 +53,12 @@ def _interpolation(count: int) -> tuple[Any, Any, Any]:
 
 
 def _best_position(
-    crossing: Crossing, axles: Axles, head: Array, size: Callable[[Array, Any], Any], start: Top, reach: Array
+    crossing: Crossing,
+    axles: Axles,
+    head: Array,
+    size: Callable[[Array, object], tuple[Array, Array]],
+    start: Top,
+    reach: Array,
 ) -> Top:
     if crossing.place is not None:
         return Top(start.place, *size(start.place, None))
@@ -75,10 +82,10 @@ def _best_within(crossing: Crossing, axles: Axles, effect: Array, near: Located,
     def sizes(values: Array) -> Array:
         return jnp.abs(sum(column * value for column, value in zip(weights.T, values, strict=True))) * factors
 
-    def at_an_instant(head: Array, _: Any) -> tuple[Array, Top]:
+    def at_an_instant(head: Array, _: object) -> tuple[Array, Top]:
         modal = jax.vmap(modal_response, (0, None, None))(units, axles, head)
 
-        def size(at: Array, _: Any) -> tuple[Array, Array]:
+        def size(at: Array, _: object) -> tuple[Array, Array]:
             values = jax.vmap(lambda modal: effects_at(system, axles, head, modal, at)[effect])(modal)
             return sizes(values).max(), values
 

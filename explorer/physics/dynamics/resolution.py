@@ -1,6 +1,6 @@
 """How closely a search looks in time, place and speed, and how much of a peak it can miss between its samples."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -15,7 +15,7 @@ from explorer.physics.traffic.trains import Axles
 class Level(NamedTuple):
     """How closely a pass looks."""
 
-    steps_per_wave: Any  # of the highest mode; a value, so that levels share a compilation
+    steps_per_wave: Array | float  # of the highest mode; a value, so that levels share a compilation
     places_per_half_wave: int
     subdivision: int = 1  # the most, of the coarse spacing of wavelengths
     tolerance: float = 0.0  # the share of a peak that may lie between them, which often needs less
@@ -41,7 +41,7 @@ def _kind(effect: str) -> str:
     return next((kind for kind in ("moment", "deflection") if effect.endswith(kind)), effect)
 
 
-def resonance_widths(ratios: Any, damping: Any, wavelength: Any, train_length: Any) -> Any:
+def resonance_widths(ratios: Array, damping: Array, wavelength: Array, train_length: Array) -> Array:
     """Half-width in ln λ of each mode's resonances: damping sets it, or else the finite length of the train."""
     return damping + wavelength / (np.pi * ratios * train_length)
 
@@ -54,7 +54,9 @@ def coarse_spacing(crossing: Crossing, trains: Axles) -> Array:
     return _COARSE_SPACING * minimum(widths.min(), 0.015)
 
 
-def step_length(crossing: Crossing, wavelength: Array, steps_per_wave: Any, only: Array | None = None) -> Array:
+def step_length(
+    crossing: Crossing, wavelength: Array, steps_per_wave: Array | float, only: Array | None = None
+) -> Array:
     system = crossing.system
     if system.steps_on:
         steps_per_wave *= jnp.where(steps_per_wave > COARSE.steps_per_wave, _CLOSER_FOR_JUMPS, 1)

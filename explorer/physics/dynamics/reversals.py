@@ -11,6 +11,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
+from jax.typing import ArrayLike
 from jaxtyping import Array, Float
 
 from explorer.core import devices
@@ -34,42 +35,42 @@ from explorer.physics.structures.modes import ModalSystem
 from explorer.physics.traffic.trains import Axles
 
 _GRID = 0.1  # m. Steps divide it and start from the section, so axles at round distances land on the moment's kink.
-STEPS_PER_WAVE = {np.float32: 8, np.float64: 24}
+STEPS_PER_WAVE: dict[type, int] = {np.float32: 8, np.float64: 24}
 BLOCKS_ON_AN_ACCELERATOR, _BLOCKS_OF_MANY_MODES = 32, 4
 _PATH_POINTS = 256
 
 
 class Reversals(NamedTuple):
-    points: Any  # from rest; zero beyond `count`
-    count: Any  # as a float. At the capacity, points were lost
-    static_peak: Any
+    points: Array  # from rest; zero beyond `count`
+    count: Array  # type: ignore[assignment]  # as a float. At the capacity, points were lost
+    static_peak: Array
 
 
 class Plan(NamedTuple):
     """The shape of the work. But for `dtype`, it changes the results only by rounding."""
 
     capacity: int
-    dtype: Any
+    dtype: type
     side_by_side: bool
     crowd: int | None = None  # the most axles that load the deck within a block, if that is known
 
 
-def plan_for(capacity: int, dtype: Any) -> Plan:
+def plan_for(capacity: int, dtype: type) -> Plan:
     return Plan(capacity, dtype, devices.tuning().side_by_side)
 
 
-def facing(system: Any, reverse: Any) -> Any:
+def facing(system: Any, reverse: ArrayLike | None) -> Any:
     """A system, or a batch of them, with the trains running the given way."""
     return system if reverse is None else replace(system, reverse=reverse)
 
 
-def step_length(system: ModalSystem, wavelength: Array, dtype: Any) -> Array:
+def step_length(system: ModalSystem, wavelength: Array, dtype: type) -> Array:
     wanted = minimum(wavelength / system.ratios.max(), jnp.diff(system.supports).min() / 25) / STEPS_PER_WAVE[dtype]
     return _GRID / jnp.ceil(_GRID / lax.stop_gradient(wanted))
 
 
 def demands(
-    system: ModalSystem, axles: Axles, at: Array, wavelengths: Array, gates: Array, dtype: Any
+    system: ModalSystem, axles: Axles, at: Array, wavelengths: Array, gates: Array, dtype: type
 ) -> tuple[Array, Array]:
     """How many steps a history takes if the first mode rings longest, and its `Plan.crowd`."""
     step, path = step_length(system, wavelengths.min(), dtype), system.length + 2 * system.lead
@@ -88,7 +89,7 @@ def demands(
 
 def _loader(
     system: ModalSystem, axles: Axles, at: Array, step: Array, blocks: int, plan: Plan
-) -> Callable[[Array], Any]:
+) -> Callable[[Array], tuple[Array, Array]]:
     """Modal forces [mode, step] and the static moment [step] over a stretch, from where its first axle starts."""
     path, place, every = system.length + 2 * system.lead, at[None].astype(plan.dtype), plan.side_by_side
     ahead = (step * np.arange(BLOCK)).astype(plan.dtype)
@@ -163,7 +164,7 @@ def moment_reversals(
 
         def read(moments: Array, index: Array, motion: Motion) -> Array:
             moment = at_step(delayed, index) + combined(per_force, motion.dynamic_force)[0]
-            if per_velocity is not None:
+            if per_velocity is not None and motion.velocity is not None:
                 moment += combined(per_velocity, motion.velocity)[0]
             return with_element(moments, index, moment)
 

@@ -1,13 +1,15 @@
 """Runs the kernel from the host on any set of samples: packs them into tiles, and the tiles into batches."""
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import numpy as np
+from jax import Array
 
 from explorer.core import devices
 from explorer.core.devices import Batched, Tuning, rows
+from explorer.core.numerics import HostArray
 from explorer.physics.dynamics.crossing import Crossing
 from explorer.physics.dynamics.gauges import Tabulated, table_cells, tabulated
 from explorer.physics.dynamics.kernel import (
@@ -25,18 +27,20 @@ from explorer.physics.dynamics.resolution import COARSE, FINE, Level
 from explorer.physics.dynamics.tiling import tiled
 from explorer.physics.traffic.trains import Axles
 
-Values = Any  # a NumPy array
 _MOST_TILES = 256  # in a batch. More would differ too much in length
 _TABLE_BYTES = 2**21  # of one job, for each of the tuning's curves
+
+
+_Tile = tuple[Array, Array, Array, Array, Focus | None]  # its curve, train, wavelengths, their spacings, and its focus
 
 
 class Samples(NamedTuple):
     """Points at which to run the kernel."""
 
-    curve: Values
-    train: Values
-    wavelength: Values
-    focus: Any = None  # over a whole deck, a `Focus` for each
+    curve: HostArray
+    train: HostArray
+    wavelength: HostArray
+    focus: Focus | None = None  # over a whole deck, a `Focus` for each
 
 
 def curves_in_a_job(curves: Crossing) -> int:
@@ -70,7 +74,7 @@ def on_the_device(curves: Crossing, *, light: bool = True) -> Crossing:
 
 @cache
 def tile_runner(places_per_half_wave: int | None, layout: Layout, tuning: Tuning) -> Batched:
-    def one_tile(shared: tuple[Crossing, Axles, Any], item: Any) -> ResponseSpectrum:
+    def one_tile(shared: tuple[Crossing, Axles, Array], item: _Tile) -> ResponseSpectrum:
         (curves, trains, steps_per_wave), (curve, train, wavelengths, spacing, focus) = shared, item
         places = places_per_half_wave or (COARSE if focus is None else FINE).places_per_half_wave  # as in the tables
         crossing, level = rows(curves, curve), Level(steps_per_wave, places)
@@ -81,7 +85,7 @@ def tile_runner(places_per_half_wave: int | None, layout: Layout, tuning: Tuning
 
 @cache
 def _surveyor(block: int, tuning: Tuning) -> Batched:
-    def demands(shared: tuple[Crossing, Axles, Any], item: Any) -> tuple[Any, Any]:
+    def demands(shared: tuple[Crossing, Axles, Array], item: _Tile) -> tuple[Array, Array]:
         """A tile's steps, and its `Layout.crowd`."""
         (curves, trains, steps_per_wave), (curve, train, wavelengths, _, focus) = shared, item
         crossing = rows(curves, curve)
@@ -111,7 +115,7 @@ def prepare(curves: Crossing, trains: Axles, level: Level) -> None:
         _runner(curves, level, layout).prepare((curves, _in_few_sizes(trains), level.steps_per_wave), items)
 
 
-def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: Values, level: Level) -> ResponseSpectrum:
+def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: HostArray, level: Level) -> ResponseSpectrum:
     """The kernel's answer at each sample. `spacing` is each one's distance in ln λ to its neighbours."""
     focus, tuning = samples.focus, devices.tuning()
     layout = layout_of(curves, focused=focus is not None, side_by_side=tuning.side_by_side)
@@ -133,13 +137,16 @@ def scan(curves: Crossing, trains: Axles, samples: Samples, spacing: Values, lev
     return rows(_runner(curves, level, layout)(shared, items, useful, turns), (tiles.tile, tiles.lane))
 
 
-def accelerations(crossing: Crossing, trains: Axles, running: Values, wavelengths: Values, level: Level) -> Values:
+def accelerations(
+    crossing: Crossing, trains: Axles, running: HostArray, wavelengths: HostArray, level: Level
+) -> HostArray:
     """The peaks [train, wavelength] of one crossing, with nothing pruned."""
     curves = on_the_device(jax.tree.map(lambda leaf: np.asarray(leaf)[None], crossing))
 
-    def of_a_train(train: int) -> Values:
+    def of_a_train(train: int) -> HostArray:
         zeros = np.zeros(len(wavelengths), int)
         focus = Focus(zeros, np.ones((len(zeros), STRETCHES), bool)) if is_wide(curves) else None
-        return scan(curves, trains, Samples(zeros, zeros + train, wavelengths, focus), 0.0 * zeros, level).value[:, 0]
+        samples = Samples(zeros, zeros + train, wavelengths, focus)
+        return np.asarray(scan(curves, trains, samples, 0.0 * zeros, level).value[:, 0])
 
     return np.stack(list(devices.in_parallel(of_a_train, running.tolist())))

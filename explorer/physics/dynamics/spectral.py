@@ -3,8 +3,6 @@
 They know the first mode of a uniform simple span, at midspan. Accelerations are times the modal mass.
 """
 
-from typing import Any
-
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -22,10 +20,10 @@ _LEADERS, _AROUND = 4, 16
 _BAND = 64  # wavelengths that are tried together
 
 
-def _sub_trains(axles: Axles, wavelengths: Array, damping: Any) -> Float[Array, "axle lane"]:
+def _sub_trains(axles: Axles, wavelengths: Array, damping: Array | float) -> Float[Array, "axle lane"]:
     """The squared size of Σ P·exp((j − ζ)·2π·distance/λ) over each leading part of the train."""
 
-    def add_axle(total: tuple[Array, Array], axle: tuple[Array, Array]) -> tuple[Any, Array]:
+    def add_axle(total: tuple[Array, Array], axle: tuple[Array, Array]) -> tuple[tuple[Array, Array], Array]:
         half_turns = 2 * axle[0] / wavelengths
         decay = jnp.exp(-np.pi * damping * half_turns)
         cosine, sine = decay * sin_pi(half_turns + 0.5), decay * sin_pi(half_turns)

@@ -13,7 +13,10 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 from jax import lax
+from jax.typing import DTypeLike
 from jaxtyping import Array, Float
+
+from explorer.core.numerics import Tree
 
 FEW_MODES = 8  # up to here, sums over the modes are written out, which lets a CPU keep a whole step in registers
 
@@ -41,7 +44,7 @@ class Oscillator(NamedTuple):
         return self.speed[0] * acceleration + self.speed[1] * change + self.speed[2] * rise
 
 
-def oscillator(turn: Array, damping: Array, dtype: Any) -> Oscillator:
+def oscillator(turn: Array, damping: Array, dtype: DTypeLike) -> Oscillator:
     """The step of modes that turn through `turn` = κ·step radians, which must be under π."""
     damped = turn * jnp.sqrt(1 - damping**2)
     decay = jnp.exp(-damping * turn)
@@ -144,7 +147,7 @@ class Motion(NamedTuple):
 
     acceleration: Array
     dynamic_force: Array
-    velocity: Any = None
+    velocity: Array | None = None
 
 
 def at_step(table: Array, index: Array) -> Array:
@@ -155,12 +158,12 @@ def at_step(table: Array, index: Array) -> Array:
 def stepped(
     modes: Oscillator,
     blocks: Blocks,
-    read: Callable[[Any, Array, Motion], Any],
-    kept: Any,
+    read: Callable[[Tree, Array, Motion], Tree],
+    kept: Tree,
     *,
     velocity: bool,
     lagging: bool = True,
-) -> tuple[Any, State]:
+) -> tuple[Tree, State]:
     """Folds `read(kept, step, motion)` over the steps of the blocks. Also gives the last state.
 
     If `lagging`, each reading comes before its step, and else after it. After it is quicker, unless many rows are

@@ -1,19 +1,20 @@
 """Packs samples into the fixed-width tiles that the kernels run."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import numpy as np
-from numpy.typing import NDArray
+
+from explorer.core.numerics import HostArray
 
 
 class Tiling(NamedTuple):
-    samples: NDArray[Any]  # [tile, lane]: which sample each lane runs
-    tile: NDArray[Any]  # [sample]: where each sample's answer lies
-    lane: NDArray[Any]
+    samples: HostArray  # [tile, lane]: which sample each lane runs
+    tile: HostArray  # [sample]: where each sample's answer lies
+    lane: HostArray
 
 
-def tiled(group: NDArray[Any], wavelength: NDArray[Any], lanes: int) -> Tiling:
+def tiled(group: HostArray, wavelength: HostArray, lanes: int) -> Tiling:
     """A tile holds neighbouring wavelengths of one group, since they share a step. Spare lanes repeat the last."""
     order = np.lexsort((wavelength, group))
     index = np.arange(len(order))
@@ -26,7 +27,7 @@ def tiled(group: NDArray[Any], wavelength: NDArray[Any], lanes: int) -> Tiling:
     return Tiling(samples, (np.cumsum(lane == 0) - 1)[place], lane[place])
 
 
-def distinct_rows(tree: Any) -> tuple[NDArray[Any], NDArray[Any]]:
+def distinct_rows(tree: object) -> tuple[HostArray, HostArray]:
     """For a pytree of columns: a row of each distinct kind, and each row's kind."""
     table = np.column_stack([leaf.reshape(len(leaf), -1) for leaf in jax.tree.leaves(tree)])
     as_bytes = np.ascontiguousarray(table).view(np.dtype((np.void, table[0].nbytes))).ravel()

@@ -1,10 +1,11 @@
 """Keeps the turning points of histories that are made a block of samples at a time. Lanes are histories."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
+from jax.typing import DTypeLike
 from jaxtyping import Array, Bool, Float
 
 from explorer.core.numerics import element, with_element
@@ -26,7 +27,7 @@ class _Latest(NamedTuple):
     point: Array
     heading: Array
 
-    def after(self, sample: Array, is_extreme: Any, gate: Array, capacity: int) -> "_Latest":
+    def after(self, sample: Array, is_extreme: Array | np.bool_, gate: Array, capacity: int) -> "_Latest":
         onward = is_extreme & ((sample - self.point) * self.heading > 0)
         turned = is_extreme & ~onward & (lax.abs(sample - self.point) > gate)
         return _Latest(
@@ -36,14 +37,14 @@ class _Latest(NamedTuple):
         )
 
 
-def from_rest(lanes: int, capacity: int, dtype: Any) -> Record:
+def from_rest(lanes: int, capacity: int, dtype: DTypeLike) -> Record:
     return Record(jnp.zeros(lanes * capacity, dtype), jnp.ones(lanes, int))
 
 
 def _extremes_as_bits(samples: Array) -> Array:
     """For each lane, a mask of samples[1:-1] from its highest bit down."""
 
-    def rises_to(index: Any) -> Array:
+    def rises_to(index: Array | int) -> Array:
         return (element(samples, index) > element(samples, index - 1)).astype(np.uint64)
 
     onward = lax.fori_loop(3, BLOCK + 2, lambda index, bits: bits + bits + rises_to(index), rises_to(2))
@@ -80,15 +81,14 @@ def _side_by_side(record: Record, samples: Array, wanted: Array, gates: Array) -
     first, rising = np.arange(0, room, capacity), samples[1:] > samples[:-1]
     extremes = (rising[1:] != rising[:-1]) & jnp.repeat(wanted, BLOCK)[:, None]
 
-    def one_sample(latest: _Latest, now: Any) -> Any:
+    def one_sample(latest: _Latest, now: tuple[Array, Array]) -> tuple[_Latest, tuple[Array, ...]]:
         sample, is_extreme = now
         latest = latest.after(sample, is_extreme, gates, capacity)
         return latest, (latest.number, latest.point)
 
     last, before = (points[first + lax.max(counts - back, 0)] for back in (1, 2))
-    _, (counts, values) = lax.scan(
-        one_sample, _Latest(counts, last, last - before), (samples[1:-1], extremes), unroll=_UNROLL
-    )
+    latest = _Latest(counts, last, last - before)
+    counts, values = lax.scan(one_sample, latest, (samples[1:-1], extremes), unroll=_UNROLL)[1]
     is_final = jnp.pad(counts[1:] > counts[:-1], ((0, 1), (0, 0)), constant_values=True)
     places = jnp.where(is_final, first + counts - 1, room + jnp.arange(counts.size).reshape(counts.shape))
     return Record(points.at[places].set(values, mode="drop", unique_indices=True), counts[-1])

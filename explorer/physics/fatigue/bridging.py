@@ -1,6 +1,6 @@
 """Bridging of a crack by a bonded plate (Rose), and how it fades where the plate is too narrow, short or thin."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from jax import Array, lax
@@ -12,9 +12,9 @@ LEAST_RIGIDITY = 0.02  # over the steel's. A thinner film would have to bear up 
 
 
 class Bridging(NamedTuple):
-    rate: Any  # 1/Λ
-    credit: Any = 1.0  # the share of Rose's relief that the plate's length and thickness earn
-    reach: Any = None  # the largest crack that it covers; None for any
+    rate: Array  # 1/Λ
+    credit: Array | float = 1.0  # the share of Rose's relief that the plate's length and thickness earn
+    reach: Array | None = None  # the largest crack that it covers; None for any
 
 
 def _ramp(share: Array) -> Array:
@@ -23,7 +23,9 @@ def _ramp(share: Array) -> Array:
     return held**2 * (3 - 2 * held)
 
 
-def of_a_plate(shear_stiffness: Array, steel_rigidity: Array, share: Array, overlap: Any, reach: Any) -> Bridging:
+def of_a_plate(
+    shear_stiffness: Array, steel_rigidity: Array, share: Array, overlap: Array | None, reach: Array | None
+) -> Bridging:
     """From G_a/t_a, E_s·t_s, the plate's rigidity over the steel's, and its length on the crack's shorter side."""
     rate = np.pi * power(shear_stiffness / steel_rigidity * share / (1 + share), 0.5)
     credit = _ramp(share / LEAST_RIGIDITY)
@@ -33,7 +35,7 @@ def of_a_plate(shear_stiffness: Array, steel_rigidity: Array, share: Array, over
     return Bridging(rate, credit, reach)
 
 
-def credit_at(bridging: Bridging, size: Array) -> Any:
+def credit_at(bridging: Bridging, size: Array) -> Array | float:
     if bridging.reach is None:
         return bridging.credit
     # Forces near the tip close a crack most, so the relief falls steeply once the tip has left the plate.

@@ -12,17 +12,18 @@ import numpy as np
 from jax import Array, lax
 
 from explorer.core import devices
-from explorer.core.numerics import element, maximum, minimum, with_element
+from explorer.core.numerics import HostArray, element, maximum, minimum, with_element
 
 Residue = Literal["repeating", "half_cycles"]
+_Stack = tuple[Array, Array, Array, Array, Array, tuple[Array, ...]]
 
 
 class Cycles(NamedTuple):
     """Each cycle's extremes, and whether it is a whole (1), a half or an unused slot (0)."""
 
-    high: Any
-    low: Any
-    count: Any
+    high: Array | HostArray
+    low: Array | HostArray
+    count: Array | HostArray  # type: ignore[assignment]
 
     @property
     def range(self) -> Any:
@@ -32,7 +33,7 @@ class Cycles(NamedTuple):
 def _turning_points(history: Array, length: Array, start: Array, visits: Array, fixed: bool) -> tuple[Array, Array]:
     """The indices of the ends and reversals among `visits` samples, read round from `start`; and how many."""
 
-    def next_sample(offset: Array, state: Any) -> Any:
+    def next_sample(offset: Array, state: tuple[Array, ...]) -> tuple[Array, ...]:
         turns, last, latest, value, heading = state
         index = start + offset
         index = jnp.where(index >= length, index - length, index)
@@ -52,11 +53,11 @@ def _pairs(values: Array, count: Array, *, halves: bool, fixed: bool) -> tuple[A
     """For each turning point, the later one that it forms a cycle with, and that cycle's weight in halves."""
     size = len(values)
 
-    def closes(state: Any) -> Array:
+    def closes(state: _Stack) -> Array:
         _, _, _, bottom, top, (_, _, _, oldest, middle, newest) = state
         return (top - bottom >= 2) & (lax.abs(newest - middle) >= lax.abs(middle - oldest))
 
-    def step(state: Any) -> Any:
+    def step(state: _Stack) -> _Stack:
         stack, partners, fed, bottom, top, (first, second, third, *_) = state
         closing = closes(state)
         # ASTM E1049: a range that holds the starting point is half a cycle, and only that point goes.
@@ -70,7 +71,7 @@ def _pairs(values: Array, count: Array, *, halves: bool, fixed: bool) -> tuple[A
         extremes = (element(values, index) for index in (first, second, third))
         return stack, partners, fed + feeding, bottom + half, top, (first, second, third, *extremes)
 
-    start = jnp.zeros(size, int), jnp.zeros(size + 1, int), 1, 0, 0, (0, 0, 0, *[values[0]] * 3)
+    start: Any = jnp.zeros(size, int), jnp.zeros(size + 1, int), 1, 0, 0, (0, 0, 0, *[values[0]] * 3)
     if fixed:  # each point is fed once, and leaves once: alone as half a cycle, or else with another
         end = lax.fori_loop(0, size + (size if halves else size // 2), lambda _, state: step(state), start)
     else:
@@ -86,7 +87,7 @@ def _pairs(values: Array, count: Array, *, halves: bool, fixed: bool) -> tuple[A
     return partners[: size - 1] >> 2, partners[: size - 1] & 3
 
 
-def rainflow(history: Any, residue: Residue = "repeating", length: Any = None) -> Cycles:
+def rainflow(history: Any, residue: Residue = "repeating", length: Array | int | None = None) -> Cycles:
     """The cycles of the first `length` samples, in one slot for each sample, so that it works under jit and vmap.
 
     "repeating" closes every cycle, as if the history came again (the reservoir method). "half_cycles" counts what

@@ -1,11 +1,11 @@
 """S-N curves, and what the mean stress does to a range."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.core.numerics import minimum, power
+from explorer.core.numerics import HostArray, minimum, power
 
 REFERENCE_CYCLES = 2e6
 
@@ -18,32 +18,33 @@ HIGHEST_RATIO = 0.9
 class Curve(NamedTuple):
     """Two slopes and a cut-off. `category` is the range endured two million times, on whichever slope that is."""
 
-    category: Any
-    slope: Any
-    knee_cycles: Any = None  # None for one slope throughout
-    second_slope: Any = None
-    cutoff_cycles: Any = None  # None if every range does damage
+    category: Array | float
+    slope: Array | float
+    knee_cycles: Array | float | None = None  # None for one slope throughout
+    second_slope: Array | float | None = None
+    cutoff_cycles: Array | float | None = None  # None if every range does damage
 
     @property
-    def knee(self) -> Any:
+    def knee(self) -> Array | float:
+        assert self.knee_cycles is not None and self.second_slope is not None
         slope = self.slope + (self.knee_cycles < REFERENCE_CYCLES) * (self.second_slope - self.slope)
         return self.category * (REFERENCE_CYCLES / self.knee_cycles) ** (1 / slope)
 
     @property
-    def cutoff(self) -> Any:
+    def cutoff(self) -> Array | float:
         if self.cutoff_cycles is None:
             return 0.0
-        if self.knee_cycles is None:
+        if self.knee_cycles is None or self.second_slope is None:
             return self.category * (REFERENCE_CYCLES / self.cutoff_cycles) ** (1 / self.slope)
         return self.knee * (self.knee_cycles / self.cutoff_cycles) ** (1 / self.second_slope)
 
-    def damage(self, stress_range: Array) -> Array:
+    def damage(self, stress_range: Array | HostArray) -> Array:
         """1/N for one cycle of each range. Its gradient at zero range is zero.
 
         >>> float(1 / Curve(71.0, 3).damage(jnp.array(71.0)))
         2000000.0
         """
-        if self.knee_cycles is None:
+        if self.knee_cycles is None or self.second_slope is None:
             damage = power(stress_range / self.category, self.slope) / REFERENCE_CYCLES
         else:
             upper, lower = (power(stress_range / self.knee, slope) for slope in (self.slope, self.second_slope))

@@ -1,10 +1,13 @@
 """Straight lines through fatigue tests in logarithms to base 10, after ASTM E739."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy import optimize, stats
 
+from explorer.core.numerics import HostArray
+
+_Values = TypeVar("_Values", float, HostArray)
 SURVIVAL, TOLERANCE_CONFIDENCE, BAND_CONFIDENCE = 0.95, 0.75, 0.95
 
 
@@ -22,16 +25,16 @@ class Fit(NamedTuple):
     def freedom(self) -> int:
         return self.failures - (1 if np.isinf(self.spread) else 2)
 
-    def at(self, x: Any) -> Any:
+    def at(self, x: _Values) -> _Values:
         return self.level + self.slope * (x - self.centre)
 
-    def where(self, y: Any) -> Any:
+    def where(self, y: _Values) -> _Values:
         return self.centre + (y - self.level) / self.slope
 
-    def _leverage(self, x: Any) -> Any:
+    def _leverage(self, x: _Values) -> _Values:
         return np.sqrt(1 / self.failures + (x - self.centre) ** 2 / self.spread)
 
-    def band(self, x: Any) -> Any:
+    def band(self, x: _Values) -> _Values:
         """The half-width of the confidence band on the whole median line."""
         fitted = self.failures - self.freedom
         return np.sqrt(fitted * stats.f.ppf(BAND_CONFIDENCE, fitted, self.freedom)) * self.scatter * self._leverage(x)
@@ -40,7 +43,7 @@ class Fit(NamedTuple):
     def slope_margin(self) -> float:
         return float(stats.t.ppf((1 + BAND_CONFIDENCE) / 2, self.freedom) * self.scatter / np.sqrt(self.spread))
 
-    def tolerance_factor(self, x: Any) -> Any:
+    def tolerance_factor(self, x: _Values) -> _Values:
         """The scatters under the line at which 95 % survive, with 75 % confidence."""
         leverage = self._leverage(x)
         return leverage * stats.nct.ppf(TOLERANCE_CONFIDENCE, self.freedom, stats.norm.ppf(SURVIVAL) / leverage)
@@ -56,7 +59,7 @@ class Fit(NamedTuple):
         return optimize.brentq(excess, above[0], trials[0]) if above else None
 
 
-def fitted(x: Any, y: Any, slope: float | None = None, unbroken: Any = None) -> Fit:
+def fitted(x: HostArray, y: HostArray, slope: float | None = None, unbroken: HostArray | None = None) -> Fit:
     """By least squares or, if some tests were stopped `unbroken`, by maximum likelihood."""
     failed = np.ones(len(x), bool) if unbroken is None else ~unbroken
     centre, level = x[failed].mean(), y[failed].mean()
@@ -68,7 +71,7 @@ def fitted(x: Any, y: Any, slope: float | None = None, unbroken: Any = None) -> 
     if failed.all():
         return fit._replace(scatter=scatter)
 
-    def unlikelihood(guess: Any) -> float:
+    def unlikelihood(guess: HostArray) -> float:
         z = (y - guess[0] - (guess[2] if free else gradient) * offsets) / np.exp(guess[1])
         return -np.where(failed, stats.norm.logpdf(z) - guess[1], stats.norm.logsf(z)).sum()
 

@@ -1,6 +1,6 @@
 """Fatigue crack growth under a block of cycles that repeats. Stresses are in MPa and sizes in m."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import jax
@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from explorer.core.numerics import clip, greatest, maximum, minimum, moving_with, power, ratio_or, rising_root
+from explorer.core.numerics import Numbers, clip, greatest, maximum, minimum, moving_with, power, ratio_or, rising_root
 from explorer.physics.fatigue.bridging import Bridging, share_left
 
 CELLS = 96  # of equal steps in ln a
@@ -21,25 +21,25 @@ _SMALLEST_SHARE = 1e-9  # of the largest size, at which the search for a critica
 class Block(NamedTuple):
     """Cycles in the order in which they occur, on top of a resting stress."""
 
-    high: Any
+    high: Array
     low: Any
     count: Any
-    resting: Any = 0.0
+    resting: Array | float = 0.0
 
 
 class Crack(NamedTuple):
     """The rules of one crack. R is a cycle's stress ratio."""
 
     factor: Callable[[Array], Array]  # Y at a size
-    laws: Callable[[Array], list[tuple[Any, Any]]]  # C and m at R; the slowest holds
-    threshold: Callable[[Array], Any]  # at R
+    laws: Callable[[Array], Sequence[tuple[Numbers, Numbers]]]  # C and m at R; the slowest holds
+    threshold: Callable[[Array], Array | float]  # at R
     opening: Callable[[Array, Array], Array] | None = None  # the stress that opens it, from a cycle's two extremes
     bridging: Bridging | None = None
     short: tuple[float, float] | None = None  # under this size, the threshold is at most this
     faster_from: float | None = None  # the R at which `laws` step up
 
 
-def _bridged(crack: Crack, size: Array) -> Any:
+def _bridged(crack: Crack, size: Array) -> Array | float:
     """The share of the traffic's K that is left. The load that was there at bonding is not bridged."""
     return 1.0 if crack.bridging is None else share_left(crack.bridging, size)
 
@@ -79,7 +79,7 @@ def arresting_compression(high: Array, low: Array, flow_stress: Array, threshold
     return jnp.where(grows, maximum(high - (linear - power(square, 0.5)) / 2, 0.0), 0.0)
 
 
-def threshold_at(crack: Crack, ratio: Array, size: Array) -> Any:
+def threshold_at(crack: Crack, ratio: Array, size: Array) -> Array | float:
     usual = crack.threshold(ratio)
     return usual if crack.short is None else jnp.where(size < crack.short[0], minimum(usual, crack.short[1]), usual)
 
@@ -111,7 +111,7 @@ def _margins(crack: Crack, block: Block, size: Array, threshold_size: Array) -> 
     return [over, ratio - crack.faster_from] if crack.faster_from and _changes_law(crack) else [over]
 
 
-def _shares(start: Any, end: Any) -> list[Array]:
+def _shares(start: Sequence[Array] | Array, end: Sequence[Array] | Array) -> list[Array]:
     """Of a step in size, that in which each part counts, from the margins at its two ends."""
     shares = [
         jnp.where(
@@ -124,7 +124,7 @@ def _shares(start: Any, end: Any) -> list[Array]:
     return [shares[0], *(minimum(shares[0], share) for share in shares[1:])]
 
 
-def _counts(margins: Any) -> Array:
+def _counts(margins: Sequence[Array] | Array) -> Array:
     return jnp.stack([(margins[0] > 0) & (margin > 0) for margin in margins])
 
 
@@ -193,7 +193,7 @@ def _paces(crack: Crack, block: Block, nodes: Array, middles: Array) -> Array:
     start, end = (_margins(crack, block, jnp.exp(side), middles) for side in (nodes[:-1], nodes[1:]))
     shares, stride = _shares(start, end), jnp.diff(nodes, axis=0)
 
-    def joined(parts: Any) -> Array:
+    def joined(parts: Sequence[Array]) -> Array:
         return jnp.stack(jnp.broadcast_arrays(*parts), axis=-1).reshape(CELLS, -1)
 
     share = joined(shares)
@@ -237,8 +237,8 @@ def root_mean_square(block: Block) -> Block:
 
 
 class Wheeler(NamedTuple):
-    exponent: Any
-    zone_per_square: Any  # the plastic zone over K_max²
+    exponent: Array
+    zone_per_square: Array  # the plastic zone over K_max²
 
 
 class _Sample(NamedTuple):
@@ -246,6 +246,10 @@ class _Sample(NamedTuple):
 
     margins: Array
     added: Array  # the growth that it gave, or would have given had the crack lasted
+
+
+_InABlock = tuple[Array, Array, Array]
+_Stride = tuple[Array, Array, Array, Array, Array, _Sample]
 
 
 def _missed_pace(earlier: _Sample, later: _Sample, assumed: Array) -> Array:
@@ -262,10 +266,12 @@ def _missed_pace(earlier: _Sample, later: _Sample, assumed: Array) -> Array:
     return missed
 
 
-def _one_block(crack: Crack, block: Block, wheeler: Wheeler | None, final: Array, start: Array, front: Array) -> Any:
+def _one_block(
+    crack: Crack, block: Block, wheeler: Wheeler | None, final: Array, start: Array, front: Array
+) -> tuple[Array, Array, Array, _Sample]:
     """The growth, the plastic zone's reach beyond the new tip, the share of the block that was run, and its sample."""
 
-    def one_cycle(state: Any, cycle: Any) -> tuple[Any, _Sample]:
+    def one_cycle(state: _InABlock, cycle: tuple[Array, ...]) -> tuple[_InABlock, _Sample]:
         grown, front, done = state  # the growth is kept apart from the size, which would round it away
         own, size = Block(cycle[0], cycle[1], cycle[2], block.resting), minimum(start + grown, final)
         margins = jnp.stack(_margins(crack, own, size, size))
@@ -293,7 +299,7 @@ def cycle_by_cycle(crack: Crack, block: Block, initial: Array, final: Array, whe
     stride = jnp.log(final / initial) / _STRIDES
 
     @jax.checkpoint
-    def one_stride(state: Any, index: Array) -> tuple[Any, Any]:
+    def one_stride(state: _Stride, index: Array) -> tuple[_Stride, tuple[Array, ...]]:
         size, front, skipped, ran, earlier_pace, earlier = state
         grown, front, run, sample = _one_block(crack, block, wheeler, final, size, front)
         failed = size + grown >= final * (1 - 1e-12)

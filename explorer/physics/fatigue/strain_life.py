@@ -1,6 +1,6 @@
 """Crack initiation at a notch, by local strain and the strain-life curve. Stresses are in the modulus's unit."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -13,16 +13,16 @@ _NEWTON_STEPS = 10
 
 
 class CyclicMaterial(NamedTuple):
-    modulus: Any
-    cyclic_strength: Any  # K′
-    cyclic_exponent: Any  # n′
-    fatigue_strength: Any  # σ_f′
-    strength_exponent: Any  # b
-    fatigue_ductility: Any  # ε_f′
-    ductility_exponent: Any  # c
+    modulus: Array
+    cyclic_strength: Array  # K′
+    cyclic_exponent: Array  # n′
+    fatigue_strength: Array  # σ_f′
+    strength_exponent: Array  # b
+    fatigue_ductility: Array  # ε_f′
+    ductility_exponent: Array  # c
 
 
-def _log_root(first: tuple[Any, Any], second: tuple[Any, Any], target: Array) -> Array:
+def _log_root(first: tuple[Array, Array | float], second: tuple[Array, Array | float], target: Array) -> Array:
     """ln x, where two terms, each given as (ln A, p) for A·xᵖ, sum to the target. The exponents share a sign."""
 
     def newton(x: Array) -> Array:

@@ -5,10 +5,9 @@ oscillator each, so the kernel steps them as it does any mode, and reads their v
 """
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 
 from explorer.core.numerics import clip, power
@@ -19,10 +18,10 @@ _DETUNING = 1 + 1e-7  # a massless damper that copies a mode exactly would leave
 
 
 class Damper(NamedTuple):
-    mass: Any  # over the modal mass
-    frequency: Any  # over the first frequency
-    damping: Any
-    position: Any
+    mass: Array  # over the modal mass
+    frequency: Array  # over the first frequency
+    damping: Array
+    position: Array
 
 
 def den_hartog(mass_ratio: Array) -> tuple[Array, Array]:
@@ -40,7 +39,7 @@ def with_damper(system: GeneralSystem, damper: Damper) -> GeneralSystem:
     link = jnp.outer(stretch * jnp.append(jnp.full(count, damper.mass), 1.0), stretch)
     stiffness = jnp.diag(jnp.append(system.ratios**2, 0.0)) + tuning**2 * link
     viscosity = jnp.diag(jnp.append(2 * system.damping * system.ratios, 0.0)) + 2 * damper.damping * tuning * link
-    poles, right, left = complex_modes(jnp.block([[0 * link, np.eye(count + 1)], [-stiffness, -viscosity]]))
+    poles, right, left = complex_modes(jnp.block([[0 * link, jnp.eye(count + 1)], [-stiffness, -viscosity]]))
 
     driven, moved = left[:, count + 1 : -1].T, right[:count]
     residues, poles = jnp.concatenate([moved, 1j * moved], axis=1), jnp.tile(poles, 2)

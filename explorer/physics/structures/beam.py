@@ -1,14 +1,14 @@
 """A beam over any number of spans, solved by finite elements for its modes and its influence lines."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from explorer.core.numerics import clip, maximum, minimum, static_field
+from explorer.core.numerics import HostArray, Leaf, Numbers, clip, maximum, minimum, static_field
 from explorer.physics.structures import elements
 from explorer.physics.structures.eigen import flexibility_of, vibration_modes
 from explorer.physics.structures.elements import Elements, Profile, Properties
@@ -29,26 +29,26 @@ GAUGE, TWIST_BASE = 1.435, 3.0  # m: twist is the change in the rails' cross-lev
 
 
 class Beam(NamedTuple):
-    supports: Any
+    supports: Array
     profile: Profile
-    bearings: Any = None  # vertical stiffness of each support; None if they are rigid
-    eccentricity: Any = None  # of the track; None leaves torsion out
-    offset: Any = None  # where acceleration and deflection are read, across the deck
+    bearings: Array | None = None  # vertical stiffness of each support; None if they are rigid
+    eccentricity: Numbers | None = None  # of the track; None leaves torsion out
+    offset: Numbers | None = None  # where acceleration and deflection are read, across the deck
 
 
 class Statics(NamedTuple):
-    flexibility: Any  # [freedom, freedom]
-    reactions: Any  # [support, freedom]
-    interpolation: Any
-    end_stiffness: Any
-    compliance: Any
+    flexibility: Array  # [freedom, freedom]
+    reactions: Array  # [support, freedom]
+    interpolation: Array
+    end_stiffness: Array
+    compliance: Array
 
 
 class Twisting(NamedTuple):
-    curves: Any  # each mode's angle
-    compliance: Any  # ∫ dx/GJ up to each node
-    eccentricity: Any
-    offset: Any
+    curves: Array  # each mode's angle
+    compliance: Array  # ∫ dx/GJ up to each node
+    eccentricity: Numbers
+    offset: Numbers
 
 
 @jax.tree_util.register_dataclass
@@ -56,19 +56,19 @@ class Twisting(NamedTuple):
 class BeamBasis:
     """The `ModalBasis` of a solved beam. Supports hold it against twisting, also where they give way vertically."""
 
-    nodes: Any
-    supports: Any
-    ratios: Any
-    deflections: Any  # cubics, as are the moments
-    moments: Any
-    at_faces: Any  # [support effect, face, mode]
+    nodes: Leaf
+    supports: Leaf
+    ratios: Leaf
+    deflections: Leaf  # cubics, as are the moments
+    moments: Leaf
+    at_faces: Leaf  # [support effect, face, mode]
     statics: Statics
     twisting: Twisting | None
     effects: tuple[str, ...] = static_field()
     half_waves: int = static_field()
     steps_on: bool = static_field()
 
-    def with_track(self, eccentricity: Any, offset: Any) -> "BeamBasis":
+    def with_track(self, eccentricity: Numbers, offset: Numbers) -> "BeamBasis":
         """Loaded, and read, at other distances from the shear centre."""
         assert self.twisting
         return replace(self, twisting=self.twisting._replace(eccentricity=eccentricity, offset=offset))
@@ -109,7 +109,7 @@ class BeamBasis:
         """The first of the four freedoms that carry a unit load, and its share on each."""
         return 2 * locate(self.nodes, load_at)[0], on_curves(self.nodes, self.statics.interpolation, load_at)
 
-    def _under(self, load_at: Array, per_nodal_load: Array) -> Array:
+    def _under(self, load_at: Array, per_nodal_load: Array | HostArray) -> Array:
         first, shares = self._nodal_loads(load_at)
         parts = [taken(per_nodal_load, np.s_[:, first + index]) * shares[:, index] for index in range(4)]
         return sum(parts[1:], parts[0])
@@ -166,7 +166,7 @@ class BeamBasis:
         return jnp.stack(rows)
 
 
-def _end_faces(supports: int) -> Any:
+def _end_faces(supports: int) -> HostArray:
     """[face, 2]: picks the first face and the last."""
     return np.eye(2 * supports - 2)[:, [0, -1]]
 
@@ -204,7 +204,7 @@ def _curves(nodes: Array, values: Array, start_slopes: Array, end_slopes: Array)
     return hermite(values[:-1], values[1:], lengths * start_slopes, lengths * end_slopes)
 
 
-def _per(reference: Any, stiffness: Any) -> Any:
+def _per(reference: Numbers, stiffness: Numbers | None) -> Numbers:
     return 0.0 if stiffness is None else reference / stiffness
 
 
@@ -220,7 +220,7 @@ def solved(beam: Beam, *, count: int, element_count: int, every_effect: bool = F
     unit, half_length = beam.profile.bare(nodes[0]), nodes[-1] / 2
     twisted = beam.eccentricity is not None
 
-    def densities(here: Properties) -> list[Any]:
+    def densities(here: Properties) -> list[Numbers]:
         bent = [unit.stiffness / here.stiffness, _per(unit.stiffness, here.shear_stiffness), here.mass / unit.mass]
         return bent + ([unit.stiffness / here.torsion_stiffness, here.rotary_mass / unit.mass] if twisted else [])
 
@@ -252,6 +252,7 @@ def solved(beam: Beam, *, count: int, element_count: int, every_effect: bool = F
 
     every_softness, twisting, torsion_ratio = bent.softness, None, None
     if twisted:
+        assert beam.eccentricity is not None and beam.offset is not None
         rod = _vibration(elements.torsion(sums[3, :, 0], sums[4] / half_length), held, None, count, sums[3, :, 0])
         per_torque = jnp.broadcast_to(unit.stiffness / at_nodes.torsion_stiffness, nodes.shape)[:, None]
         torques = rod.end_forces / rod.softness[:count]

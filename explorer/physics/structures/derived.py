@@ -1,14 +1,14 @@
 """Modal bases with further effects, so that the search for peaks finds those too."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.core.numerics import static_field
+from explorer.core.numerics import HostArray, Leaf, static_field
 from explorer.physics.structures.general import ModalBasis
 from explorer.physics.structures.geometry import locate
 from explorer.physics.structures.modes import AT_SUPPORTS, SPAN_DEFLECTION
@@ -20,20 +20,20 @@ class _Derived:
     basis: ModalBasis
     names: tuple[str, ...]
 
-    def _rows(self, read: Any, at: Array) -> Array:
+    def _rows(self, read: Callable[[Array, str], Array], at: Array) -> Array:
         """The further effects, from `read(places, effect)`."""
         raise NotImplementedError
 
     @property
-    def nodes(self) -> Any:
+    def nodes(self) -> Array | HostArray:
         return self.basis.nodes
 
     @property
-    def supports(self) -> Any:
+    def supports(self) -> Array | HostArray:
         return self.basis.supports
 
     @property
-    def ratios(self) -> Any:
+    def ratios(self) -> Array | HostArray:
         return self.basis.ratios
 
     @property
@@ -58,7 +58,7 @@ class _Derived:
     def shapes(self, load_at: Array) -> Array:
         return self.basis.shapes(load_at)
 
-    def _with_them(self, effects_at: Any, at: Array, left_out: int) -> Array:
+    def _with_them(self, effects_at: Callable[[Array], Array], at: Array, left_out: int) -> Array:
         effects, row = effects_at(at), self._row - left_out
 
         def read(places: Array, effect: str) -> Array:
@@ -77,10 +77,10 @@ class _Derived:
 @dataclass(frozen=True)
 class _PerSpan(_Derived):
     basis: ModalBasis
-    span_ends: Any
+    span_ends: Leaf
     names = (SPAN_DEFLECTION,)
 
-    def _rows(self, read: Any, at: Array) -> Array:
+    def _rows(self, read: Callable[[Array, str], Array], at: Array) -> Array:
         return read(at, "deflection")[None] / jnp.diff(self.span_ends)[locate(self.span_ends, at)[0], None]
 
 
@@ -88,10 +88,10 @@ class _PerSpan(_Derived):
 @dataclass(frozen=True)
 class _Stretches(_Derived):
     basis: ModalBasis
-    ends: Any  # [stretch, 2]
+    ends: Leaf  # [stretch, 2]
     names: tuple[str, ...] = static_field()
 
-    def _rows(self, read: Any, at: Array) -> Array:
+    def _rows(self, read: Callable[[Array, str], Array], at: Array) -> Array:
         places = on_a_stretch(self.ends[:, None], at / self.supports[-1])
         return read(places.ravel(), "moment").reshape(*places.shape, -1)
 

@@ -4,7 +4,6 @@ Each factorisation takes one matrix at a time: two batched LAPACK calls at once 
 """
 
 from functools import partial
-from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -12,6 +11,8 @@ import numpy as np
 from jax import Array
 from jax.custom_batching import sequential_vmap
 
+_Pair = tuple[Array, Array]
+_Triple = tuple[Array, Array, Array]
 _CLOSEST = 1e-7  # relative gap under which two modes are taken as one
 
 
@@ -26,27 +27,27 @@ def flexibility_of(stiffness: Array) -> Array:
 
 
 @flexibility_of.defjvp
-def _flexibility_change(primals: tuple[Array], changes: tuple[Array]) -> tuple[Array, Array]:
+def _flexibility_change(primals: tuple[Array], changes: tuple[Array]) -> _Pair:
     flexibility = flexibility_of(*primals)
     return flexibility, -flexibility @ changes[0] @ flexibility
 
 
 @sequential_vmap
-def _solved(flexibility: Array, mass: Array) -> tuple[Array, Array]:
+def _solved(flexibility: Array, mass: Array) -> _Pair:
     root = jnp.linalg.cholesky(mass)
     softness, vectors = jnp.linalg.eigh(root.T @ flexibility @ root)
     return softness[::-1], jax.scipy.linalg.solve_triangular(root.T, vectors[:, ::-1])
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(2,))
-def vibration_modes(flexibility: Array, mass: Array, count: int) -> tuple[Array, Array]:
+def vibration_modes(flexibility: Array, mass: Array, count: int) -> _Pair:
     """Every 1/ω², from the lowest mode up, and the first `count` shapes as columns of unit modal mass."""
     softness, shapes = _solved(flexibility, mass)
     return softness, shapes[:, :count]
 
 
 @vibration_modes.defjvp
-def _with_derivative(count: int, matrices: tuple[Array, Array], changes: tuple[Array, Array]) -> tuple[Any, Any]:
+def _with_derivative(count: int, matrices: _Pair, changes: _Pair) -> tuple[_Pair, _Pair]:
     (flexibility, mass), (flexibility_change, mass_change) = matrices, changes
     softness, shapes = vibration_modes(flexibility, mass, len(mass))
     forces, heavier = mass @ shapes, shapes.T @ mass_change @ shapes
@@ -59,19 +60,19 @@ def _with_derivative(count: int, matrices: tuple[Array, Array], changes: tuple[A
 
 
 @sequential_vmap
-def _diagonalised(matrix: Array) -> tuple[Array, Array, Array]:
+def _diagonalised(matrix: Array) -> _Triple:
     poles, right = jnp.linalg.eig(matrix)
     order = jnp.argsort(-poles.imag)
     return poles[order], right[:, order], jnp.linalg.inv(right[:, order])
 
 
 @jax.custom_jvp
-def _all_complex_modes(matrix: Array) -> tuple[Array, Array, Array]:
+def _all_complex_modes(matrix: Array) -> _Triple:
     return _diagonalised(matrix)
 
 
 @_all_complex_modes.defjvp
-def _complex_derivative(primals: tuple[Array], changes: tuple[Array]) -> tuple[Any, Any]:
+def _complex_derivative(primals: tuple[Array], changes: tuple[Array]) -> tuple[_Triple, _Triple]:
     poles, right, left = _all_complex_modes(*primals)
     coupling, gaps = left @ changes[0].astype(poles.dtype) @ right, poles - poles[:, None]
     apart = (jnp.abs(gaps) > 1e-3 * _CLOSEST * jnp.abs(poles)) & ~np.eye(len(poles), dtype=bool)
@@ -79,7 +80,7 @@ def _complex_derivative(primals: tuple[Array], changes: tuple[Array]) -> tuple[A
     return (poles, right, left), (jnp.diag(coupling), right @ mixing, -mixing @ left)
 
 
-def complex_modes(matrix: Array) -> tuple[Array, Array, Array]:
+def complex_modes(matrix: Array) -> _Triple:
     """One of each conjugate pair of a state matrix's poles, with its right (column) and left (row) vector."""
     poles, right, left = _all_complex_modes(matrix)
     half = len(matrix) // 2

@@ -4,14 +4,15 @@ An element's stiffness is the inverse of its flexibility, integrated piece by pi
 section along it, and smooth in the position of a step, also as the step crosses a node.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jax.typing import ArrayLike
 
-from explorer.core.numerics import clip, moving_with
+from explorer.core.numerics import HostArray, Numbers, clip, moving_with
 from explorer.physics.structures.geometry import HAIR, hermite
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -32,17 +33,17 @@ class Profile(NamedTuple):
     """Properties along a deck. They are smooth between `breaks`, and `plated` holds between the `plate`'s ends."""
 
     bare: Callable[[Array], Properties]
-    breaks: Any = ()
+    breaks: ArrayLike | Sequence[ArrayLike] = ()
     plated: Callable[[Array], Properties] | None = None
-    plate: Any = None
+    plate: Sequence[Array] | Array = ()
 
 
-def _within(x: Array, low: Any, high: Any) -> Array:
+def _within(x: Array, low: Array, high: Array) -> Array:
     # Unlike clip, this gives a point on a boundary wholly to one side, so that its derivative is counted once.
     return jnp.where(x < low, low, jnp.where(x >= high, high, x))
 
 
-def moments(profile: Profile, nodes: Array, density: Callable[[Properties], list[Any]]) -> Array:
+def moments(profile: Profile, nodes: Array, density: Callable[[Properties], list[Numbers]]) -> Array:
     """∫ density·ξᵏ dx as [density, element, k], where ξ runs from 0 to 1 along each element."""
     edges = jnp.concatenate([nodes[:1] - 1, jnp.sort(jnp.asarray(profile.breaks, float)), nodes[-1:] + 1])
     pieces = _within(edges, nodes[:-1, None], nodes[1:, None])
@@ -64,7 +65,7 @@ def moments(profile: Profile, nodes: Array, density: Callable[[Properties], list
     return total
 
 
-def _matrices(*rows: list[Any]) -> Array:
+def _matrices(*rows: list[Numbers]) -> Array:
     """[element, row, column] from entries that are columns or constants."""
     entries = jnp.broadcast_arrays(*(entry for row in rows for entry in row))
     return jnp.stack(entries, axis=-1).reshape(-1, len(rows), len(rows[0]))
@@ -78,7 +79,7 @@ class Elements(NamedTuple):
     stiffness: Array
     mass: Array
 
-    def freedoms(self) -> Any:
+    def freedoms(self) -> HostArray:
         """[element, end's freedom], as indices into the whole beam's."""
         count, size, _ = self.mass.shape
         return size // 2 * np.arange(count)[:, None] + np.arange(size)

@@ -8,6 +8,7 @@ import jax.numpy as jnp
 from jaxtyping import Array, Float
 from typing_extensions import Protocol, runtime_checkable
 
+from explorer.core.numerics import HostArray, Leaf
 from explorer.physics.structures.geometry import faces, on_curves, spaced
 from explorer.physics.structures.rail_bed import Bed
 
@@ -17,11 +18,11 @@ class ModalBasis(Protocol):
     """Undamped modes and influence lines, as `ModalSystem` defines them, with every position from the deck's start."""
 
     @property
-    def nodes(self) -> Any: ...
+    def nodes(self) -> Array | HostArray: ...
     @property
-    def supports(self) -> Any: ...
+    def supports(self) -> Array | HostArray: ...
     @property
-    def ratios(self) -> Any: ...
+    def ratios(self) -> Array | HostArray: ...
     @property
     def effects(self) -> tuple[str, ...]: ...
     @property
@@ -38,16 +39,16 @@ class Solved(NamedTuple):
     basis: ModalBasis
     frequency: Any  # of the first bending mode
     modal_mass: Any
-    every_ratio: Any  # of all modes known, kept or not; the bending modes come first, in order
+    every_ratio: Array | HostArray  # of all modes known, kept or not; the bending modes come first, in order
     torsion_ratio: Any = None
 
 
 class Mixing(NamedTuple):
     """How the oscillators of a damped structure stand to the undamped modes. Each is [mode, oscillator]."""
 
-    forces: Any
-    in_phase: Any  # a pair: for the acceleration, and for the other effects
-    out_of_phase: Any
+    forces: Array
+    in_phase: tuple[Array, Array]  # a pair: for the acceleration, and for the other effects
+    out_of_phase: tuple[Array, Array]
 
 
 @jax.tree_util.register_dataclass
@@ -56,9 +57,9 @@ class GeneralSystem:
     """A `ModalSystem`: a basis with its damping, and the way that the train runs over it."""
 
     basis: ModalBasis
-    kept: Any  # 1 for each of the basis's modes that is in use, else 0
-    ratios: Any
-    damping: Any
+    kept: Leaf | HostArray  # 1 for each of the basis's modes that is in use, else 0
+    ratios: Leaf
+    damping: Leaf
     reverse: Any = False
     mixing: Mixing | None = None
     bed: Bed | None = None  # spreads the modal forces. Static effects stay those of point loads
@@ -86,7 +87,7 @@ class GeneralSystem:
         return self.basis.steps_on and self.bed is None
 
     @property
-    def lead(self) -> Any:
+    def lead(self) -> Array | float:
         return 0.0 if self.bed is None else -self.bed.nodes[0]
 
     @property
@@ -119,7 +120,7 @@ class GeneralSystem:
             lines = jnp.where((load_at > 0) & (load_at < self.length), lines, 0.0)
         return lines.astype(load_at.dtype)
 
-    def _mixed(self, at: Array, pair: Any) -> Array:
+    def _mixed(self, at: Array, pair: tuple[Array, Array] | None) -> Array:
         effects = self.basis.modal_effects(at) * self.kept
         return effects if pair is None else jnp.concatenate([effects[:1] @ pair[0], effects[1:] @ pair[1]])
 

@@ -1,12 +1,13 @@
 """Points along a deck, and curves that are cubic between them."""
 
-from typing import Any
-
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
+from jax.typing import ArrayLike
 from jaxtyping import Array, Float
+
+from explorer.core.numerics import HostArray
 
 HAIR = 1e-6  # m, between a support and its face
 _OFF_THE_TIE = 0.0137  # keeps round spans from sitting where the count of their intervals changes
@@ -20,7 +21,7 @@ def interval_of(nodes: Array, at: Array) -> Array:
     return jnp.sum(at[..., None] >= nodes[1:-1], axis=-1, dtype=jnp.int32)
 
 
-def taken(table: Any, index: Any) -> Array:
+def taken(table: ArrayLike, index: ArrayLike | tuple[slice, Array]) -> Array:
     """table[index] for indices known to be in range, which takes fewer operations."""
     return jnp.asarray(table).at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
@@ -72,14 +73,16 @@ def hermite(start: Array, end: Array, start_rise: Array, end_rise: Array) -> Arr
 
 
 @jax.jit
-def on_lines(nodes: Any, values: Any, at: Float[Array, " point"]) -> Float[Array, " point"]:
+def on_lines(nodes: Array | HostArray, values: Array | HostArray, at: Float[Array, " point"]) -> Float[Array, " point"]:
     """Straight between the nodes, and beyond the ends."""
     index, along = locate(nodes, at)
     return taken(values, index) + along * taken(values[1:] - values[:-1], index)
 
 
 @jax.jit
-def on_curves(nodes: Any, coefficients: Any, at: Float[Array, " point"]) -> Float[Array, "point curve"]:
+def on_curves(
+    nodes: Array | HostArray, coefficients: Array | HostArray, at: Float[Array, " point"]
+) -> Float[Array, "point curve"]:
     index, along = locate(nodes, at)
     terms, along = taken(coefficients, index), along[:, None]
     return terms[:, 0] + along * (terms[:, 1] + along * (terms[:, 2] + along * terms[:, 3]))

@@ -2,24 +2,26 @@
 
 from typing import Any, NamedTuple
 
+from jax import Array
+
 
 class Plates(NamedTuple):
     """One girder. A box has two webs, at the edges of its bottom flange."""
 
-    depth: Any
-    web_thickness: Any
-    top_width: Any
-    top_thickness: Any
-    bottom_width: Any
+    depth: Array
+    web_thickness: Array
+    top_width: Array
+    top_thickness: Array
+    bottom_width: Array
     bottom_thickness: Any
 
 
 class Slab(NamedTuple):
     """It lies on the top flanges, fully connected."""
 
-    width: Any
-    thickness: Any
-    modular_ratio: Any  # its modulus over the girders'; where it is cracked, that of its bars, smeared
+    width: Array | float
+    thickness: Array | float
+    modular_ratio: Array | float  # its modulus over the girders'; where it is cracked, that of its bars, smeared
 
 
 class Girders(NamedTuple):
@@ -34,7 +36,7 @@ class Girders(NamedTuple):
     lateral_inertia: Any
 
 
-def girders(plates: Plates, slab: Slab | None = None, *, count: Any = 1, box: bool = False) -> Girders:
+def girders(plates: Plates, slab: Slab | None = None, *, count: Array | float | int = 1, box: bool = False) -> Girders:
     """
     >>> section = girders(Plates(1.4, 0.010, 0.360, 0.019, 0.750, 0.025))
     >>> round(section.area, 5), round(section.inertia, 6), round(1.4 - section.bottom, 4)

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.typing import ArrayLike
 from jaxtyping import Array, Float
 
-from explorer.core.numerics import clip, maximum
+from explorer.core.numerics import HostArray, clip, maximum
 from explorer.physics.structures.general import Solved
 from explorer.physics.structures.geometry import on_curves
 from explorer.physics.structures.mode_families import last_of_first_shapes
@@ -27,14 +27,14 @@ _SHAPED = 0.05  # of the leading mode's ∫φ², from which a mode's shape along
 class ModeTable:
     """Modes of unit modal mass in order of frequency, in SI units. Arrays are [position, mode]."""
 
-    positions: Any  # as the table gives them
-    frequencies: Any
-    ordinates: Any
-    bending: Any  # whether each mode is mainly vertical. The others respond too, but the code's rules pass over them
+    positions: HostArray  # as the table gives them
+    frequencies: HostArray
+    ordinates: HostArray
+    bending: HostArray  # whether each is mainly vertical. The others respond too, but the code's rules pass over them
     # "moment", "stress" and its other components, per modal coordinate; NaN where the table has none
-    sampled: dict[str, Any]
-    damping: Any = None
-    cross_slopes: Any = None  # of the deck at the lane, for a vehicle that rolls
+    sampled: dict[str, HostArray]
+    damping: HostArray | None = None
+    cross_slopes: HostArray | None = None  # of the deck at the lane, for a vehicle that rolls
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     jumps: tuple[float, ...] = ()  # a position within each short interval that stands for a step
@@ -58,7 +58,7 @@ class ModeTable:
         return float(self.frequencies[self.first])
 
     @property
-    def ratios(self) -> Any:
+    def ratios(self) -> HostArray:
         return self.frequencies / self.frequency
 
     @cached_property
@@ -67,7 +67,7 @@ class ModeTable:
         return float(1 / np.abs(self.ordinates[:, self.first]).max() ** 2)
 
     @cached_property
-    def half_waves(self) -> Any:
+    def half_waves(self) -> HostArray:
         """Of each mode, as if they went on over any approach, since points are spaced along the whole table."""
         return np.round(half_waves(self.ordinates) * self.length / moving_length(self.positions, self.ordinates))
 
@@ -84,7 +84,7 @@ class ModeTable:
         """As the shapes show it."""
         return self.shapes.layout(self.shapes.supports)
 
-    def shares(self, start: float, end: float) -> Any:
+    def shares(self, start: float, end: float) -> HostArray:
         """How much of each bending mode lies between two positions. They add up to that stretch's count of modes."""
         inside, ordinates = (self.positions >= start) & (self.positions <= end), self.ordinates[:, self.bending]
         return lightness(self.positions, ordinates * inside[:, None]) / lightness(self.positions, ordinates)
@@ -108,40 +108,40 @@ class ModeTable:
         decks = self.layout.decks if self.layout.hinged.any() else [self.positions]
         return max(self._third_between(deck[0], deck[-1], len(decks)) for deck in decks)
 
-    def _count_up_to(self, frequency: Any) -> Any:
+    def _count_up_to(self, frequency: Array) -> Array:
         """Modes of one frequency are any mixture of each other, so they are kept or left together."""
         room = _REPEATED_IN_A_ROW if self.layout.hinged.any() else _REPEATED
         return jnp.sum(self.frequencies <= frequency * (1 + room)).astype(float)
 
     @property
-    def modes_by_code(self) -> Any:
+    def modes_by_code(self) -> Array:
         return self._count_up_to(maximum(cutoff_frequency(jnp.array(self.frequency)), self.third_frequency))
 
-    def modes_with(self, bending: Any) -> Any:
+    def modes_with(self, bending: ArrayLike) -> Array:
         """How many of the lowest modes hold this number of bending modes."""
         frequencies = jnp.append(self.frequencies[self.bending], np.inf)
         return self._count_up_to(frequencies[clip(jnp.asarray(bending, int), 1, len(frequencies)) - 1])
 
-    def known_at(self, effect: str) -> Any:
-        return np.isfinite(self.sampled[effect]).all(axis=1)
+    def known_at(self, effect: str) -> HostArray:
+        return np.all(np.isfinite(self.sampled[effect]), axis=1)
 
     @cached_property
     def has_moments(self) -> bool:
         return "moment" in self.sampled and bool(self.known_at("moment").all())
 
     @cached_property
-    def curves(self) -> Any:
+    def curves(self) -> HostArray:
         return self.splines(self.ordinates)
 
     @cached_property
-    def _corners(self) -> Any:
+    def _corners(self) -> HostArray:
         """The points across which no shape need be smooth: the table's ends, kinks, and the edges of decks."""
         places = np.concatenate([self.layout.supports[1:-1][self.layout.kinked], self.shapes.edges])
         nearest = np.abs(places[:, None] - self.positions).argmin(axis=1)
         return np.unique([0, *nearest, *self.steps, *(self.steps + 1), len(self.positions) - 1])
 
     @cached_property
-    def steps(self) -> Any:
+    def steps(self) -> HostArray:
         """The intervals in which the track steps from rest onto a deck that moves, as at an elastic bearing."""
         mobility = self.shapes.mobility(self.positions)
         rise, gaps = np.abs(np.diff(mobility)), np.diff(self.positions)
@@ -152,7 +152,7 @@ class ModeTable:
         ramps = np.flatnonzero((at_an_edge[:-1] | at_an_edge[1:]) & sudden)  # from an approach that is not quite still
         return np.union1d(ramps, np.searchsorted(self.positions, self.jumps) - 1)
 
-    def splines(self, ordinates: Any) -> Any:
+    def splines(self, ordinates: HostArray) -> HostArray:
         """Cubic splines [interval, power, mode]. Straight lines would jolt a load at every point of the table."""
         scaled = ordinates * np.sqrt(self.modal_mass)
         pieces = [slice(start, end + 1) for start, end in pairwise(self._corners)]
@@ -169,15 +169,15 @@ class ImportedBasis:
     effects: tuple[str, ...]
 
     @property
-    def nodes(self) -> Any:
+    def nodes(self) -> HostArray:
         return self.table.positions - self.table.positions[0]
 
     @property
-    def supports(self) -> Any:
+    def supports(self) -> HostArray:
         return self.nodes[[0, -1]]
 
     @property
-    def ratios(self) -> Any:
+    def ratios(self) -> HostArray:
         return self.table.ratios[: self.count]
 
     @property

@@ -3,10 +3,9 @@
 Successive bending modes are orthogonal, or nearly so, along the track. Two modes of one shape are of two families.
 """
 
-from typing import Any
-
 import numpy as np
 
+from explorer.core.numerics import HostArray
 from explorer.physics.structures.mode_shapes import lie_apart, lightness
 
 _ALIKE, _PARTLY = 0.9, 0.4  # the share of a shape's ∫φ² that other shapes can make up
@@ -15,14 +14,14 @@ _FAINT_BESIDE_LEADING, _FAINT_BESIDE_FIRST = 0.3, 0.4
 _BLOCK = 32  # shapes that one matrix product holds against the basis
 
 
-def _unit_shapes(positions: Any, ordinates: Any) -> Any:
+def _unit_shapes(positions: HostArray, ordinates: HostArray) -> HostArray:
     """Weighted so that a dot product is an integral along the track."""
     gaps = np.pad(np.diff(positions), 1)
     weighted = ordinates * np.sqrt(gaps[:-1] + gaps[1:])[:, None]
     return weighted / np.maximum(np.linalg.norm(weighted, axis=0), 1e-300)
 
 
-def _distinct(shapes: Any, most: int | None = None) -> Any:
+def _distinct(shapes: HostArray, most: int | None = None) -> HostArray:
     """An orthonormal basis from the first unit shapes that do not mainly repeat earlier ones."""
     basis = shapes[:, :0]
     for start in range(0, shapes.shape[1], _BLOCK):
@@ -37,17 +36,17 @@ def _distinct(shapes: Any, most: int | None = None) -> Any:
     return basis[:, :most]
 
 
-def _within(shapes: Any, basis: Any) -> Any:
+def _within(shapes: HostArray, basis: HostArray) -> HostArray:
     return np.sum((basis.T @ shapes) ** 2, axis=0)
 
 
-def alike(positions: Any, ordinates: Any, mode: int) -> Any:
+def alike(positions: HostArray, ordinates: HostArray, mode: int) -> HostArray:
     """Whether each mode has the shape of this one."""
     shapes = _unit_shapes(positions, ordinates)
     return _within(shapes, shapes[:, [mode]]) > _ALIKE
 
 
-def _without_faint(positions: Any, ordinates: Any, bending: Any, faint: Any) -> Any:
+def _without_faint(positions: HostArray, ordinates: HostArray, bending: HostArray, faint: HostArray) -> HostArray:
     if not np.any(bending & faint):
         return bending
     shapes, strong = _unit_shapes(positions, ordinates), bending & ~faint
@@ -57,7 +56,9 @@ def _without_faint(positions: Any, ordinates: Any, bending: Any, faint: Any) -> 
     return bending & ~repeats
 
 
-def without_repeats(positions: Any, frequencies: Any, ordinates: Any, vertical: Any, leading: int) -> Any:
+def without_repeats(
+    positions: HostArray, frequencies: HostArray, ordinates: HostArray, vertical: HostArray, leading: int
+) -> HostArray:
     """The `vertical` modes, less those that repeat the shapes of much more vertical ones."""
     energies = lightness(positions, ordinates)
     bending = _without_faint(positions, ordinates, vertical, energies < _FAINT_BESIDE_LEADING * energies[leading])
@@ -67,7 +68,7 @@ def without_repeats(positions: Any, frequencies: Any, ordinates: Any, vertical: 
     return _without_faint(positions, ordinates, bending, faint)
 
 
-def last_of_first_shapes(positions: Any, ordinates: Any, bending: Any, last: int, count: int) -> int:
+def last_of_first_shapes(positions: HostArray, ordinates: HostArray, bending: HostArray, last: int, count: int) -> int:
     """The highest mode that may be one of the first `count` in bending, where plain counting gave `last`.
 
     Modes are in order of frequency. The answer lies beyond them if they have too few shapes.

@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from explorer.core.numerics import HostArray
+
 # A half sine with this share of its kinetic energy in vertical motion has 10 % of the mass effective vertically.
 LEAST_SHARE = 0.1 * np.pi**2 / 8
 _LEAST_SHARE_APART = 0.02  # for a mode of another span, which may simply be heavier
 
 
-def half_waves(ordinates: Any, floor: float = 0.01) -> Any:
+def half_waves(ordinates: HostArray, floor: float = 0.01) -> HostArray | np.integer:
     """Of one shape or of each: those that rise above `floor` of the peak.
 
     >>> half_waves(np.sin(np.outer(np.linspace(0, np.pi, 30), [1, 3])))
@@ -21,14 +23,14 @@ def half_waves(ordinates: Any, floor: float = 0.01) -> Any:
     return 1 + np.count_nonzero(signs[1:] * signs[:-1] < 0, axis=0)
 
 
-def moving_length(positions: Any, ordinates: Any) -> Any:
+def moving_length(positions: HostArray, ordinates: HostArray) -> HostArray:
     """Of each shape: the length without the stretches on which it is at rest."""
     moves = np.abs(ordinates) > 1e-3 * np.abs(ordinates).max(axis=0)
     lengths = np.diff(positions) @ (moves[:-1] | moves[1:])
     return np.where(lengths > 0, lengths, np.ptp(positions))
 
 
-def crest_length(positions: Any, ordinates: Any) -> float:
+def crest_length(positions: HostArray, ordinates: HostArray) -> float:
     """Of one shape: the length of its highest half wave, as if that were a sine.
 
     >>> x = np.linspace(0, 30, 61)
@@ -48,12 +50,12 @@ def crest_length(positions: Any, ordinates: Any) -> float:
     return float(min(1.5 * width, np.ptp(positions)))
 
 
-def lightness(positions: Any, ordinates: Any) -> Any:
+def lightness(positions: HostArray, ordinates: HostArray) -> Any:
     """∫φ² dx: one over the mass per length, times the share of the mode's kinetic energy that is vertical."""
     return np.trapezoid(ordinates**2, positions, axis=0)
 
 
-def leading_mode(positions: Any, frequencies: Any, ordinates: Any) -> int:
+def leading_mode(positions: HostArray, frequencies: HostArray, ordinates: HostArray) -> int:
     """The mode that deflects the deck the most, which is surely one in bending.
 
     The largest ordinates would choose a local mode. A sway mode gains nothing from lying lower than bending modes do.
@@ -62,13 +64,13 @@ def leading_mode(positions: Any, frequencies: Any, ordinates: Any) -> int:
     return int(np.argmax(np.trapezoid(np.abs(ordinates), positions, axis=0) / np.maximum(frequencies, lowest_usual)))
 
 
-def lie_apart(positions: Any, ordinates: Any, others: Any) -> Any:
+def lie_apart(positions: HostArray, ordinates: HostArray, others: HostArray) -> HostArray:
     """Whether each mode moves mainly where these others do not."""
     reach = (np.abs(ordinates[:, others]) / np.abs(ordinates[:, others]).max(axis=0)).max(axis=1)
     return lightness(positions, ordinates * (reach < 0.1)[:, None]) > 0.5 * lightness(positions, ordinates)
 
 
-def are_bending(positions: Any, ordinates: Any, leading: int) -> Any:
+def are_bending(positions: HostArray, ordinates: HostArray, leading: int) -> HostArray:
     """Whether each mode is mainly vertical. Effective mass itself would miss an antisymmetric one."""
     energies = lightness(positions, ordinates)
     shares = energies / energies[leading]

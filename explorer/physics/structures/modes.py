@@ -1,13 +1,13 @@
 """What the dynamics need to know of any structure."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 from typing_extensions import Protocol, runtime_checkable  # unlike 3.11's, it checks without evaluating
 
-from explorer.core.numerics import maximum
+from explorer.core.numerics import Numbers, maximum
 from explorer.physics.arguments import Given, on_the_deck, unless_nan
 
 FEWEST_MODES = 3  # in bending, whatever `cutoff_frequency` is
@@ -31,7 +31,7 @@ class ModalSystem(Protocol):
         """Of the deck."""
 
     @property
-    def lead(self) -> Any:
+    def lead(self) -> Array | float:
         """How far before the deck, and beyond it, an axle still loads the modes."""
 
     @property
@@ -152,7 +152,7 @@ def cutoff_frequency(first_frequency: Array) -> Array:
     return maximum(30.0, 1.5 * first_frequency)
 
 
-def scales_of(effects: tuple[str, ...], frequency: Any, modal_mass: Any) -> Array:
+def scales_of(effects: tuple[str, ...], frequency: Numbers, modal_mass: Numbers) -> Array:
     """What turns each of a system's effects into SI units."""
     stiffness = modal_mass * (2 * jnp.pi * frequency) ** 2
     return jnp.array([1 / modal_mass, *(1 / stiffness if name in _MOVEMENTS else 1.0 for name in effects[1:])])

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.typing import ArrayLike
 from jaxtyping import Array, Float
 
-from explorer.core.numerics import clip, maximum, minimum, sin_pi
+from explorer.core.numerics import HostArray, Leaf, clip, maximum, minimum, sin_pi
 from explorer.physics.structures.eigen import vibration_modes
 from explorer.physics.structures.modes import Modes, OnTwoRigidSupports
 from explorer.physics.structures.simple_span import UniformSpan
@@ -22,9 +23,9 @@ _MOST_WRITTEN_OUT = 12  # sines: a short sum fuses with what uses it, and a long
 
 
 class Plating(NamedTuple):
-    cover: Any  # the plated share of the span
-    stiffness_ratio: Any  # plated over bare
-    mass_ratio: Any
+    cover: Array  # the plated share of the span
+    stiffness_ratio: Array  # plated over bare
+    mass_ratio: Array
 
 
 @jax.tree_util.register_dataclass
@@ -33,13 +34,13 @@ class PlatedSpan(OnTwoRigidSupports):
     """The `ModalSystem` of a partly plated span. Shapes and modal moments are series in the sines of `basis`."""
 
     basis: UniformSpan
-    damping: Any
-    ratios: Any
-    shape_terms: Any
-    moment_terms: Any
-    bare_end: Any  # the share of the span that is bare at each end
-    relief: Any  # the share of its flexibility that the plated part has lost
-    stiffening: Any  # ω₁² over that of the bare span
+    damping: Leaf
+    ratios: Leaf
+    shape_terms: Leaf
+    moment_terms: Leaf
+    bare_end: Leaf  # the share of the span that is bare at each end
+    relief: Leaf  # the share of its flexibility that the plated part has lost
+    stiffening: Leaf  # ω₁² over that of the bare span
 
     @property
     def length(self) -> Float[Array, ""]:
@@ -89,7 +90,7 @@ def plated(bare: Modes, plating: Plating) -> Modes:
     odd_only = all(order % 2 for order in system.orders)
     sines = np.arange(1, system.half_waves + _EXTRA_SINES + 1, 2 if odd_only else 1)
 
-    def cosine_over_plate(waves: Any) -> Array:
+    def cosine_over_plate(waves: HostArray) -> Array:
         return np.cos(np.pi * waves / 2).round() * plating.cover * jnp.sinc(waves * plating.cover / 2)
 
     overlap = cosine_over_plate(sines[:, None] - sines) - cosine_over_plate(sines[:, None] + sines)
@@ -104,7 +105,7 @@ def plated(bare: Modes, plating: Plating) -> Modes:
         damping=system.damping,
         ratios=jnp.where(kept, jnp.sqrt(softness[0] / softness), 1.0),
         shape_terms=shapes.T,
-        moment_terms=(mass @ shapes).T * 2 * system.length / (np.pi * sines) ** 2,
+        moment_terms=jnp.asarray(mass @ shapes).T * 2 * system.length / (np.pi * sines) ** 2,
         bare_end=(1 - plating.cover) / 2,
         relief=relief,
         stiffening=1 / softness[0],
@@ -113,7 +114,13 @@ def plated(bare: Modes, plating: Plating) -> Modes:
 
 
 def span_modes(
-    length: Any, frequency: Any, mass: Any, damping: Any, plating: Plating | None, kept: Any, orders: tuple[int, ...]
+    length: Array,
+    frequency: Any,
+    mass: Any,
+    damping: ArrayLike,
+    plating: Plating | None,
+    kept: Array | int,
+    orders: tuple[int, ...],
 ) -> Modes:
     """A simple span, from its first frequency and mass per length before any partial plating."""
     uniform = Modes(UniformSpan(length, jnp.full(len(orders), damping), kept, orders), frequency, mass * length / 2)

@@ -1,13 +1,13 @@
 """Modal forces of an axle whose rail lies on an elastic bed (Zimmermann), so that it never steps onto a moving end."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.core.numerics import clip, minimum
+from explorer.core.numerics import HostArray, clip, minimum
 from explorer.physics.structures.geometry import hermite
 
 _REACH = 7 * np.pi / 4  # in characteristic lengths: the pressure's second zero, which leaves out 0.3 % of the load
@@ -20,11 +20,17 @@ _BETWEEN_NODES = 0.15  # m
 class Bed(NamedTuple):
     """Cubics [interval, power, mode] between axle positions, which run from before the deck to beyond it."""
 
-    nodes: Any
-    curves: Any
+    nodes: Array
+    curves: Array
 
 
-def _spread(shapes: Callable[[Array], Array], length: Any, nodes: Array, steps: Any, characteristic: Any) -> Bed:
+def _spread(
+    shapes: Callable[[Array], Array],
+    length: Array | float,
+    nodes: Array,
+    steps: HostArray,
+    characteristic: Array | float,
+) -> Bed:
     """The shapes, weighted by the pressure exp(−u)·(cos u + sin u)/2ℓ at u·ℓ from the axle."""
     edges = clip(nodes[:, None] + _REACH * characteristic * np.array([-1, 0, 1]), 0, length)
     if len(steps):
@@ -40,16 +46,18 @@ def _spread(shapes: Callable[[Array], Array], length: Any, nodes: Array, steps: 
     return Bed(nodes, hermite(values[:-1], values[1:], gaps * slopes[:-1], gaps * slopes[1:]))
 
 
-def on_a_bed(shapes: Callable[[Array], Array], length: Array, half_waves: int, characteristic: Any) -> Bed:
+def on_a_bed(shapes: Callable[[Array], Array], length: Array, half_waves: int, characteristic: Array | float) -> Bed:
     """For shapes that are smooth from one end of the deck to the other."""
     reach = _REACH * characteristic
     inner = minimum(reach, length / 3)
     end = jnp.linspace(-reach, inner, _AT_EACH_END, endpoint=False)
     middle = jnp.linspace(inner, length - inner, _PER_HALF_WAVE * max(half_waves, 3) + 1)
-    return _spread(shapes, length, jnp.concatenate([end, middle, length - end[::-1]]), (), characteristic)
+    return _spread(shapes, length, jnp.concatenate([end, middle, length - end[::-1]]), np.empty(0), characteristic)
 
 
-def bed_over_steps(shapes: Callable[[Array], Array], length: float, steps: Any, characteristic: Any) -> Bed:
+def bed_over_steps(
+    shapes: Callable[[Array], Array], length: float, steps: HostArray, characteristic: Array | float
+) -> Bed:
     """For shapes that also rise suddenly, between the positions `steps`."""
     reach = _REACH * characteristic
     nodes = jnp.linspace(-reach, length + reach, int(length / _BETWEEN_NODES) + 2 * _AT_EACH_END)

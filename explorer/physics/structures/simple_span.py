@@ -1,14 +1,13 @@
 """A uniform Euler–Bernoulli beam on two rigid supports."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from explorer.core.numerics import maximum, minimum, sin_pi, static_field
+from explorer.core.numerics import Leaf, maximum, minimum, sin_pi, static_field
 from explorer.physics.structures.modes import OnTwoRigidSupports
 
 _CUBICS_PER_HALF_WAVE = 32
@@ -19,9 +18,9 @@ _CUBICS_PER_HALF_WAVE = 32
 class UniformSpan(OnTwoRigidSupports):
     """The `ModalSystem` of a simple span. `orders` fixes the array sizes; those above `kept` carry no load."""
 
-    length: Any
-    damping: Any
-    kept: Any
+    length: Leaf
+    damping: Leaf
+    kept: Leaf | int
     orders: tuple[int, ...] = static_field()
 
     @property

@@ -1,24 +1,24 @@
 """Curves through sampled values [position, mode], in NumPy: SciPy's take half a second to import."""
 
-from typing import Any
-
 import numpy as np
 
+from explorer.core.numerics import HostArray
 
-def interpolated(places: Any, positions: Any, values: Any) -> Any:
+
+def interpolated(places: HostArray | float, positions: HostArray, values: HostArray) -> HostArray:
     """[..., mode], by straight lines. The values hold beyond the ends."""
     before = np.clip(np.searchsorted(positions, places, side="right") - 1, 0, len(positions) - 2)
     along = np.clip((places - positions[before]) / np.diff(positions)[before], 0, 1)[..., None]
     return (1 - along) * values[before] + along * values[before + 1]
 
 
-def _slopes(gaps: Any, chords: Any) -> Any:
+def _slopes(gaps: HostArray, chords: HostArray) -> HostArray:
     """Those that make the curvature continuous, and the two cubics at each end one (de Boor's not-a-knot)."""
     if len(gaps) < 3:  # a line or a parabola
         bend = (chords[-1] - chords[0]) / gaps.sum()
         return np.vstack([chords - gaps[:, None] * bend, chords[-1] + gaps[-1] * bend])
 
-    def at_an_end(outer: int, inner: int) -> Any:
+    def at_an_end(outer: int, inner: int) -> HostArray:
         near, far = gaps[outer], gaps[inner]
         return ((3 * near + 2 * far) * far * chords[outer] + near**2 * chords[inner]) / (near + far)
 
@@ -37,7 +37,7 @@ def _slopes(gaps: Any, chords: Any) -> Any:
     return slopes
 
 
-def cubic_spline(positions: Any, values: Any) -> Any:
+def cubic_spline(positions: HostArray, values: HostArray) -> HostArray:
     """Terms [interval, power, mode], in the share of each interval."""
     gaps, rises = np.diff(positions), np.diff(values, axis=0)
     slopes = _slopes(gaps, rises / gaps[:, None])

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from explorer.core.numerics import HostArray
 from explorer.physics.structures.splines import interpolated
 
 _STILL, _AT_REST = 0.03, 1e-4  # of the greatest mobility: with room for measurement noise, and without
@@ -14,16 +15,16 @@ _NEAR = 0.03  # of a span
 
 
 class Layout(NamedTuple):
-    supports: Any  # in the table's own positions
-    hinged: Any  # at each inner support, whether one deck ends and the next begins
-    kinked: Any  # and whether the shapes have a corner there
+    supports: HostArray  # in the table's own positions
+    hinged: HostArray  # at each inner support, whether one deck ends and the next begins
+    kinked: HostArray  # and whether the shapes have a corner there
 
     @property
-    def spans(self) -> Any:
+    def spans(self) -> HostArray:
         return np.diff(self.supports)
 
     @property
-    def decks(self) -> list[Any]:
+    def decks(self) -> list[HostArray]:
         """The supports of each run of continuous spans."""
         cuts = [0, *(1 + np.flatnonzero(self.hinged)), len(self.supports) - 1]
         return [self.supports[start : end + 1] for start, end in pairwise(cuts)]
@@ -32,19 +33,21 @@ class Layout(NamedTuple):
 class Shapes:
     """Bending modes, each over its frequency, so that their products are static deflections."""
 
-    def __init__(self, positions: Any, frequencies: Any, ordinates: Any, jumps: tuple[float, ...] = ()) -> None:
+    def __init__(
+        self, positions: HostArray, frequencies: HostArray, ordinates: HostArray, jumps: tuple[float, ...] = ()
+    ) -> None:
         self.positions, self.frequencies, self.jumps = positions, frequencies, np.array(jumps)
         self.weighted = ordinates / frequencies / np.linalg.norm(ordinates / frequencies, axis=1).max()
         self.supports, self.edges = self._supports_and_edges()
 
-    def at(self, places: Any) -> Any:
+    def at(self, places: HostArray | float) -> HostArray:
         return interpolated(places, self.positions, self.weighted)
 
-    def mobility(self, places: Any) -> Any:
+    def mobility(self, places: HostArray | float) -> Any:
         """The root of the deflection under a load at each place, from 0 at a rigid support to 1."""
         return np.linalg.norm(self.at(places), axis=-1)
 
-    def _with_stillest_points(self) -> Any:
+    def _with_stillest_points(self) -> HostArray:
         """The positions, and any clearly stiller point between two of them, since a pier need not have a sensor."""
         start, rise = self.weighted[:-1], np.diff(self.weighted, axis=0)
         along = -np.sum(start * rise, axis=1) / np.maximum(np.sum(rise**2, axis=1), 1e-300)
@@ -54,7 +57,7 @@ class Shapes:
         wanted = (np.abs(along - 0.5) < 0.4) & (self.mobility(between) < 0.5 * beside) & (beside > _STILL / 3)
         return np.union1d(self.positions, between[wanted])
 
-    def _supports_and_edges(self) -> tuple[Any, Any]:
+    def _supports_and_edges(self) -> tuple[HostArray, HostArray]:
         """Edges are where a deck meets a stretch that does not move."""
         places = self._with_stillest_points()
         mobility = self.mobility(places)
@@ -71,7 +74,7 @@ class Shapes:
         feet, counts = np.unique(bounds, return_counts=True)
         return np.array(supports), places[feet[counts == 1]]
 
-    def _slope(self, support: float, other: float) -> tuple[Any, Any]:
+    def _slope(self, support: float, other: float) -> tuple[HostArray, HostArray]:
         """Of each mode at a support, going into a span; and that of a half sine as high as the mode is there."""
         along = (self.positions - support) / (other - support)
         inside = np.flatnonzero((along > -1e-9) & (along < 1 + 1e-9))
@@ -93,17 +96,17 @@ class Shapes:
         lifts = one @ other < -0.1 * np.linalg.norm(one) * np.linalg.norm(other)
         return bool(kinked and not lifts), bool(kinked)
 
-    def layout(self, supports: Any, continuous: bool | None = None) -> Layout:
+    def layout(self, supports: HostArray, continuous: bool | None = None) -> Layout:
         joints = [self._joint(*triple) for triple in zip(supports, supports[1:], supports[2:], strict=False)]
         hinged, kinked = np.array(joints, bool).reshape(-1, 2).T
         return Layout(supports, hinged if continuous is None else np.full(len(hinged), not continuous), kinked)
 
     @property
-    def firm(self) -> Any:
+    def firm(self) -> HostArray:
         """The supports that are beyond doubt."""
         return self.supports[self.mobility(self.supports) < _FIRM]
 
-    def placed(self, spans: Any) -> Any:
+    def placed(self, spans: HostArray | tuple[float, ...]) -> HostArray:
         """The supports of these spans where they best fit the shapes; among equals, nearest the table's middle."""
         from_first, (start, end) = np.append(0, np.cumsum(spans)), self.positions[[0, -1]]
         latest = max(end - from_first[-1], start)
@@ -121,7 +124,7 @@ class Shapes:
         centred = np.clip(nearest.mean() - from_first[-1] / 2, start, latest)
         return (centred if distances(centred + from_first, self.supports).sum() <= good_enough else first) + from_first
 
-    def strays(self, supports: Any) -> Any:
+    def strays(self, supports: HostArray) -> HostArray:
         """Those of these supports at which the shapes show none. A table may end on a bearing, however soft."""
         span, here = np.diff(supports).min(), self.mobility(supports)
         known = distances(supports, np.append(self.supports, self.positions[[0, -1]])) < _NEAR * span
@@ -129,7 +132,7 @@ class Shapes:
         elastic = (here < beside.min(axis=1)) | (here < 0.5 * beside.max(axis=1))
         return supports[~known & (here > _STILL) & ~(elastic & (distances(supports, self.firm) > span / 2))]
 
-    def unstated(self, supports: Any, room: float = 2 * _NEAR) -> Any:
+    def unstated(self, supports: HostArray, room: float = 2 * _NEAR) -> HostArray:
         """The firm supports that lie over `room` of a span away from all of these."""
         return self.firm[distances(self.firm, supports) > room * np.diff(supports).min()]
 
@@ -142,12 +145,12 @@ class Shapes:
         return has_node or bool(np.any(self.mobility(supports[1:-1]) >= _FIRM))
 
 
-def distances(points: Any, others: Any) -> Any:
+def distances(points: HostArray, others: HostArray) -> HostArray:
     """From each point to the nearest of the others."""
     return np.abs(points[:, None] - others).min(axis=1, initial=np.inf)
 
 
-def _crests(mobility: Any) -> list[tuple[int, int]]:
+def _crests(mobility: HostArray) -> list[tuple[int, int]]:
     """The first and last point of each stretch that moves, between still points or deep valleys."""
     changes = np.flatnonzero(np.diff(np.pad(mobility > _STILL, 1).astype(int))).reshape(-1, 2)
     waiting, found = [(start, stop - 1) for start, stop in changes.tolist()], []
@@ -163,7 +166,7 @@ def _crests(mobility: Any) -> list[tuple[int, int]]:
     return sorted(found)
 
 
-def _feet(mobility: Any, start: int, end: int) -> tuple[int, int]:
+def _feet(mobility: HostArray, start: int, end: int) -> tuple[int, int]:
     """Where a crest has fallen as far as it will, on each side."""
     feet = []
     for at, step in ((start, -1), (end, 1)):
@@ -173,7 +176,7 @@ def _feet(mobility: Any, start: int, end: int) -> tuple[int, int]:
     return feet[0], feet[1]
 
 
-def _without_overhangs(places: Any, mobility: Any, bounds: list[tuple[int, int]]) -> list[tuple[int, int]]:
+def _without_overhangs(places: HostArray, mobility: HostArray, bounds: list[tuple[int, int]]) -> list[tuple[int, int]]:
     """An overhang is an outer stretch that moves the most at its tip, which may face a still approach."""
     longest, spans = max(places[end] - places[start] for start, end in bounds), list(bounds)
     for side in (0, -1):

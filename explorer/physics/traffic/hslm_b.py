@@ -1,7 +1,6 @@
 """HSLM-B: equal loads at equal spacings, which the span chooses (EN 1991-2 Figure 6.14). The table is unconfirmed."""
 
 import re
-from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -35,7 +34,7 @@ def name_of(count: int, spacing: float) -> str:
 NAMES = [name_of(count, spacing) for _, count, spacing in _ROWS]
 
 
-def applies(name: str, span: Any) -> Array:
+def applies(name: str, span: Array | float) -> Array:
     """Whether the train is that of a row next to the span. On a row, only that row counts.
 
     >>> [name for name in dict.fromkeys(NAMES) if applies(name, 5.0)]

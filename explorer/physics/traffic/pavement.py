@@ -1,6 +1,6 @@
 """How a pavement roughens under traffic, year by year, as Quissanga 2022 has it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
@@ -14,12 +14,12 @@ _HIGHEST_IRI = 50.0  # m/km, far beyond any road: it only keeps the exponentials
 
 
 class Pavement(NamedTuple):
-    initial_iri: Any  # m/km
-    climate: Any
-    structural_number: Any
-    axle_equivalents: Any  # of 80 kN, for each lorry
-    renew_every: Any = np.inf  # years
-    renew_above: Any = np.inf  # RRC
+    initial_iri: Array  # m/km
+    climate: Array
+    structural_number: Array
+    axle_equivalents: Array  # of 80 kN, for each lorry
+    renew_every: Array | float = np.inf  # years
+    renew_above: Array | float = np.inf  # RRC
 
 
 class Years(NamedTuple):
@@ -38,7 +38,7 @@ def yearly_lorries(first_year: Array, growth: Array) -> Array:
 
 
 def decay(pavement: Pavement, lorries: Array) -> Years:
-    def one_year(since: tuple[Array, Array], this_year: Array) -> tuple[Any, Years]:
+    def one_year(since: tuple[Array, Array], this_year: Array) -> tuple[tuple[Array, Array], Years]:
         age, carried = since[0] + 1, since[1] + this_year
         wear = 263 * (1 + pavement.structural_number) ** -5.0 * pavement.axle_equivalents * carried / 1e6
         iri = minimum(1.04 * jnp.exp(minimum(pavement.climate * age, 50)) * (pavement.initial_iri + wear), _HIGHEST_IRI)
@@ -49,7 +49,7 @@ def decay(pavement: Pavement, lorries: Array) -> Years:
     return lax.scan(one_year, (jnp.zeros(()), jnp.zeros(())), lorries)[1]
 
 
-def years_to_reach(limit: Any, yearly_damage: Array) -> Array:
+def years_to_reach(limit: Array | float, yearly_damage: Array) -> Array:
     """Linear within the last year. Beyond the horizon, the mean rate goes on."""
     before = jnp.cumsum(yearly_damage) - yearly_damage
     last, total = jnp.sum(before < limit) - 1, yearly_damage.sum()

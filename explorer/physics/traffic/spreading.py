@@ -1,9 +1,10 @@
 """How rails, sleepers and ballast spread an axle's load along the deck (EN 1991-2 6.3.6)."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
 from explorer.physics.traffic.trains import Axles
 
@@ -15,11 +16,11 @@ RAIL_ON_ITS_BED = 0.6
 
 
 class Spreading(NamedTuple):
-    sleeper_spacing: Any
-    footprint: Any = None  # the length of deck that each sleeper loads evenly; None for a point
+    sleeper_spacing: Array
+    footprint: Array | None = None  # the length of deck that each sleeper loads evenly; None for a point
 
     @property
-    def lag(self) -> Any:
+    def lag(self) -> Array:
         """How far an axle's centre lies behind the first of its parts."""
         return self.sleeper_spacing - (0.0 if self.footprint is None else self.footprint * _POINTS[0] / 2)
 

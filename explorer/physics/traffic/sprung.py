@@ -1,41 +1,41 @@
 """Vehicles as masses, springs and dashpots. Motions are downward, from static equilibrium."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.scipy.linalg import block_diag
 
-from explorer.core.numerics import GRAVITY
+from explorer.core.numerics import GRAVITY, HostArray, Numbers
 from explorer.physics.traffic.trains import Axles
 
 
 class Sprung(NamedTuple):
     """`stiffness` and `damping` leave out the springs that touch the deck, of which each contact has one."""
 
-    masses: Any
-    stiffness: Any
-    damping: Any
-    above: Any  # [contact, freedom]: the motion of the top of each contact's spring
-    contact_stiffness: Any
-    contact_damping: Any
-    positions: Any  # behind the first contact
-    loads: Any
-    offsets: Any = None  # across the deck, if the vehicle rolls
+    masses: Array | HostArray
+    stiffness: Array | HostArray
+    damping: Array | HostArray
+    above: Array | HostArray  # [contact, freedom]: the motion of the top of each contact's spring
+    contact_stiffness: Array | HostArray
+    contact_damping: Array | HostArray
+    positions: Array | HostArray  # behind the first contact
+    loads: Array | HostArray
+    offsets: Array | HostArray | None = None  # across the deck, if the vehicle rolls
 
     @property
-    def grounded(self) -> Array:
+    def grounded(self) -> Array | HostArray:
         """The stiffness on rigid ground."""
         return self.stiffness + self.above.T @ (self.contact_stiffness[:, None] * self.above)
 
     @property
-    def dashpots(self) -> Array:
+    def dashpots(self) -> Array | HostArray:
         """The damping on rigid ground."""
         return self.damping + self.above.T @ (self.contact_damping[:, None] * self.above)
 
 
-def _links(strokes: Any, *rates: Any) -> list[Array]:
+def _links(strokes: Array | HostArray, *rates: Array | HostArray) -> list[Array | HostArray]:
     return [strokes.T @ (jnp.asarray(rate)[:, None] * strokes) for rate in rates]
 
 
@@ -52,16 +52,16 @@ def sprung_mass(mass: Array, stiffness: Array, damping: Array) -> Sprung:
 class Axle(NamedTuple):
     """Columns, with the springs of both sides together."""
 
-    position: Any
-    load: Any
-    mass: Any
-    stiffness: Any
-    damping: Any
-    tyre_stiffness: Any
-    tyre_damping: Any
+    position: Array | HostArray
+    load: Array | HostArray
+    mass: Array | HostArray
+    stiffness: Array | HostArray
+    damping: Array | HostArray
+    tyre_stiffness: Array | HostArray
+    tyre_damping: Array | HostArray
 
 
-def truck(mass: Any, pitch_inertia: Any, centroid: Any, axles: Axle) -> Sprung:
+def truck(mass: Numbers, pitch_inertia: Numbers, centroid: Numbers, axles: Axle) -> Sprung:
     """A rigid body that heaves and pitches on any number of axles. Its static loads are as given."""
     count = len(axles.position)
     strokes = jnp.column_stack([np.ones(count), centroid - axles.position, -np.eye(count)])
@@ -71,7 +71,7 @@ def truck(mass: Any, pitch_inertia: Any, centroid: Any, axles: Axle) -> Sprung:
     return Sprung(masses, stiffness, damping, *tyres, axles.position - axles.position.min(), axles.load)
 
 
-def rolling(planar: Sprung, axles: Axle, roll_inertia: Any, half_track: Any) -> Sprung:
+def rolling(planar: Sprung, axles: Axle, roll_inertia: Numbers, half_track: Array | float) -> Sprung:
     """A `truck` with a wheel at each end of every axle, which carries half of that axle's mass."""
     count = len(axles.position)
     strokes = half_track * np.column_stack([np.ones(count), -np.eye(count)])
@@ -105,18 +105,18 @@ def hl93(*, roll: bool = False) -> Sprung:
 
 
 class Coach(NamedTuple):
-    body_mass: Any
-    body_inertia: Any
-    bogie_mass: Any
-    bogie_inertia: Any
-    wheelset_mass: Any
-    primary_stiffness: Any  # of each axle
-    primary_damping: Any
-    secondary_stiffness: Any  # of each bogie
-    secondary_damping: Any
-    length: Any
-    bogie_centres: Any
-    wheelbase: Any
+    body_mass: Array | float
+    body_inertia: Array | float
+    bogie_mass: Array | float
+    bogie_inertia: Array | float
+    wheelset_mass: Array | float
+    primary_stiffness: Array | float  # of each axle
+    primary_damping: Array | float
+    secondary_stiffness: Array | float  # of each bogie
+    secondary_damping: Array | float
+    length: Array | float
+    bogie_centres: Array | float
+    wheelbase: Array | float
 
 
 ICE2_COACH = Coach(33_930.0, 2.115e6, 2373.0, 1832.0, 1728.0, 1.6e6, 2e4, 3e5, 6e3, 26.4, 19.0, 2.5)  # Pereira 2008

@@ -1,13 +1,13 @@
 """A measured road, kept as it was surveyed: its points joined by straight lines, however they are spaced."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.core.numerics import maximum
+from explorer.core.numerics import HostArray, Numbers, maximum
 from explorer.physics.traffic.alignment import grade_and_curvature
 
 _CORNER_CUT = 5e-5  # m: the most that averaging over one step should take off a corner
@@ -18,12 +18,12 @@ _FARTHEST_START = 2500  # m before the deck: the longest approach, and a train b
 class Survey(NamedTuple):
     """Upward heights [point, wheel track] above the deck's start. Beyond its ends the road keeps its slope."""
 
-    positions: Any
-    heights: Any
-    slopes: Any  # onward from each point
-    areas: Any  # under the heights, from the deck's start
-    starts: Any  # places where a wheel may start
-    alignment: Any  # [grade or curvature, start, track]
+    positions: HostArray
+    heights: HostArray
+    slopes: HostArray  # onward from each point
+    areas: HostArray  # under the heights, from the deck's start
+    starts: HostArray  # places where a wheel may start
+    alignment: HostArray  # [grade or curvature, start, track]
     steps_per_metre: float  # that its sharpest corner needs
 
     @property
@@ -34,19 +34,19 @@ class Survey(NamedTuple):
     def lanes(self) -> int:
         return 1
 
-    def _height_and_area(self, x: Array, track: Any) -> tuple[Array, Array]:
+    def _height_and_area(self, x: Array, track: Numbers) -> tuple[Array, Array]:
         positions = jnp.asarray(self.positions)
         cell = maximum(jnp.searchsorted(positions, x, side="right") - 1, 0)
         height, slope, area = (jnp.asarray(table)[cell, track] for table in (self.heights, self.slopes, self.areas))
         past = x - positions[cell]
         return height + slope * past, area + (height + slope * past / 2) * past
 
-    def felt(self, x: Array, track: Any, step: Any) -> tuple[Array, Array]:
+    def felt(self, x: Array, track: Numbers, step: Array) -> tuple[Array, Array]:
         """The mean height and slope over a step about x, so that no bump can lie unfelt between two steps."""
         (behind, before), (ahead, after) = (self._height_and_area(x + side * step / 2, track) for side in (-1, 1))
         return ((after - before) / step)[..., None], ((ahead - behind) / step)[..., None]
 
-    def arriving(self, x: Array, track: Any) -> tuple[Array, Array, Array]:
+    def arriving(self, x: Array, track: Numbers) -> tuple[Array, Array, Array]:
         """The height, grade and curvature that wheels starting at x have been following."""
         along = jax.vmap(lambda at, column: jnp.interp(at, self.starts, column))
         track = jnp.broadcast_to(track, x.shape)
@@ -59,7 +59,7 @@ class Survey(NamedTuple):
         return self._replace(**{name: getattr(self, name).mean(axis=-1, keepdims=True) for name in tables})
 
 
-def surveyed(positions: Any, heights: Any) -> Survey:
+def surveyed(positions: HostArray, heights: HostArray) -> Survey:
     """From rising positions, and heights [point, track] above any datum."""
     heights = heights - np.interp(0.0, positions, heights[:, 0])
     gaps = np.diff(positions)[:, None]
