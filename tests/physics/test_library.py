@@ -184,6 +184,20 @@ def test_imported_sines_are_the_simple_span_in_any_order_and_scale():
     assert physics.influence_line(sines(), at=9).effects.max() == approx(series, rel=1e-5)
 
 
+@pytest.mark.long
+def test_an_approach_at_rest_changes_nothing_on_an_imported_deck_with_bearings():
+    theirs, times = beam_reference.Beam([18], EI, MASS, bearings=3e9, h=0.5), np.linspace(0, 1, 500)
+    positions, shapes = np.r_[0, 2, 4, 4.999, 5 + theirs.nodes, 23.001, 24, 26, 28], theirs.shapes[::2].T
+    given = {"frequencies": theirs.frequencies, "modal_masses": 1, "damping": 0.01}
+    alone = physics.imported_modes(theirs.nodes, shapes=shapes, **given)
+    approached = physics.imported_modes(positions, shapes=np.pad(shapes, ((0, 0), (4, 4))), **given)
+    first, *others = (
+        physics.time_history(modes, physics.train(*SHORT), 70, at=7 + start, times=times + start / 70).acceleration
+        for modes, start in ((beam(bearings=3e9).modes(3), 0), (alone, 0), (approached, 5))
+    )
+    assert np.abs(np.array(others) - first).max() < 0.01 * np.abs(first).max()
+
+
 @pytest.mark.parametrize("spans", [[18], [14, 18]])
 def test_a_damped_beam_equals_a_fine_mesh_stepped_in_time(spans):
     damper, step = (3000, 7.0, 0.08, sum(spans) - 9), 0.02

@@ -27,7 +27,7 @@ from explorer.physics.structures.general import GeneralSystem, Solved
 from explorer.physics.structures.imported import ImportedBasis, ModeTable
 from explorer.physics.structures.modes import Modes
 from explorer.physics.structures.plated_span import span_modes
-from explorer.physics.structures.rail_bed import on_a_bed
+from explorer.physics.structures.rail_bed import bed_over_steps, on_a_bed
 from explorer.physics.structures.simple_span import UniformSpan, first_frequency, mode_orders, modes_below
 from explorer.physics.traffic.spreading import RAIL_ON_ITS_BED
 
@@ -42,7 +42,7 @@ def _damping(value: Given, *, ndim: int | None = 0) -> Array:
 
 def _under_rails(system: GeneralSystem) -> GeneralSystem:
     """A point load that stepped onto a moving end would kick every mode, however high."""
-    if not system.basis.steps_on:
+    if not system.steps_on:
         return system
     return replace(system, bed=on_a_bed(system.basis.shapes, system.length, system.half_waves, RAIL_ON_ITS_BED))
 
@@ -189,6 +189,9 @@ def imported_modes(
     basis = ImportedBasis(table, count, ("acceleration", "deflection", *sampled))
     ratios = one_or_each("damping", _damping(damping, ndim=None), count, "modes")[order]
     system = GeneralSystem(basis, jnp.ones(count), jnp.asarray(table.ratios), ratios)
+    if len(table.steps):  # from an approach at rest, onto a deck that moves
+        steps = places[np.r_[table.steps, table.steps + 1]]
+        system = replace(system, bed=bed_over_steps(basis.shapes, table.length, steps, RAIL_ON_ITS_BED))
     return Modes(_under_rails(system), jnp.asarray(table.frequency), jnp.asarray(table.modal_mass))
 
 
