@@ -11,6 +11,7 @@ from explorer.capabilities.keys import Block, Key, Name
 from explorer.core.charts import Chart
 from explorer.core.findings import Findings
 from explorer.core.listings import Listing
+from explorer.core.numerics import HostArray
 from explorer.files import Columns
 from explorer.physics.structures.modes import Modes
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from explorer.capabilities.view import Charting, DesignView
 
 Relation = Mapping[Name, Sequence[Name]]
+Values = Mapping[str, HostArray | float]  # of inputs, in their keys' units: each a number, or a column of them
 Required = Iterable[tuple[str, Sequence[Name]]]  # purposes, each with the keys that it takes
 
 
@@ -92,8 +94,8 @@ class Capability:
         """What `implies` cannot say."""
         return ()
 
-    def check_values(self, study: "Study", values: Mapping[str, Any]) -> None:
-        """Call `refuse` for designs whose values contradict each other. Each may be a number or a column."""
+    def check_values(self, study: "Study", values: Values) -> None:
+        """Call `refuse` for designs whose values contradict each other."""
 
     def read(self, study: "Study") -> Any:
         """Its files. `study.data` gives what this returns."""

@@ -1,6 +1,6 @@
 """One design as a structure: all that the dynamics, fatigue and the checks may ask of a bridge of any kind."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from explorer.capabilities.bridge import places
 from explorer.capabilities.bridge.keys import Analysis, Bridge, Rayleigh, stated_length
 from explorer.capabilities.bridge.sections import CrossSection, cross_section, with_plate
+from explorer.capabilities.capability import Values
 from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.given import recording
@@ -126,7 +127,7 @@ class Design(Inputs):
         raise NotImplementedError
 
     @classmethod
-    def check_position(cls, study: Study, key: str, values: Mapping[str, Any]) -> None:
+    def check_position(cls, study: Study, key: str, values: Values) -> None:
         """Refuse the designs in which this key lies off the deck."""
         if deck := stated_length(values):
             refuse_disorder(key, values[key], *deck, False)

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from explorer.capabilities.bridge.keys import Analysis, Bridge
 from explorer.capabilities.calibration.keys import Calibrate
-from explorer.capabilities.capability import Capability
+from explorer.capabilities.capability import Capability, Values
 from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.given import Given, recording
@@ -27,8 +26,8 @@ from explorer.physics.traffic.trains import Train
 
 if TYPE_CHECKING:
     from explorer.capabilities.design import Design
-    from explorer.capabilities.fatigue.fatigue_data import FatigueData
-    from explorer.capabilities.roads.road_data import RoadData
+    from explorer.capabilities.fatigue.data import FatigueData
+    from explorer.capabilities.roads.data import RoadData
 
 C = TypeVar("C", bound=Capability)
 _OF_ONE_RUN = ("run.workers", "run.scheduler", "output.overwrite")
@@ -83,8 +82,8 @@ class Study(Given):
         others = [other for each in self.capabilities for other in each.stand_ins(self).get(name, ())]
         return any(each in self for each in (name, *others))
 
-    def check_agreement(self, values: Mapping[str, Any]) -> None:
-        """Refuse values that contradict each other. Each may be a number or a column of them."""
+    def check_agreement(self, values: Values) -> None:
+        """Refuse values that contradict each other."""
         for capability in self.capabilities:
             capability.check_values(self, values)
             for lower, upper, may_equal in capability.ordered:

@@ -7,7 +7,7 @@ from road_reference import over_a_polygon
 from test_roads import composite, sine_table
 
 import explorer
-from explorer.capabilities.roads.road_profile import read_profile
+from explorer.capabilities.roads.profile import read_profile
 from explorer.physics.traffic import roughness
 from explorer.physics.traffic.alignment import grade_and_curvature
 from explorer.physics.traffic.survey import surveyed

@@ -15,7 +15,7 @@ from explorer.capabilities.cracks.keys import Crack
 from explorer.capabilities.fatigue.influence_lines import read_line
 from explorer.capabilities.imported.keys import ImportedModes
 from explorer.capabilities.inputs import Inputs, Sizes
-from explorer.capabilities.roads.road_profile import read_profile
+from explorer.capabilities.roads.profile import read_profile
 from explorer.capabilities.traffic.vehicles import read_vehicles
 from explorer.core.findings import Findings
 from explorer.engine.plausibility import add_warnings

@@ -1,14 +1,11 @@
 """What the checks of the bond need of a study."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from explorer.capabilities import actions
 from explorer.capabilities.bond.checks import add_bond
 from explorer.capabilities.bond.keys import Adhesive, Bond
-from explorer.capabilities.capability import Capability, Relation, Stage
+from explorer.capabilities.capability import Capability, Relation, Stage, Values
 from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue import detail
@@ -53,7 +50,7 @@ class BondChecks(Capability):
     def stand_ins(self, study: Study) -> Relation:
         return {Bond.alpha: [Eurocode.alpha]}
 
-    def check_values(self, study: Study, values: Mapping[str, Any]) -> None:
+    def check_values(self, study: Study, values: Values) -> None:
         refuse(
             np.flatnonzero(values[Frp.adhesive] == 0),
             f"{Frp.adhesive} is 0, which makes the bond stresses infinite. Give the bond line's thickness.",

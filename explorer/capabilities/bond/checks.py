@@ -12,8 +12,8 @@ from explorer.capabilities.bond.keys import Adhesive, Bond
 from explorer.capabilities.bridge import places
 from explorer.capabilities.bridge.sections import cross_section, plate_on, with_plate
 from explorer.capabilities.design import Design
-from explorer.capabilities.frp.frp import adhesive_shear_modulus, has_a_plate
 from explorer.capabilities.frp.keys import Frp
+from explorer.capabilities.frp.plate import adhesive_shear_modulus, has_a_plate
 from explorer.capabilities.traffic.watched import PLATE, PLATE_ENDS
 from explorer.codes import frp_guides
 from explorer.core.findings import Findings

@@ -20,7 +20,7 @@ from explorer.capabilities.bridge.keys import (
     at_station,
 )
 from explorer.capabilities.bridge.outputs import add_structure
-from explorer.capabilities.capability import Capability, Relation, Required, Stage
+from explorer.capabilities.capability import Capability, Relation, Required, Stage, Values
 from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue.from_cycles import needs_resting_stress
@@ -85,7 +85,7 @@ def _faults_of_stations(study: Study) -> Iterator[str]:
         yield f"{DeckSection.stations_from} is pier, but a single span has none. Give support or start."
 
 
-def _check_plates(values: Mapping[str, Any], place: str) -> None:
+def _check_plates(values: Values, place: str) -> None:
     keys = (DeckSection.depth, DeckSection.top_thickness, DeckSection.bottom_thickness)
     keys += (DeckSection.bottom_width, DeckSection.web_thickness)  # type: ignore[assignment]
     depth, top, bottom, width, web = (values.get(key.under(place), values.get(key, np.nan)) for key in keys)
@@ -172,7 +172,7 @@ class Structure(Capability):
         if study.stated(Bridge.damping) == "code":
             yield "the code's damping", [Bridge.deck]
 
-    def check_values(self, study: Study, values: Mapping[str, Any]) -> None:
+    def check_values(self, study: Study, values: Values) -> None:
         stations = [
             f"{DeckSection.stations}.{index}" for index, _ in enumerate(study.stated(DeckSection.stations) or ())
         ]

@@ -81,7 +81,7 @@ def breaks(design: Inputs) -> Array | HostArray:
     return points if cracked is None else jnp.append(points, cracked)
 
 
-def _given(design: Inputs, at: Array, key: Key[Any], otherwise: Any = None) -> Any:
+def value_at(design: Inputs, at: Array, key: Key[Any], otherwise: Any = None) -> Any:
     """Between stations each value is linear; beyond the first and the last it is held."""
     values, positions = _stations(design, key), _stations(design, Station.position)
     if values is None or positions is None:
@@ -89,8 +89,8 @@ def _given(design: Inputs, at: Array, key: Key[Any], otherwise: Any = None) -> A
     return jnp.interp(jnp.abs(at[..., None] - _origins(design)).min(axis=-1), positions, values)
 
 
-def _plates(design: Inputs, at: Array, *, may_crack: bool = True) -> tuple[Plates, Slab | None]:
-    given, slab = partial(_given, design, at), None
+def plates_at(design: Inputs, at: Array, *, may_crack: bool = True) -> tuple[Plates, Slab | None]:
+    given, slab = partial(value_at, design, at), None
     if has_a_slab(design):
         modulus = given(DeckSection.slab_modulus)
         if may_crack and (zones := cracked_zones(design)) is not None:
@@ -106,7 +106,7 @@ def _plates(design: Inputs, at: Array, *, may_crack: bool = True) -> tuple[Plate
 
 def _masses(design: Inputs, at: Array, own_area: Array) -> tuple[Any, Any, Any]:
     """Of the deck, of its girders, and of those with the slab."""
-    given = partial(_given, design, at)
+    given = partial(value_at, design, at)
     slab_area = given(DeckSection.slab_width, 0.0) * given(DeckSection.slab_thickness, 0.0)
     if (density := given(DeckSection.density)) is not None:
         cast = density * own_area + given(DeckSection.slab_density, 0.0) * slab_area
@@ -120,7 +120,7 @@ def _masses(design: Inputs, at: Array, own_area: Array) -> tuple[Any, Any, Any]:
 
 
 def cross_section(design: Inputs, at: Array) -> CrossSection:
-    shape, given = design.get(DeckSection.shape), partial(_given, design, at)
+    shape, given = design.get(DeckSection.shape), partial(value_at, design, at)
     section = whole = Section(
         *map(given, (DeckSection.modulus, DeckSection.area, DeckSection.inertia, DeckSection.bottom))
     )
@@ -128,9 +128,9 @@ def cross_section(design: Inputs, at: Array) -> CrossSection:
     if shape:
         build = partial(girders, count=given(DeckSection.girders, 1), box=shape == "box")
         # Cracks across the deck take the slab's bending stiffness, but neither its mass nor its part in torsion.
-        built = bent = build(*_plates(design, at, may_crack=False))
+        built = bent = build(*plates_at(design, at, may_crack=False))
         if cracked_zones(design) is not None:
-            bent = build(*_plates(design, at))
+            bent = build(*plates_at(design, at))
         section, whole = (Section(section.modulus, each.area, each.inertia, each.bottom) for each in (bent, built))
         own_area, soffit = built.girder_area, given(DeckSection.girders, 1) * given(DeckSection.bottom_width)
         shear_area = built.shear_area if design.study.get(DeckSection.shear_area) == "webs" else shear_area
@@ -155,26 +155,13 @@ def with_plate(design: Inputs, here: CrossSection) -> Section:
     return here.section if design.plate is None else strengthened(here.section, plate_on(design, here))
 
 
-def severed_girder(design: Inputs, at: Array, crack: Array | float) -> tuple[Array, Section]:
-    """The depth of the web, and the T that is left above a crack which has cut the bottom flange and entered it."""
-    plates, slab = _plates(design, at)
-    web = plates.depth - plates.top_thickness - plates.bottom_thickness
-    tee = plates._replace(depth=plates.depth - plates.bottom_thickness - crack, bottom_thickness=0.0)
-    built = girders(tee, slab, count=_given(design, at, DeckSection.girders, 1), box=design[DeckSection.shape] == "box")
-    return web, Section(design[DeckSection.modulus], built.area, built.inertia, built.bottom)
-
-
-def flange_thickness(design: Inputs, at: Array) -> Array:
-    return _given(design, at, DeckSection.bottom_thickness)
-
-
 def girder_depth(design: Inputs, at: Array) -> Array | None:
-    return _given(design, at, DeckSection.depth)
+    return value_at(design, at, DeckSection.depth)
 
 
 def slab_width_per_girder(design: Inputs, at: Array) -> Array:
     return (
-        _given(design, at, DeckSection.slab_width)
-        / _given(design, at, DeckSection.girders, 1)
+        value_at(design, at, DeckSection.slab_width)
+        / value_at(design, at, DeckSection.girders, 1)
         / (2 if design[DeckSection.shape] == "box" else 1)
     )

@@ -8,10 +8,11 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.capabilities.bridge.sections import cross_section, flange_thickness, plate_on, severed_girder
-from explorer.capabilities.cracks import crack_bridging
+from explorer.capabilities.bridge.sections import cross_section, plate_on
+from explorer.capabilities.cracks import bridging
 from explorer.capabilities.cracks.crack_laws import add_law_findings, paris_keys
 from explorer.capabilities.cracks.keys import Crack, CrackMaterial
+from explorer.capabilities.cracks.web import flange_thickness, severed_girder
 from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue import detail
@@ -115,7 +116,7 @@ def _rules(design: Design, geometry: _Geometry) -> growth.Crack:
         laws,
         threshold,
         None if given.closure is None else opening,
-        crack_bridging.of_the_design(design),
+        bridging.of_the_design(design),
         (bs7910.SHORT_FLAW, bs7910.SHORT_FLAW_THRESHOLD) if capped else None,
         bs7910.HIGH_RATIO if given.law in ("bs7910_mean", "bs7910_design") and not given.welded else None,
     )
@@ -329,6 +330,6 @@ def add_crack(found: Findings, design: Design, cycles: DailyCycles) -> Array:
     if design.study[Crack].closure == "plasticity" and design.study[Crack].method != "rms":
         _add_arrest(found, design, result)
     if result.crack.bridging is not None:
-        crack_bridging.add_bridging(found, design, result.crack.bridging, result.final)
+        bridging.add_bridging(found, design, result.crack.bridging, result.final)
     _add_assumptions(found, design)
     return days

@@ -7,7 +7,7 @@ from explorer.capabilities.bridge.keys import DYNAMICS, Bridge, DeckSection
 from explorer.capabilities.capability import Capability, Life, Relation, Required, Stage
 from explorer.capabilities.design import Design, Responses
 from explorer.capabilities.fatigue.charts import charts
-from explorer.capabilities.fatigue.fatigue_data import FatigueData, read_fatigue, warnings_of_data
+from explorer.capabilities.fatigue.data import FatigueData, read_fatigue, warnings_of_data
 from explorer.capabilities.fatigue.from_cycles import FromCycles, needs_resting_stress
 from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, Material, SecondTrack, UserCurve
 from explorer.capabilities.fatigue.outputs import add_fatigue, add_place_assumptions

@@ -19,7 +19,7 @@ from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue import permanent
 from explorer.capabilities.fatigue.from_cycles import FromCycles
 from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock
-from explorer.capabilities.frp import frp
+from explorer.capabilities.frp import plate
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.joints.keys import Joint
 from explorer.codes import en1993_1_9, road
@@ -63,7 +63,7 @@ def _at_the_detail(design: Design, detail: Array | float, plate_ends: Array | fl
 
 def plate_action(design: Design) -> Array:
     """The share of full composite action that the plate has at the detail."""
-    return frp.plate_action(design, site_positions(design)[0])
+    return plate.plate_action(design, site_positions(design)[0])
 
 
 def _heights(design: Design) -> Array:
@@ -88,7 +88,7 @@ def stress_scales(design: Design, era: int) -> Array:
     patch = 1.0 if era else math.prod(each.stress_factor(design) for each in design.study.capabilities)
     if not (is_on_the_beam(design) and design.gives_stress):  # λ₁ is a ratio of stresses, so it needs no section
         return jnp.ones(1) * patch
-    ends = has_plate_ends(design) and frp.has_a_plate(design)  # with no plate, there are none
+    ends = has_plate_ends(design) and plate.has_a_plate(design)  # with no plate, there are none
     return design.load_share * stress_per_moment(design, era) * _at_the_detail(design, patch, 1.0 * ends)
 
 

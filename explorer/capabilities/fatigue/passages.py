@@ -12,8 +12,8 @@ from jax import Array, lax
 
 from explorer.capabilities.bridge.keys import Analysis
 from explorer.capabilities.design import Design, Reduced
+from explorer.capabilities.fatigue.data import Service
 from explorer.capabilities.fatigue.detail import harmless_moments, midspan_load_effects, site_positions
-from explorer.capabilities.fatigue.fatigue_data import Service
 from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, MixEntry
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.inputs import Sizes

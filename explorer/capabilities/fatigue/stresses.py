@@ -9,7 +9,7 @@ from jax import Array
 from explorer.capabilities.capability import GOVERNING, Passage
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue import detail, lambda_method, passages, spectrum
-from explorer.capabilities.fatigue.fatigue_data import Service
+from explorer.capabilities.fatigue.data import Service
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.view import DesignView, along_the_deck, one_train
 from explorer.core.devices import rows
@@ -31,15 +31,15 @@ class Stresses(NamedTuple):
 
 
 def _passage(design: Design, train: int, factor: Array) -> tuple[Array, Array, Array | None]:
-    data, spec, scale = design.study.fatigue, design[Fatigue], detail.stress_scales(design, 0)[0] * factor
+    data, fatigue, scale = design.study.fatigue, design[Fatigue], detail.stress_scales(design, 0)[0] * factor
     assert data
     if data.history is not None:
-        scale *= passages.block_scales(design)[0] if spec.block else 1.0
+        scale *= passages.block_scales(design)[0] if fatigue.block else 1.0
         return jnp.arange(len(data.history)), scale * data.history, None
     axles, [speed] = data.today[train].train.axles, passages.nominal_speeds(design, [data.today[train]])
-    if spec.method == "static":
+    if fatigue.method == "static":
         line = lambda_method.detail_line(design)
-        heads, effects = influence.static_history(line.mirrored() if spec.direction == "reverse" else line, axles)
+        heads, effects = influence.static_history(line.mirrored() if fatigue.direction == "reverse" else line, axles)
         return heads - heads[0], scale * effects, speed
     modes = design.modes(for_fatigue=True)
     wavelength = speed / modes.frequency

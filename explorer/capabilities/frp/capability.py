@@ -8,10 +8,10 @@ from jax import Array
 
 from explorer.capabilities.bond.keys import Bond
 from explorer.capabilities.bridge.keys import STIFFNESS, DeckSection, stated_length
-from explorer.capabilities.capability import Capability, Stage
+from explorer.capabilities.capability import Capability, Stage, Values
 from explorer.capabilities.design import Design
-from explorer.capabilities.frp.frp import add_frp
 from explorer.capabilities.frp.keys import Frp
+from explorer.capabilities.frp.plate import add_frp
 from explorer.capabilities.keys import Key
 from explorer.capabilities.study import Study
 from explorer.core.errors import refuse_disorder
@@ -44,7 +44,7 @@ class BondedPlate(Capability):
         if study.span_count > 1 and Frp.prestress in study:
             yield f"{Frp.prestress} is for one span: its secondary moments are not modelled. Remove it."
 
-    def check_values(self, study: Study, values: Mapping[str, Any]) -> None:
+    def check_values(self, study: Study, values: Values) -> None:
         if Frp.length in values and (deck := stated_length(values)):
             refuse_disorder(Frp.length, values[Frp.length], *deck, True)
             if Frp.centre in values:

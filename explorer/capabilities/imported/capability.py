@@ -1,12 +1,11 @@
 """What a table of modes needs of a study, and what cannot change it."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from explorer.capabilities.bridge.keys import Analysis, Bridge, Rayleigh, stated_length
-from explorer.capabilities.capability import Capability, Relation, Required, Stage
+from explorer.capabilities.capability import Capability, Relation, Required, Stage, Values
 from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock
@@ -64,7 +63,7 @@ class ImportedDeck(Capability):
     def read(self, study: Study) -> ModeTable:
         return read_modes(study[ImportedModes], study.get(HotSpot))
 
-    def check_values(self, study: Study, values: Mapping[str, Any]) -> None:
+    def check_values(self, study: Study, values: Values) -> None:
         table: ModeTable = study.data(ImportedModes)
         if deck := stated_length(values):
             name, lengths = deck[0], np.atleast_1d(deck[1])

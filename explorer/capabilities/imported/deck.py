@@ -1,14 +1,14 @@
 """A design as a table of modes, whose deck may have approaches, overhangs and joints. No input changes it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from explorer.capabilities.bridge.keys import MOST_MODES, Analysis, Bridge
+from explorer.capabilities.capability import Values
 from explorer.capabilities.design import Design, Gaps
 from explorer.capabilities.imported.keys import ImportedModes
 from explorer.capabilities.imported.mode_layout import layout_of
@@ -33,7 +33,7 @@ class TabulatedDeck(Design):
         return Outline(start, table.length, follows_moments=table.has_moments, has_cross_slopes=has_slopes)
 
     @classmethod
-    def check_position(cls, study: Study, key: str, values: Mapping[str, Any]) -> None:
+    def check_position(cls, study: Study, key: str, values: Values) -> None:
         first, last = study.data(ImportedModes).positions[[0, -1]]
         refuse_disorder(key, values[key], f"the last position of {ImportedModes.table}", last, True)
         refuse_disorder(f"the first position of {ImportedModes.table}", first, key, values[key], True)

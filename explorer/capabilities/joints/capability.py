@@ -7,8 +7,8 @@ from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue.from_cycles import FromCycles, Propagation
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.fatigue.spectrum import DetailCycles, daily_cycles
-from explorer.capabilities.joints.joint import add_categories, add_initiation, add_resistance
 from explorer.capabilities.joints.keys import RESIN, SLIP, STRAIN_LIFE, Joint, Resistance, StrainLife
+from explorer.capabilities.joints.outputs import add_categories, add_initiation, add_resistance
 from explorer.capabilities.study import Study
 from explorer.codes.en1993_1_9 import FASTENERS
 from explorer.core.findings import Findings

@@ -11,9 +11,9 @@ from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, SecondTrack
 from explorer.capabilities.keys import Key, Name, Trait
 from explorer.capabilities.roads.charts import charts
 from explorer.capabilities.roads.coupled import add_coupled
+from explorer.capabilities.roads.data import RoadData, read_road
 from explorer.capabilities.roads.history import time_history
 from explorer.capabilities.roads.keys import Road, RoadPavement, WebGap
-from explorer.capabilities.roads.road_data import RoadData, read_road
 from explorer.capabilities.roads.road_fatigue import add_road_fatigue
 from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.keys import SpeedRange, SprungVehicle, Traffic, is_sprung

@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array
 
 from explorer.capabilities.design import Design
-from explorer.capabilities.roads.road_profile import Measured
+from explorer.capabilities.roads.profile import Measured
 from explorer.capabilities.roads.runs import TYRE_LENGTH, on_rails, road_data
 from explorer.core.findings import Findings
 from explorer.core.numerics import HostArray, maximum

@@ -9,7 +9,7 @@ from explorer.capabilities.capability import GOVERNING, Passage
 from explorer.capabilities.design import Design
 from explorer.capabilities.roads import runs
 from explorer.capabilities.roads.coupled import _track_allowance, at_roughness
-from explorer.capabilities.roads.road_data import Coupled
+from explorer.capabilities.roads.data import Coupled
 from explorer.capabilities.traffic.response import COLUMNS
 from explorer.capabilities.view import DesignView, along_the_deck, one_train
 from explorer.core.errors import StudyError

@@ -8,8 +8,8 @@ import numpy as np
 from jax import Array
 
 from explorer.capabilities.design import Design
+from explorer.capabilities.roads.data import Coupled, RoadData
 from explorer.capabilities.roads.keys import Road
-from explorer.capabilities.roads.road_data import Coupled, RoadData
 from explorer.capabilities.traffic.keys import SpeedRange, SprungVehicle, Traffic
 from explorer.core.numerics import HostArray, power
 from explorer.physics.dynamics.crossing import RING_PERIODS

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.capabilities.roads.keys import Road
-from explorer.capabilities.roads.road_profile import Measured, read_profile
+from explorer.capabilities.roads.profile import Measured, read_profile
 from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.keys import SPRUNG_NAMES, SprungVehicle, Traffic
 from explorer.capabilities.traffic.vehicles import read_vehicles
