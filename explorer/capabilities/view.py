@@ -62,6 +62,10 @@ class DesignView(Protocol):
 Charting = Callable[[DesignView], list[Chart]]  # each may run beside the others
 
 
+def deck_length(view: DesignView) -> float:
+    return replace(view.study, values=view.values).deck_length
+
+
 def along_the_deck(view: DesignView, position: float) -> float:
     """From the start of the deck, for a position as the user counts it."""
     start, length, *_ = replace(view.study, values=view.values).outline

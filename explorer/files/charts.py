@@ -36,7 +36,7 @@ def _outline(thing: Any, arrays: dict[int, Any]) -> Any:
     if isinstance(thing, list | tuple | range):
         return [_outline(part, arrays) for part in thing]
     if not hasattr(thing, "__array__"):
-        return thing
+        return str(thing) if isinstance(thing, str) else thing  # a key would bring its whole declaration along
     if (array := np.asarray(thing)).ndim == 0 or array.dtype.kind not in "bfiu":
         return array.tolist()
     arrays.setdefault(id(thing), thing)

@@ -40,7 +40,7 @@ def study_of(manifest: Mapping[str, Any]) -> Study:
 def _about_a_sweep(study: Study, leaders: Columns) -> dict[str, Any]:
     if not (lives := lives_in(leaders)):
         return {}
-    column, key = lives[-1].column, lives[-1].required
+    column, key = lives[-1].column, str(lives[-1].required)
     return {"life": column, "required_key": key, "required": study.values.get(key), "fasteners": list(FASTENERS)}
 
 
