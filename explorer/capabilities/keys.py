@@ -118,6 +118,9 @@ class Key(str, Generic[T_co]):
         made.declared = declared
         return made
 
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)  # a copy needs the name alone
+
     @overload
     def __get__(self, block: "_Named | None", owner: type) -> Self: ...
     @overload

@@ -106,8 +106,8 @@ def _traits(tree: dict[str, Any], values: dict[str, float]) -> dict[str, Trait]:
 
 
 def _defaults(study: Study) -> dict[str, Any]:
-    """Of the blocks that the study has, and of `analysis`."""
-    blocks = {str(Analysis), *study.traits} - {str(Output), str(Run)}
+    """Of the blocks that the study has. Those of `analysis` are written into the study itself."""
+    blocks = set(study.traits) - {str(Analysis), str(Output), str(Run)}
     having_one = [key for key in schema().keys.values() if key.declared.default is not None]
     taken = [key for key in having_one if key.rpartition(".")[0] in blocks and not study.meets(key)]
     return {str(key): key.declared.default for key in taken}

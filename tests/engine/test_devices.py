@@ -21,7 +21,7 @@ STUDY = passage(
 )
 ON_FOUR_DEVICES = """
 import json, sys, jax, explorer
-from explorer.dynamics import envelope
+from explorer.physics.dynamics import envelope
 used, scan = set(), envelope.scan
 envelope.scan = lambda *given: (used.update(jax.numpy.zeros(1).devices()), scan(*given))[1]
 print(json.dumps([explorer.sweep(json.loads(sys.argv[1])).acceleration_ms2.tolist(), len(used)]))
