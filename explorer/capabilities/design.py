@@ -27,12 +27,11 @@ from explorer.capabilities.traffic.keys import Traffic
 from explorer.codes import en1990, en1991_2
 from explorer.core.devices import rows
 from explorer.core.errors import refuse_disorder
-from explorer.core.numerics import HostArray, clip, greatest, least, maximum, minimum, static_field
+from explorer.core.numerics import HostArray, greatest, least, maximum, minimum, static_field
 from explorer.physics.dynamics.crossing import Peaks
-from explorer.physics.dynamics.influence import JUMP, Line, sampled_line
+from explorer.physics.dynamics.influence import Line, points_about, sampled_line
 from explorer.physics.dynamics.reversals import Reversals
 from explorer.physics.structures.general import GeneralSystem, ModalBasis, Solved
-from explorer.physics.structures.geometry import spaced
 from explorer.physics.structures.modes import Modes
 from explorer.physics.structures.rail_bed import Bed, on_a_bed
 from explorer.physics.traffic.spreading import RAIL_ON_ITS_BED
@@ -358,12 +357,7 @@ class Design(Inputs):
 
     def _sampled(self, basis: ModalBasis, at: Array, influence: Callable[[Array, Array], Array]) -> Line:
         """The second of the effects that `influence` gives."""
-        points, _ = spaced(jnp.asarray(basis.supports), _LINE_POINTS * self._pieces(basis))
-        # The nearest inner point gives way to a pair that holds the line's corner or step.
-        at = clip(at, 4 * JUMP, self.length - 4 * JUMP)
-        nearest, index = 1 + jnp.argmin(jnp.abs(points[1:-1] - at)), np.arange(len(points) + 1)
-        points = points[jnp.where(index > nearest, index - 1, index)]
-        points = jnp.where(index == nearest, at - JUMP, jnp.where(index == nearest + 1, at + JUMP, points))
+        points, at = points_about(jnp.asarray(basis.supports), at, _LINE_POINTS * self._pieces(basis))
         return sampled_line(points, influence(points, at[None])[1, 0])
 
     def line(self, at: Array) -> Line:

@@ -18,10 +18,10 @@ from explorer.study.loading import load_study
 
 TRACED = []
 IN_A_PROCESS = """
-from explorer import runtime
+from explorer.core import runtime
 runtime.keep_compiled_code()
 import sys, jax, numpy
-from explorer import devices
+from explorer.core import devices
 def root(matrix):
     print("traced")
     return 3 * jax.numpy.linalg.cholesky(matrix)

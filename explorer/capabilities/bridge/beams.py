@@ -19,12 +19,10 @@ from explorer.capabilities.study import Outline, Study
 from explorer.core import dotted
 from explorer.physics.dynamics.influence import Line
 from explorer.physics.structures import elements
-from explorer.physics.structures.beam import Beam, BeamBasis, solved
+from explorer.physics.structures.beam import Beam, BeamBasis, mesh_for, solved
 from explorer.physics.structures.elements import Profile, Properties
 from explorer.physics.structures.general import ModalBasis, Solved
 from explorer.physics.structures.modes import EFFECTS
-
-_PER_SPAN, _PER_MODE = 4, 6  # elements
 
 
 def _shear_stiffness(design: Inputs, here: CrossSection) -> Array | None:
@@ -78,7 +76,7 @@ def total_along(design: Inputs, per_length: Callable[[CrossSection], Array]) -> 
 
 def element_count(design: Inputs) -> int:
     spans, modes, given = len(design.spans), design.sizes.modes, design.get(Analysis.elements)
-    return _PER_SPAN * spans + _PER_MODE * modes if given is None else max(given, spans + modes)
+    return mesh_for(spans, modes) if given is None else max(given, spans + modes)
 
 
 def solved_beam(design: Inputs) -> Solved:
@@ -107,7 +105,7 @@ def _lateral_frequency(design: Inputs) -> Array | None:
     if sideways(design.midspan).stiffness is None:
         return None
     beam = Beam(design.supports, Profile(sideways, breaks(design)))
-    return solved(beam, count=1, element_count=(_PER_SPAN + _PER_MODE) * len(design.spans)).frequency
+    return solved(beam, count=1, element_count=mesh_for(len(design.spans), len(design.spans))).frequency
 
 
 class ElementBeam(Design):
