@@ -63,7 +63,7 @@ Charting = Callable[[DesignView], list[Chart]]  # each may run beside the others
 
 
 def deck_length(view: DesignView) -> float:
-    return replace(view.study, values=view.values).deck_length
+    return replace(view.study, values=view.values).outline.length
 
 
 def along_the_deck(view: DesignView, position: float) -> float:

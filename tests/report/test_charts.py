@@ -78,6 +78,7 @@ class Paint(Block, at="paint"):
 
 class Painting(Capability):
     keys = (Paint,)
+    columns = {"paint_cost": "Cost of one coat"}  # noqa: RUF012
 
     def evaluate(self, design, found):
         found.add("paint_cost", design[Paint.price] * design.length)

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from conftest import passage, written
+from conftest import girder, passage, written
 
 import explorer
 from explorer.report import painter
@@ -170,3 +170,11 @@ def test_a_page_and_its_figures_are_made_again_without_the_model(start, tmp_path
     assert start("-c", script, "report", tmp_path).communicate(timeout=100)[0].split()[-1] == "False"
     assert (tmp_path / "report.html").read_bytes() == first
     assert (tmp_path / "figures/time-history.svg").exists()
+
+
+def test_the_figures_of_a_sweep_of_lives_reach_the_second_process(start, tmp_path):
+    study = girder({"required_life_years": 100}, sweep={"bridge": {"span_m": [16, 18]}})
+    sweep = start("-m", "explorer", "sweep", written(study, str(tmp_path / "lives.yaml")), "--out", tmp_path / "out")
+    sweep.communicate(timeout=100)
+    assert sweep.returncode == 0
+    assert "Required, 100 years" in (tmp_path / "out/figures/life.svg").read_text("utf-8")

@@ -13,7 +13,7 @@ from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.traffic.cases import Cases
 from explorer.capabilities.traffic.crossings import MASSES, case_names, cases_at_one_mass
 from explorer.capabilities.traffic.response import COLUMNS
-from explorer.capabilities.view import DesignView, along_the_deck, one_train
+from explorer.capabilities.view import DesignView, along_the_deck, deck_length, one_train
 from explorer.core.devices import compiled, rows
 from explorer.core.errors import StudyError
 from explorer.core.programs import Program
@@ -91,7 +91,7 @@ def time_history(view: DesignView, passage: Passage = GOVERNING) -> Columns:
     study, row, cases = view.study, view.row, _chosen_case(view, passage)
     crossing = cases.crossing._replace(running=None)
     train = one_train(passage.vehicle or row["acceleration_vehicle"], study.trains)
-    speed, length = (passage.speed_kmh or row["acceleration_speed_kmh"]) / 3.6, float(crossing.system.length)
+    speed, length = (passage.speed_kmh or row["acceleration_speed_kmh"]) / 3.6, deck_length(view)
     position = row["acceleration_position_m"] if passage.position_m is None else passage.position_m
 
     wavelength = speed / cases.frequency
