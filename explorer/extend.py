@@ -14,7 +14,7 @@ from explorer.study.glossary import column_meaning
 __all__ = ["Block", "Capability", "Design", "Findings", "Key", "Number", "key", "register"]
 
 C = TypeVar("C", bound=type[Capability])
-_OPEN = ("keys", "columns", "evaluate", "cycle_damage", "stress_factor", "charts")
+_OPEN = ("keys", "columns", "evaluate", "cycle_damage", "stress_factor")
 
 
 def _fault(model: type[Capability]) -> str | None:
