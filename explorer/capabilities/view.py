@@ -49,6 +49,9 @@ class DesignView(Protocol):
     def computed(self, function: Callable[..., T], *arguments: Any, light: bool = False, **fixed: Hashable) -> T:
         """`function(design, *arguments, **fixed)`, compiled, with NumPy arrays for JAX's. See `devices.compiled`."""
 
+    def curve(self, name: str) -> Any:
+        """What `evaluate` put into `Findings.curves`."""
+
     def cases(self) -> tuple[Cases, ArrayLike]:
         """In which the `traffic` block's trains run, and the coarse spacing of speeds in each."""
 

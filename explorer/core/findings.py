@@ -42,6 +42,7 @@ class Findings:
     checks: OrderedDict[str, Check] = field(default_factory=OrderedDict)
     warnings: OrderedDict[str, Any] = field(default_factory=OrderedDict)
     not_checked: OrderedDict[str, Any] = field(default_factory=OrderedDict)
+    curves: OrderedDict[str, Any] = field(default_factory=OrderedDict)  # for figures, in SI units. A sweep drops them
     notes: tuple[str, ...] = static_field(default=())
     causes: tuple[str, ...] = static_field(default=())  # the columns that have no gradient
 

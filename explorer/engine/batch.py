@@ -80,7 +80,9 @@ def _is_light(study: Study) -> bool:
 def _finisher(study: Study, sizes: Sizes, size: int, light: bool) -> Batched:
     def finish(_: None, item: tuple[Mapping[str, Array], Responses, Solution | None]) -> Findings:
         values, searched, solution = item
-        return evaluate(Design(study, values, sizes).adopt(solution), searched)
+        found = evaluate(Design(study, values, sizes).adopt(solution), searched)
+        found.curves.clear()
+        return found
 
     side_by_side = _is_light(study) or devices.tuning().side_by_side
     return Batched(finish, size=size, side_by_side=side_by_side, light=light, key="finish")

@@ -18,6 +18,7 @@ from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.cases import Cases
 from explorer.capabilities.view import DesignView
 from explorer.core.devices import compiled, rows
+from explorer.core.findings import Findings
 from explorer.core.listings import Row
 from explorer.core.programs import Program
 from explorer.engine.batch import MOST_REVERSALS, evaluate_exactly, evaluate_many
@@ -47,6 +48,10 @@ def _preview(view: "View") -> Preview:
     return previewed(view.study, view.varied, view.room)
 
 
+def _findings(view: "View") -> Findings:
+    return evaluate_exactly(view.study, view.varied).found
+
+
 def _reversals(view: "View") -> Reversals | None:
     preview = view.once(_preview)
     if not preview.passages:
@@ -67,6 +72,7 @@ class View(DesignView):
     row: Row
     brief: bool = False
     room: Sizes | None = None  # that of the run, so that its programs serve again. Spare modes are idle
+    found: Findings | None = None  # if the run has evaluated it exactly; it is the first of their designs
     _done: dict[Callable[..., Any], Any] = field(default_factory=dict, init=False)
     _locks: dict[Callable[..., Any], Lock] = field(default_factory=dict, init=False)
 
@@ -87,7 +93,7 @@ class View(DesignView):
         if data or not values.keys() <= study.values.keys():
             read = study._data | {str(block): each for block, each in (data or {}).items()}
             study = replace(study, values={**study.values, **values}, _data=read)
-        return replace(self, study=study, varied={**self.varied, **values}, room=self.sizes)
+        return replace(self, study=study, varied={**self.varied, **values}, room=self.sizes, found=None)
 
     def once(self, work: Callable[["View"], T]) -> T:
         with self._locks.setdefault(work, Lock()):
@@ -99,6 +105,9 @@ class View(DesignView):
         program = _program(self.study, self.sizes, function, light, **fixed)
         solution = rows(self.once(_preview).solution, 0)
         return jax.device_get(program({key: float(value) for key, value in self.values.items()}, solution, *arguments))
+
+    def curve(self, name: str) -> Any:
+        return rows((self.found or self.once(_findings)).curves[name], 0)
 
     def cases(self) -> tuple[Cases, ArrayLike]:
         return rows(self.once(_preview).traffic, 0)

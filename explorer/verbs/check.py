@@ -37,7 +37,7 @@ def run(study: Study, sink: Sink) -> Outcome:
     columns = as_rows(found, as_columns(study, {}))
     sink.rows(columns)
     row = first_row(columns)
-    view, listings, notes = View(study, {}, row), design_listings(found, row), list(found.notes)
+    view, listings, notes = View(study, {}, row, found=found), design_listings(found, row), list(found.notes)
     for capability in study.capabilities:
         more_listings, more_notes = capability.listings(view)
         listings, notes = listings + more_listings, notes + more_notes

@@ -208,7 +208,9 @@ def run(study: Study, sink: Sink) -> Outcome:
         answer.warnings.append("the uncertain block is ignored without optimise.robust=true")
     search = search_of(answer.problem, answer.solution)._asdict()
     feasible, row = answer.solution.feasible, answer.row
-    view = View(study, {key: row[key] for key in study.varied}, row, room=answer.problem.sizes) if feasible else None
+    view = None
+    if feasible:
+        view = View(study, {key: row[key] for key in study.varied}, row, room=answer.problem.sizes, found=answer.found)
     return Outcome(
         answer.verdict, answer.lines, answer.listings, answer.warnings, notes, feasible, search=search, view=view
     )

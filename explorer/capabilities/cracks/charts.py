@@ -1,43 +1,22 @@
 """A crack's size against time, as a figure and as a file."""
 
-from collections.abc import Mapping
-
 import numpy as np
-from jax import Array
 from numpy.typing import NDArray
 
-from explorer.capabilities.cracks import crack
-from explorer.capabilities.cracks.heaviest import heaviest_stress
+from explorer.capabilities.cracks.crack import GROWTH
 from explorer.capabilities.cracks.keys import Crack
-from explorer.capabilities.design import Design
-from explorer.capabilities.fatigue import passages, spectrum
-from explorer.capabilities.traffic.crossings import cases_of, loaded_trains
-from explorer.capabilities.traffic.watched import DETAIL, traffic_of
 from explorer.capabilities.view import Charting, DesignView
 from explorer.core.charts import VERMILION, Axis, Chart, Limit, Line, Mark, Panel, Points
-from explorer.physics.dynamics.reversals import Reversals
-
-
-def _grown(design: Design, reversals: Reversals | None, moments: Mapping[str, Array]) -> tuple[Array, Array]:
-    """`moments` are the peaks under the `traffic` block, in kNm."""
-    cycles, traffic = spectrum.spectrum(design, 0, passages.counted_passages(design, 0, reversals)), None
-    if design.study.trains and "moment" in moments:
-        peaks = {name: (1e3 * moment, 0.0) for name, moment in moments.items()}
-        traffic = traffic_of(design, loaded_trains(design, cases_of(design)), peaks)
-    daily = spectrum.daily_cycles(design, cycles, heaviest_stress(design, traffic))
-    sizes, days = crack.assessed(design, daily).growth
-    return spectrum.years_of(design, days), sizes
 
 
 def _growth(view: DesignView) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Sizes in mm, after the years to reach each. Those are infinite once the crack has stopped."""
-    moments = {name: view.row[column] for name in ("moment", DETAIL) if (column := f"{name}_knm") in view.row}
-    years, sizes = view.computed(_grown, view.reversals(), moments)
+    years, sizes = view.curve(GROWTH)
     return np.asarray(years), np.maximum(1e3 * sizes, view.values[Crack.initial])
 
 
 def _chart(view: DesignView) -> list[Chart]:
-    (years, sizes), row = view.once(_growth), view.row
+    (years, sizes), row = _growth(view), view.row
     reached, final = np.isfinite(years), row["final_crack_mm"]
     years, sizes = years[reached], sizes[reached]
     if not reached.all():
@@ -58,5 +37,5 @@ def charts(view: DesignView) -> list[Charting]:
 def files(view: DesignView) -> dict[str, str]:
     if "crack_state" not in view.row:
         return {}
-    points = (f"{years:.6g},{size:.6g}\n" for years, size in zip(*view.once(_growth), strict=True) if years < np.inf)
+    points = (f"{years:.6g},{size:.6g}\n" for years, size in zip(*_growth(view), strict=True) if years < np.inf)
     return {"crack-growth.csv": "time_years,crack_mm\n" + "".join(dict.fromkeys(points))}

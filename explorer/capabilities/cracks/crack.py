@@ -30,6 +30,7 @@ from explorer.physics.fatigue.growth import Block, Growth, Wheeler
 from explorer.physics.structures.section import Plate, Section, compression_from_prestress, strengthened
 
 MPA = 1e6
+GROWTH = "crack growth"  # the curve of years and sizes
 _DEEPEST = 0.999  # of the width
 _LARGEST = 10.0  # m, where nothing else limits a crack
 _USUAL_INSPECTIONS = 2.0
@@ -298,6 +299,7 @@ def _add_assumptions(found: Findings, design: Design) -> None:
 def add_crack(found: Findings, design: Design, cycles: DailyCycles) -> Array:
     """Gives the life in days of today's traffic."""
     result, initial = assessed(design, cycles), design[Crack.initial]
+    found.curves[GROWTH] = years_of(design, result.growth.blocks), result.growth.sizes
     days = result.growth.blocks[-1]
     years, endless = years_of(design, days), jnp.isinf(days)
     finite_days, finite_years = jnp.where(endless, 0.0, days), jnp.where(endless, 0.0, years)

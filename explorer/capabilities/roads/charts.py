@@ -1,10 +1,12 @@
 """The figures of sprung vehicles and of a pavement's life."""
 
 import numpy as np
+from jax import Array
 
+from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.roads.history import time_history
-from explorer.capabilities.roads.road_fatigue import lifetime
+from explorer.capabilities.roads.road_fatigue import WEAR, by_year, lifetime
 from explorer.capabilities.view import Charting, DesignView
 from explorer.core.charts import GREY, VERMILION, Axis, Chart, Limit, Line, Panel, settings
 from explorer.core.listings import cause_of
@@ -24,13 +26,17 @@ def _crossing(view: DesignView) -> list[Chart]:
     return [Chart("crossing", f"One crossing: {cause_of(view.row, 'deflection')}", panels, (9, 6.5))]
 
 
+def _wear(design: Design) -> tuple[Array, Array | None]:
+    return by_year(*lifetime(design))
+
+
 def _pavement(view: DesignView) -> list[Chart]:
-    damages, years = view.computed(lifetime)
+    damage, iri = view.computed(_wear) if view.brief else view.curve(WEAR)  # a sweep keeps no curves
     shown, limit = int(min(1.1 * view.row["life_years"] + 1, 150)), view.values.get(Fatigue.damage_limit, 1.0)
-    ends, total = np.arange(shown + 1), np.r_[0, damages.mean(axis=1).cumsum(axis=1).max(axis=0)[:shown]]
+    ends, total = np.arange(shown + 1), np.r_[0, damage[:shown]]
     panels = [Panel([Line(ends, total, width=1.5), Limit(limit)], y=Axis("Miner's sum", 0, 1.3 * limit))]
-    if years is not None:
-        roughness = Line(ends, np.r_[years.iri[0], years.iri[:shown]], "", VERMILION, 1, steps=True)
+    if iri is not None:
+        roughness = Line(ends, np.r_[iri[0], iri[:shown]], "", VERMILION, 1, steps=True)
         panels.append(Panel([roughness], y=Axis("IRI at the year's end (m/km)", 0)))
     panels[-1] = panels[-1]._replace(x=Axis("Time (years)", 0, shown))
     return [Chart("damage-by-year", f"Damage year by year\n{settings(view.varied)}".strip(), panels, (9, 5.5))]

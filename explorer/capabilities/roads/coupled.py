@@ -116,7 +116,7 @@ def _add_road_factors(found: Findings, design: Design) -> None:
         found.add("determinant_length_m", span)
 
 
-def _track_allowance(design: Design, speeds: Array) -> Array:
+def track_allowance(design: Design, speeds: Array) -> Array:
     assert design.frequency is not None
     share = 0.0 if is_road(design) else en1991_2.TRACK_DEFECT_SHARE[design[Analysis.track]]
     return 1 + share * en1991_2.track_defect_increment_at(design.determinant_length, design.frequency, speeds)
@@ -150,7 +150,7 @@ def add_coupled(found: Findings, design: Design) -> None:
     each = [lax.map(lambda speed, run=run: _crossed(design, run._replace(speed=speed)), speeds) for run in runs]
     every = jax.tree.map(lambda *parts: jnp.concatenate(parts), *each)
     allowance, names = (
-        jnp.tile(_track_allowance(design, speeds), len(runs)),
+        jnp.tile(track_allowance(design, speeds), len(runs)),
         tuple(vehicle.name for vehicle in vehicles),
     )
     for row, effect in enumerate(EFFECTS[: every.peaks.shape[1]]):

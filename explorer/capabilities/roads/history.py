@@ -8,7 +8,7 @@ from jax import Array
 from explorer.capabilities.capability import GOVERNING, Passage
 from explorer.capabilities.design import Design
 from explorer.capabilities.roads import runs
-from explorer.capabilities.roads.coupled import _track_allowance, at_roughness
+from explorer.capabilities.roads.coupled import at_roughness, track_allowance
 from explorer.capabilities.roads.data import Coupled
 from explorer.capabilities.traffic.response import COLUMNS
 from explorer.capabilities.view import DesignView, along_the_deck, one_train
@@ -32,7 +32,7 @@ def _crossed(design: Design, speed: Array, at: Array, name: str, blocks: int) ->
     run, scale = runs.run_of(design, vehicle)._replace(speed=speed), runs.roughness_scale(design)
     if (phases := runs.road_data(design).phases) is not None:
         run = run._replace(profiles=roughness.from_phases(phases[..., :1]))
-    factor = design.load_share * _track_allowance(design, speed)
+    factor = design.load_share * track_allowance(design, speed)
 
     def shown(sample: Sample) -> tuple[Array, ...]:
         effects, forces = (at_roughness(lanes, scale)[..., 0] for lanes in (sample.effects, sample.contact_forces))

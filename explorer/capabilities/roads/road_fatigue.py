@@ -23,6 +23,7 @@ from explorer.physics.traffic.pavement import Pavement, Years
 _LEVELS = np.sqrt(
     roughness.at_iso_frequency(np.geomspace(pavement.SMOOTHEST, pavement.ROUGHEST, 11), roughness.RRC_FREQUENCY)
 )
+WEAR = "wear"  # the curve of `by_year`
 _RINGING_HALF_CYCLES = 1024
 
 
@@ -104,8 +105,13 @@ def lifetime(design: Design) -> Lifetime:
     # Ranges are nearly linear in the root of the roughness, and so is the cube root of the damage.
     roots = power(_per_lorry(design, jnp.asarray(_LEVELS)), 1 / 3).swapaxes(1, 2)
     scales = jnp.sqrt(roughness.at_iso_frequency(years.rrc, roughness.RRC_FREQUENCY))
-    by_year = jnp.vectorize(lambda known: jnp.interp(scales, _LEVELS, known), signature="(l)->(y)")(roots)
-    return Lifetime(lorries * by_year**3, years)
+    in_each = jnp.vectorize(lambda known: jnp.interp(scales, _LEVELS, known), signature="(l)->(y)")(roots)
+    return Lifetime(lorries * in_each**3, years)
+
+
+def by_year(damages: Array, years: Years | None) -> tuple[Array, Array | None]:
+    """Miner's sum at the worst site and, if the pavement wears, its IRI at the end of each year."""
+    return greatest(damages.mean(axis=1).cumsum(axis=1), 0), None if years is None else years.iri
 
 
 def _add_pavement(found: Findings, design: Design, years: Years, life: Array) -> None:
@@ -138,6 +144,7 @@ def _add_pavement(found: Findings, design: Design, years: Years, life: Array) ->
 
 def add_road_fatigue(found: Findings, design: Design) -> None:
     damages, years = lifetime(design)
+    found.curves[WEAR] = by_year(damages, years)
     past, limit = design.get(Fatigue.past_damage, 0.0), detail.damage_limit(design)
     mean = damages.mean(axis=1)
     site = mean[:, :100].sum(axis=1).argmax()
