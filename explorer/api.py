@@ -6,12 +6,12 @@ from pathlib import Path
 
 from explorer.core import runtime
 from explorer.core.errors import InfeasibleError
-from explorer.engine.function import Model
 from explorer.files import Columns
 from explorer.files.chunks import joined, length
 from explorer.files.stored import read_results
 from explorer.results import Results, as_results
 from explorer.study.compose import Override, Source
+from explorer.study.function import Model
 from explorer.study.loading import load_study
 from explorer.verbs.runner import described, execute
 from explorer.verbs.sink import Sink

@@ -50,9 +50,12 @@ def test_imports_go_down(layer):
     [
         (r"Damper|damper[._:]\w", "capabilities/damper.py", []),
         # `fit` finds the constants of the Paris law from tests.
-        (r"Crack\b|cracks\.[a-l]|[._]crack\b|\bcrack_", "capabilities/cracks/", ["verbs/fit.py"]),
+        (r"Crack\b|cracks\.[a-l]|\.crack\b|crack_(life|state|mm)", "capabilities/cracks/", ["verbs/fit.py"]),
     ],
 )
 def test_only_the_registry_names_a_capability_that_nothing_builds_on(names, home, others):
     outside = {name: source for name, source in SOURCES.items() if not name.startswith((home, "physics/", "codes/"))}
-    assert sorted(name for name, source in outside.items() if re.search(names, source)) == ["engine/registry.py", *others]
+    assert sorted(name for name, source in outside.items() if re.search(names, source)) == [
+        "engine/registry.py",
+        *others,
+    ]

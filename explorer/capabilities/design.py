@@ -132,6 +132,11 @@ class Design(Inputs):
             refuse_disorder(key, values[key], *deck, False)
 
     @classmethod
+    def to_keep_fewer(cls, study: Study, most: int) -> str:
+        """The remedy, if `analysis.modes` does not simply count its modes."""
+        return ""
+
+    @classmethod
     def room_for_modes(cls, modes: int, frequency: float) -> int:
         """How many the designs around one with these may need."""
         return modes

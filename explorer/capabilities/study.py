@@ -13,7 +13,6 @@ from explorer.capabilities.capability import Capability, Values
 from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.given import Given, recording
-from explorer.capabilities.imported.keys import ImportedModes
 from explorer.capabilities.keys import Block, Name, Trait
 from explorer.capabilities.roads.keys import Road
 from explorer.capabilities.traffic.keys import Traffic, is_sprung
@@ -21,7 +20,6 @@ from explorer.core import dotted
 from explorer.core.designs import Designs, Spread
 from explorer.core.errors import refuse_disorder
 from explorer.files import yaml_files
-from explorer.physics.structures.imported import ModeTable
 from explorer.physics.traffic.trains import Train
 
 if TYPE_CHECKING:
@@ -124,10 +122,6 @@ class Study(Given):
         return self.data(Road)
 
     @property
-    def imported(self) -> ModeTable | None:
-        return self.data(ImportedModes)
-
-    @property
     def span_count(self) -> int:
         return len(self.stated(Bridge.spans) or [0])
 
@@ -149,11 +143,6 @@ class Study(Given):
     @cached_property
     def outline(self) -> Outline:
         return self.structure_type.outline(self)
-
-    @property
-    def structure(self) -> str:
-        kind = self.structure_type
-        return "closed_form" if kind.is_cheap else "elements" if kind.is_meshed else "imported"
 
     @property
     def is_coupled(self) -> bool:

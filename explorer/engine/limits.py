@@ -3,7 +3,6 @@
 from explorer.capabilities.design import MOST_SOLVED
 from explorer.capabilities.study import Study
 
-MOST_STEPS = 5e7  # of one crossing
 MOST_WORK = 2e11  # steps times speeds, for one train and design, with up to `_PLAIN_MODES`
 MOST_HALF_WAVES = 400  # along a whole deck. The tables of its influence lines grow as their square
 _PLAIN_MODES = 50

@@ -9,7 +9,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from explorer.capabilities.bridge.beams import solved_beam
 from explorer.capabilities.bridge.keys import Analysis, Bridge
 from explorer.capabilities.design import Design, MassBound, Solution
 from explorer.capabilities.eurocode.keys import Eurocode
@@ -23,7 +22,7 @@ from explorer.capabilities.traffic.crossings import cases_of
 from explorer.core.devices import Batched, in_parallel, rows, stacked, tuning
 from explorer.core.errors import StudyError, refuse
 from explorer.core.numerics import maximum
-from explorer.engine.limits import MOST_HALF_WAVES, MOST_STEPS, most_modes, most_work
+from explorer.engine.limits import MOST_HALF_WAVES, most_modes, most_work
 from explorer.files import Columns
 from explorer.physics.dynamics import resolution, reversals
 from explorer.physics.dynamics.histories import Passages
@@ -96,7 +95,7 @@ def _previewer(study: Study, sizes: Sizes) -> Batched:
 
     if _has_one_design(study) and not tuning().side_by_side:
         return Batched(preview, size=1, side_by_side=False, light=True, key="preview")
-    if study.structure == "closed_form":
+    if study.structure_type.is_cheap:
         return Batched(preview, size=WIDTH, side_by_side=True, light=True, key="preview")
     return Batched(preview, size=BEAMS_IN_A_JOB, side_by_side=tuning().side_by_side, light=True, key="preview")
 
@@ -111,7 +110,7 @@ def _run(study: Study, sizes: Sizes, values: Columns) -> Any:
     previewer, count = _previewer(study, sizes), len(next(iter(values.values())))
     if count == 1:
         return _run_one(study, sizes, tuple((key, float(column[0])) for key, column in values.items()))
-    if study.structure == "closed_form" or count <= previewer.size:
+    if study.structure_type.is_cheap or count <= previewer.size:
         return previewer(None, values)
     jobs = [slice(start, start + previewer.size) for start in range(0, count, previewer.size)]
     return stacked(list(in_parallel(lambda job: previewer(None, rows(values, job)), jobs)))
@@ -123,7 +122,7 @@ def _counter(study: Study) -> Batched:
         design = Design(study, values, _COUNTING)
         if study.trains and Eurocode.heavier in design:
             design = replace(design, mass_change=design[Eurocode.heavier])
-        solved = solved_beam(design)
+        solved = design.solve()
         return replace(design, mass_bound=MassBound(solved, solved)).modes_wanted
 
     return Batched(count, size=1, side_by_side=False, light=True, key="count")
@@ -134,7 +133,7 @@ def _first_sizes(study: Study, values: Columns) -> Sizes:
     if Analysis.modes in values:
         return Sizes(int(np.max(values[Analysis.modes])))
     has_many = Bridge.track_eccentricity in values or study.span_count > 1
-    if not (study.is_dynamic and study.structure == "elements" and has_many) or Analysis.elements in study:
+    if not (study.is_dynamic and study.structure_type.is_meshed and has_many) or Analysis.elements in study:
         return Sizes()
     some = np.unique(np.linspace(0, len(next(iter(values.values()))) - 1, _COUNTED).astype(int))
     modes = _counter(study)(None, rows(values, some)).max()
@@ -170,12 +169,8 @@ def _check_modes(study: Study, varied: Mapping[str, Any], modes: Any, frequency:
 
     def message(row: int) -> str:
         limit, design = f"the limit is {most:,}{reason}", describe(varied, row)
-        if table := study.imported:
-            fits = np.count_nonzero(table.bending & (table.frequencies < table.frequencies[most] / 1.05))
-            return (
-                f"For {design}, {modes[row]:,.0f} of the table's modes are kept; {limit}. Set analysis.modes, which "
-                f"counts those in bending, to {max(fits, 1)} or fewer, or export fewer."
-            )
+        if remedy := study.structure_type.to_keep_fewer(study, most):
+            return f"For {design}, {modes[row]:,.0f} of the table's modes are kept; {limit}. {remedy}"
         if Analysis.modes in study.values:
             return f"analysis.modes gives {design} {modes[row]:,.0f} modes; {limit}. Lower it."
         return (
@@ -187,7 +182,7 @@ def _check_modes(study: Study, varied: Mapping[str, Any], modes: Any, frequency:
 
 
 def _source_of_damping(study: Study) -> str:
-    in_the_table = study.imported and study.imported.damping is not None
+    in_the_table = Design(study, {}, Sizes()).own_damping is not None
     return "The least damping_pct in bridge.modes.table" if in_the_table else Bridge.damping
 
 
@@ -206,7 +201,7 @@ def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = 
     sizes = Sizes(*map(max, sizes, at_least or sizes))
     if not study.is_dynamic:
         return Preview(sizes)
-    if Analysis.modes in values and not study.imported:  # before arrays of that size are made
+    if Analysis.modes in values and study.structure_type.has_sections:  # before arrays of that size are made
         _check_modes(study, varied, values[Analysis.modes])
     while True:  # a finer mesh may find one more mode under the cut-off
         preview, (modes, steps, speeds, damping) = _run(study, sizes, values)
@@ -217,10 +212,10 @@ def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = 
     _check_waves(preview.traffic)
     work = most_work(int(modes.max()))
     refuse(
-        np.flatnonzero(~((steps <= MOST_STEPS) & (steps <= work / speeds))),
+        np.flatnonzero(~((steps <= resolution.MOST_STEPS) & (steps <= work / speeds))),
         lambda row: (
             f"For {describe(varied, row)}, at {preview.frequency[row]:.3g} Hz, a train takes {steps[row]:.1e} steps at "
-            f"each of {speeds[row]:.0f} speeds; the limits are {MOST_STEPS:.0e} steps and {work:.0e} in all. "
+            f"each of {speeds[row]:.0f} speeds; the limits are {resolution.MOST_STEPS:.0e} steps and {work:.0e} in all. "
             "Check the units, raise the lowest traffic.speed_kmh or fatigue speed, or lower analysis.modes."
         ),
     )

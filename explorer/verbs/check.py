@@ -7,7 +7,6 @@ from explorer.core.listings import Row
 from explorer.core.units import label
 from explorer.engine.batch import evaluate_exactly
 from explorer.engine.preview import as_columns
-from explorer.engine.settings import Output
 from explorer.engine.view import View
 from explorer.files import TIME_HISTORY
 from explorer.files.chunks import first_row
@@ -27,9 +26,7 @@ def verdict_on(row: Row) -> str:
 
 def _files(view: View) -> dict[str, str]:
     texts = {name: text for capability in view.study.capabilities for name, text in capability.files(view).items()}
-    # The figure needs the history anyway. Without a report, it would slow the check noticeably.
-    history = history_of(view) if view.study[Output.report] else None
-    return texts | ({TIME_HISTORY: curves_as_csv(history)} if history else {})
+    return texts | ({TIME_HISTORY: curves_as_csv(history)} if (history := history_of(view)) else {})
 
 
 def run(study: Study, sink: Sink) -> Outcome:

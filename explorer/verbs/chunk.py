@@ -31,7 +31,7 @@ def blank(like: NDArray[Any], count: int) -> NDArray[Any]:
 def _common_sizes(study: Study) -> Sizes | None:
     """Sizes that suit most of a sweep of beams, so that its chunks share one compilation."""
     count = len(study.designs)
-    if study.structure != "elements" or count == 1:
+    if not study.structure_type.is_meshed or count == 1:
         return None
     spread = study.designs.at(np.linspace(0, count - 1, min(count, BEAMS_IN_A_JOB)).astype(int))
     try:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from explorer.capabilities.cracks.crack_laws import warnings_of_fitted_law
+from explorer.capabilities.cracks.laws import warnings_of_fitted_law
 from explorer.capabilities.study import Study
 from explorer.codes.bs7910 import paris_in_metres
 from explorer.core.charts import Chart

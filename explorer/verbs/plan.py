@@ -61,7 +61,7 @@ def _gathered(designs: Designs, most: int, largest: int) -> Plan:
 
 def plan_of(study: Study) -> Plan:
     designs, count = study.designs, len(study.designs)
-    is_slow = study.structure != "closed_form" or study.is_coupled
+    is_slow = not study.structure_type.is_cheap or study.is_coupled
     most, largest = (_SLOW_CHUNK, _SLOW_CHUNK) if is_slow else (CHUNK, _LARGEST_FAMILY)
     if Run.chunk in study:
         most = largest = study[Run.chunk]

@@ -2,6 +2,7 @@
 
 import platform
 import sys
+import uuid
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -34,7 +35,8 @@ mend_compiled_code()
 def identity(verb: str, study: Study) -> dict[str, Any]:
     """All that must be the same for an unfinished run's chunks to be mixed with new ones."""
     chunk = study.get(Run.chunk)
-    return {"fingerprint": study.fingerprint(verb), "chunk": chunk, "code": source_digest(), "jax": jax.__version__}
+    code = uuid.uuid4().hex if study.own_models else source_digest()  # a user's script may have changed in any way
+    return {"fingerprint": study.fingerprint(verb), "chunk": chunk, "code": code, "jax": jax.__version__}
 
 
 def described(verb: str, study: Study, outcome: Outcome, rows: int) -> dict[str, Any]:

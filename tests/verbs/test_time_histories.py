@@ -21,7 +21,7 @@ MIX = {"HSLM-A1": 1, "HSLM-A9": 50}
 @pytest.fixture(scope="module")
 def checked(tmp_path_factory):
     folder = tmp_path_factory.mktemp("history")
-    return explorer.check(passage(), out=folder), folder
+    return explorer.check(passage(), "output.report=false", out=folder), folder
 
 
 def assert_is_frybas(history, axles, speed_kmh, at, mass=20_000):
@@ -40,12 +40,7 @@ def test_the_governing_history_is_stored_and_its_peak_is_the_rows(checked):
     assert history.time_s[peak] == pytest.approx(found.acceleration_time_s[0], rel=1e-8)
     assert np.diff(history.time_s) == pytest.approx(history.time_s[1])
     pd.testing.assert_frame_equal(pd.read_csv(folder / "time_history.csv"), history, rtol=1e-8)
-
-
-def test_a_run_without_a_report_leaves_its_history_until_it_is_asked_for(checked, tmp_path):
-    explorer.check(passage(), "output.report=false", out=tmp_path)
-    assert not {"time_history.csv", "charts.npz"} & {path.name for path in tmp_path.iterdir()}
-    pd.testing.assert_frame_equal(explorer.load(tmp_path).time_history(), checked[0].time_history())
+    assert not (folder / "charts.npz").exists()
 
 
 def test_any_train_runs_at_any_speed_and_point(checked):
@@ -89,7 +84,7 @@ def test_a_coupled_crossing_peaks_as_its_row_and_has_room_for_a_slow_train():
 
 def test_fatigue_stores_the_stress_of_its_worst_passage_and_gives_any_other(tmp_path):
     mix = [{"vehicle": name, "per_day": count, "speed_kmh": 90, "dynamic_factor": 1.1} for name, count in MIX.items()]
-    found = explorer.check(girder({"mix": mix}), out=tmp_path)
+    found = explorer.check(girder({"mix": mix}), "output.report=false", out=tmp_path)
     stored, other = pd.read_csv(tmp_path / "time_history.csv"), found.time_history("HSLM-A1", 45, 4)
     for history, name, speed, at in ((stored, "HSLM-A9", 25, 9), (other, "HSLM-A1", 12.5, 4)):
         moments = static_effects(18, 1, named(name)[0].axles, speed * history.time_s.to_numpy(), at)[1]
@@ -134,7 +129,7 @@ def test_a_bad_argument_gets_a_remedy(checked, arguments, remedy):
 
 def test_a_stored_history_needs_no_input_file_and_goes_with_its_run(command):
     Path("axle.csv").write_text("position_m,load_kn\n0,200\n")
-    options = "output.overwrite=true", "--out", "out"
+    options = "output.report=false", "output.overwrite=true", "--out", "out"
     assert command("check", written(passage(traffic={"vehicles": ["axle.csv"], "speed_kmh": 200})), *options)[0] == 0
     Path("axle.csv").write_text("position_m,load_kn\n0,300\n")
     loaded = explorer.load("out")

@@ -34,5 +34,5 @@ def _shapes(view: DesignView) -> list[Chart]:
 
 def charts(view: DesignView) -> list[Charting]:
     study = view.study
-    is_worth_seeing = study.structure != "closed_form" and study.not_plain and "frequency_2_hz" in view.row
+    is_worth_seeing = study.not_plain and "frequency_2_hz" in view.row
     return [_shapes] if is_worth_seeing and not view.brief else []

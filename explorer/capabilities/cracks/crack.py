@@ -10,8 +10,8 @@ from jax import Array
 
 from explorer.capabilities.bridge.sections import cross_section, plate_on
 from explorer.capabilities.cracks import bridging
-from explorer.capabilities.cracks.crack_laws import add_law_findings, paris_keys
 from explorer.capabilities.cracks.keys import Crack, CrackMaterial
+from explorer.capabilities.cracks.laws import add_law_findings, paris_keys
 from explorer.capabilities.cracks.web import flange_thickness, severed_girder
 from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode

@@ -27,6 +27,12 @@ class TabulatedDeck(Design):
     mode_limit = MOST_MODES, ""
 
     @classmethod
+    def to_keep_fewer(cls, study: Study, most: int) -> str:
+        table = study.data(ImportedModes)
+        fits = np.count_nonzero(table.bending & (table.frequencies < table.frequencies[most] / 1.05))
+        return f"Set analysis.modes, which counts those in bending, to {max(fits, 1)} or fewer, or export fewer."
+
+    @classmethod
     def outline(cls, study: Study) -> Outline:
         table: ModeTable = study.data(ImportedModes)
         start, has_slopes = float(table.positions[0]), table.cross_slopes is not None

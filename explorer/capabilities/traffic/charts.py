@@ -92,7 +92,7 @@ def _speeds(view: DesignView) -> list[Chart]:
 def _passage(view: DesignView) -> list[Chart]:
     (_, times), *effects = view.once(time_history).items()
     panels = [Panel([Line(times, values, width=0.6)], y=Axis(label(name)), legend="above") for name, values in effects]
-    limit, signs = _limit(view.row), "" if view.study.imported else "; downward and sagging are positive"
+    limit, signs = _limit(view.row), "; downward and sagging are positive" * view.study.structure_type.has_sections
     panels[0] = panels[0]._replace(marks=[*panels[0].marks, limit, Limit(-limit.level)])
     panels[-1] = panels[-1]._replace(x=Axis(f"Time since the first axle entered (s){signs}", times[0], times[-1]))
     title = f"The passage that sets the acceleration: {cause_of(view.row, 'acceleration')}"
