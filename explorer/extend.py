@@ -1,5 +1,6 @@
 """Lets a model of your own join, from your own script. The names in `__all__` are public."""
 
+from difflib import get_close_matches
 from typing import TypeVar
 
 from explorer.capabilities.capability import Capability
@@ -7,6 +8,7 @@ from explorer.capabilities.design import Design
 from explorer.capabilities.keys import Block, Key, Number, is_block, key
 from explorer.core.errors import StudyError
 from explorer.core.findings import Findings
+from explorer.core.units import UNITS, split_unit
 from explorer.engine import registry
 from explorer.engine.schema import schema
 from explorer.study.glossary import column_meaning
@@ -27,10 +29,17 @@ def _fault(model: type[Capability]) -> str | None:
         return f"cannot call its block {name}, which is taken. Choose another name."
     for column in filter(column_meaning, model.columns):
         return f"cannot add the column {column}, which is taken. Choose another name."
+    for name in [*model.columns, *(each.name for each in blocks[0].keys.values())]:
+        stem, unit = split_unit(name)
+        if unit.symbol and (stem.endswith("_per") or split_unit(stem)[1].symbol):
+            return f"cannot use the name {name}, whose unit is not known. End it in one of: {', '.join(UNITS)}."
     inherited = (attribute for parent in model.__mro__[: model.__mro__.index(Capability)] for attribute in vars(parent))
     for attribute in inherited:
         if attribute[0] != "_" and attribute not in _OPEN and hasattr(Capability, attribute):
             return f"cannot define {attribute}, which is not public. Rename it, or use one of: {', '.join(_OPEN)}."
+        for meant in () if attribute in _OPEN else get_close_matches(attribute, _OPEN[2:], n=1, cutoff=0.85):
+            if attribute[0] != "_":
+                return f"has {attribute}, which nothing would call. Did you mean {meant}?"
     return None
 
 

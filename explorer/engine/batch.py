@@ -47,12 +47,14 @@ _ExactItem = tuple[Mapping[str, Array], Peaks | None, list[Reversals] | None, So
 
 def _checked(study: Study, found: Findings, varied: Mapping[str, ArrayLike]) -> Findings:
     may_be_endless = tuple(ending for each in study.capabilities for ending in each.may_be_endless)
+    own = "".join(f"what {type(model).__name__} returns, and " for model in study.own_models)
+    suspects = f"{own}the inputs' sizes and units"
     reasons: dict[int, str] = {}
     for name, column in found.columns.items():
         if isinstance(column, np.ndarray):
             allowed = np.isfinite(column) | (name.endswith(may_be_endless) & (column == np.inf))
             for row in set(np.flatnonzero(~allowed).tolist()) - set(reasons):
-                reasons[row] = f"{name} is not finite for {describe(varied, row)}. Check the inputs' sizes and units."
+                reasons[row] = f"{name} is not finite for {describe(varied, row)}. Check {suspects}."
     refuse(sorted(reasons), reasons.__getitem__)
     return found
 

@@ -215,8 +215,8 @@ def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = 
         np.flatnonzero(~((steps <= resolution.MOST_STEPS) & (steps <= work / speeds))),
         lambda row: (
             f"For {describe(varied, row)}, at {preview.frequency[row]:.3g} Hz, a train takes {steps[row]:.1e} steps at "
-            f"each of {speeds[row]:.0f} speeds; the limits are {resolution.MOST_STEPS:.0e} steps and {work:.0e} in all. "
-            "Check the units, raise the lowest traffic.speed_kmh or fatigue speed, or lower analysis.modes."
+            f"each of {speeds[row]:.0f} speeds; the limits are {resolution.MOST_STEPS:.0e} steps and {work:.0e} in "
+            "all. Check the units, raise the lowest traffic.speed_kmh or fatigue speed, or lower analysis.modes."
         ),
     )
     if study.is_coupled:

@@ -10,6 +10,7 @@ from explorer.codes.en1993_1_9 import FASTENERS
 from explorer.core.charts import Chart
 from explorer.core.devices import in_parallel
 from explorer.core.errors import StudyError
+from explorer.engine import registry
 from explorer.engine.settings import Fit, Optimise
 from explorer.engine.view import View, lives_in
 from explorer.files import Columns
@@ -27,6 +28,8 @@ Task = Callable[[], list[Chart]]  # may run beside the others
 
 def study_of(manifest: Mapping[str, Any]) -> Study:
     """The study of stored results. It must still have the same input files."""
+    for block in set(manifest.get("own_models", ())) - set(registry.USERS):
+        raise StudyError(f"the block {block} is a user's own model. Do this in the script that registers it.")
     study = load_study(manifest["resolved"], verb=manifest["verb"])
     if manifest["format_version"] == 1:
         is_the_same = study.fingerprint(manifest["verb"]) == manifest["fingerprint"]

@@ -28,7 +28,7 @@ class Prices(Block, at="prices"):
 
 class Cost(Capability):
     keys = (Prices,)
-    columns = {"cost": "Price", "paint_mm": "Paint", "budget_utilisation": "Cost over the budget"}  # noqa: RUF012
+    columns = {"cost": "Price", "paint_mm": "Paint"}  # noqa: RUF012
 
     def evaluate(self, design, found):
         prices = design[Prices]
@@ -65,6 +65,8 @@ def test_a_cost_is_swept_and_joins_the_verdict(tmp_path):
     assert "own model, Cost" in found.notes[0] and found.notes[1].endswith("depends on them: prices.currency.")
     registry.USERS.clear()
     assert explorer.load(tmp_path / "out").cost.tolist() == found.cost.tolist()
+    with pytest.raises(StudyError, match="the script that registers it"):
+        explorer.load(tmp_path / "out").time_history(row=0)
 
 
 def test_a_cost_is_optimised():
@@ -116,6 +118,11 @@ class Taken(Block, at="bridge"):
         ({"keys": Prices}, "with the comma"),
         ({"keys": (Taken,)}, "block bridge, which is taken"),
         ({"columns": {"life_years": "Mine"}}, "column life_years, which is taken"),
+        ({"columns": {"cost_per_km": "Mine"}}, "whose unit is not known"),
+        ({"columns": {"soft_kn_mrad": "Mine"}}, "whose unit is not known"),
+        ({"cycle_damge": lambda self: 0}, "Did you mean cycle_damage"),
+        ({"evaluate": lambda self, design, found: found.columns["moment_knm"]}, "which this study lacks"),
+        ({"evaluate": lambda self, design, found: found.add_check("a", 1, 2, unit="MPa", clause="")}, "mean mpa"),
         ({"modes": lambda self, design, modes: modes}, "cannot define modes"),
         ({"evaluate": lambda self, design, found: found.add("other", 1.0)}, "does not declare it"),
         ({"evaluate": lambda self, design, found: found.add("frequency_hz", 1.0)}, "not its own"),
@@ -127,3 +134,37 @@ def test_a_faulty_model_is_refused_by_name(declared, message):
     with pytest.raises(StudyError, match=message):
         register(type("Faulty", (Cost,), declared))
         explorer.check(BEAM | {"prices": {"deck_per_kg": 1}})
+
+
+@pytest.mark.parametrize("at_least", [False, True])
+def test_a_check_keeps_its_inequality_at_every_sign(at_least):
+    class Reaction(Block, at="reaction"):
+        value: Key[Number] = key("Value", "kn")
+        limit: Key[Number] = key("Limit", "kn")
+
+    def evaluate(self, design, found):
+        found.add_check("uplift", *design[Reaction], unit="kn", clause="", at_least=at_least)
+
+    register(type("Uplift", (Capability,), {"keys": (Reaction,), "evaluate": evaluate}))
+    sizes = [-50, -10, -5, 0, 1e-3, 5, 10, 50]
+    found = explorer.sweep(BEAM | {"sweep": {"reaction": {"limit_kn": sizes, "value_kn": sizes}}})
+    value, limit = found["reaction.value_kn"], found["reaction.limit_kn"]
+    assert found.passes.tolist() == (value >= limit if at_least else value <= limit).tolist()
+    steps = found.utilisation.to_numpy().reshape(8, 8)
+    assert ((steps[:, 1:] - steps[:, :-1]) * (-1 if at_least else 1) > 0).all()
+
+
+@pytest.mark.parametrize(
+    ("hook", "message"),
+    [
+        ({"cycle_damage": lambda self, design, ranges, category, damage: -damage}, "what Faulty returns"),
+        ({"cycle_damage": lambda self, design, ranges, category, damage: damage.sum()}, "each of the ranges"),
+        ({"cycle_damage": lambda self, design, ranges, category, damage: None}, "each of the ranges"),
+        ({"stress_factor": lambda self, design: -1.0}, "what Faulty returns"),
+    ],
+)
+def test_an_impossible_damage_or_stress_is_refused(hook, message):
+    register(type("Faulty", (OneSlope,), hook))
+    mix = [{"vehicle": "D5", "per_day": 10}]
+    with pytest.raises(StudyError, match=message):
+        explorer.check(girder({"mix": mix, "required_life_years": 100}, basquin={"slope": 3}))

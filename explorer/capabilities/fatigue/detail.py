@@ -5,6 +5,7 @@ Era 0 is today, and era 1 is the past, before any retrofit.
 """
 
 import math
+from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -23,6 +24,7 @@ from explorer.capabilities.frp import plate
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.joints.keys import Joint
 from explorer.codes import en1993_1_9, road
+from explorer.core.errors import StudyError
 from explorer.core.numerics import ratio_or
 from explorer.physics.fatigue.curves import RIVETED_MEAN_STRESS, Curve, riveted_range
 from explorer.physics.structures.section import compression_from_prestress
@@ -83,9 +85,22 @@ def stress_per_moment(design: Design, era: int) -> Array:
     return scales.at[0].add(plate_action(design) * (plated.stress_per_moment(_heights(design)[0]) - scales[0]))
 
 
+def _sound(model: Capability, hook: str, value: Any, shape: tuple[int, ...]) -> Array:
+    """A negative value becomes NaN, for which the design is refused."""
+    if value is None or jnp.shape(value) != shape:
+        wanted = "one value for each of the ranges" if shape else "one number"
+        raise StudyError(f"{type(model).__name__}.{hook} must return {wanted}. Check its last line.")
+    return jnp.where(value >= 0, value, np.nan)
+
+
+def _stress_factor(design: Design) -> Array | float:
+    acting = [each for each in design.study.capabilities if overrides(each, Capability.stress_factor)]
+    return math.prod(_sound(each, "stress_factor", each.stress_factor(design), ()) for each in acting)
+
+
 def stress_scales(design: Design, era: int) -> Array:
     """Stress at each site for a unit of what is counted: a moment, or else a stress."""
-    patch = 1.0 if era else math.prod(each.stress_factor(design) for each in design.study.capabilities)
+    patch = 1.0 if era else _stress_factor(design)
     if not (is_on_the_beam(design) and design.gives_stress):  # λ₁ is a ratio of stresses, so it needs no section
         return jnp.ones(1) * patch
     ends = has_plate_ends(design) and plate.has_a_plate(design)  # with no plate, there are none
@@ -182,7 +197,7 @@ def cycle_damage(design: Design, category: Array, ranges: Array) -> Array:
     damage = curve(design, category).damage(ranges)
     for rule in _own_rules(design):  # which is spared the empty slots, where a power has no derivative
         own = rule.cycle_damage(design, jnp.where(ranges > 0, ranges, category), category, damage)
-        damage = jnp.where(ranges > 0, own, 0.0)
+        damage = jnp.where(ranges > 0, _sound(rule, "cycle_damage", own, damage.shape), 0 * ranges)
     return damage
 
 
