@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 import explorer  # noqa: F401  # before JAX, whose flags it sets
 
@@ -37,6 +38,12 @@ def sweeps(folder):
             report(f"{count} modes, two dampings", *(run("sweep", study, cache=cache) for _ in range(2)))
 
 
+def of_fixed_length(*arguments, run_of=kernel.run_of):
+    """The C loop does not know for how long to follow the ringing, so neither side goes on past the usual end."""
+    way = run_of(*arguments)
+    return way._replace(latest=way.end + 0 * way.latest)
+
+
 def inputs_of_the_loop(curve, axles, wavelengths):
     """The arguments of recurrence.c, and the rows of each effect."""
     system, way = curve.system, kernel.run_of(curve, axles, wavelengths, COARSE.steps_per_wave, None)
@@ -57,6 +64,7 @@ def inputs_of_the_loop(curve, axles, wavelengths):
     return [np.ascontiguousarray(array, np.float32) for array in arrays], read.by_effect
 
 
+@patch.object(kernel, "run_of", of_fixed_length)
 def beside_c(name, study, folder):
     """One coarse tile of HSLM-A1. Ours also builds the forces, and keeps each peak's instant and bounds."""
     study = load_study(study, verb="sweep")
