@@ -33,11 +33,12 @@ class Tuning(NamedTuple):
     side_by_side: bool  # vectorise over a batch, rather than loop over it
     batch: int  # items in one call
     curves: int  # response curves in one worker's job
+    tabulated: int  # and the most of them, if each has tables
 
 
 # A CPU wants one tile at a time in its cache. On a GPU each loop iteration costs a launch.
-CPU = Tuning(side_by_side=False, batch=128, curves=8)
-ACCELERATOR = Tuning(side_by_side=True, batch=2048, curves=512)
+CPU = Tuning(side_by_side=False, batch=256, curves=32, tabulated=8)
+ACCELERATOR = Tuning(side_by_side=True, batch=2048, curves=512, tabulated=512)
 
 
 def tuning() -> Tuning:

@@ -182,7 +182,7 @@ def test_other_layouts_find_the_same_peaks(monkeypatch):
     cases, trains = [random_case("close modes", random)], random_trains(random, 3)
     expected = searched(cases, trains)[1]
     assert searched(cases, trains, once=True)[1].value == pytest.approx(expected.value, rel=1e-3)
-    monkeypatch.setattr(devices, "tuning", lambda: devices.ACCELERATOR._replace(batch=2, curves=1))
+    monkeypatch.setattr(devices, "tuning", lambda: devices.ACCELERATOR._replace(batch=2, curves=1, tabulated=1))
     assert searched(cases, trains)[1].value == pytest.approx(expected.value, rel=1e-3)
 
 

@@ -28,7 +28,7 @@ FINE = Level(24.0, 12, 16, 5e-4)
 MOST_STEPS = 5e7  # of one crossing
 _STEPS_PER_HALF_WAVE = 6  # times the level's steps per wave: the static moment has a kink to catch
 _CLOSER_FOR_JUMPS = 5  # a peak on the edge of a jump is missed in proportion to the step, not to its square
-# When an effect is read alone, at the finest level.
+# At the finest level. Effects that are read together take the shortest.
 _LONGER_STEPS = {"acceleration": 1.5, "deflection": 3.0, "moment": 1.5, "end_rotation": 3.0}
 _COARSE_SPACING = 2.0  # in half-widths of the sharpest resonance
 # The share of a static effect that may be missed between two steps, and between two places, per unit of their size.
@@ -60,8 +60,9 @@ def step_length(
     system = crossing.system
     if system.steps_on:
         steps_per_wave *= jnp.where(steps_per_wave > COARSE.steps_per_wave, _CLOSER_FOR_JUMPS, 1)
-    elif only is not None:
-        longer = jnp.array([_LONGER_STEPS.get(_kind(effect), 1.0) for effect in system.effects])[only]
+    else:
+        each = [_LONGER_STEPS.get(_kind(effect), 1.0) for effect in system.effects]
+        longer = min(each) if only is None else jnp.array(each)[only]
         steps_per_wave /= jnp.where(steps_per_wave < FINE.steps_per_wave, 1.0, longer)
     half_wave = system.length / max(system.half_waves, 3)
     return minimum(wavelength / system.ratios.max(), half_wave / _STEPS_PER_HALF_WAVE) / steps_per_wave

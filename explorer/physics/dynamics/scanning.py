@@ -28,7 +28,7 @@ from explorer.physics.dynamics.tiling import tiled
 from explorer.physics.traffic.trains import Axles
 
 _MOST_TILES = 256  # in a batch. More would differ too much in length
-_TABLE_BYTES = 2**21  # of one job, for each of the tuning's curves
+_TABLE_BYTES = 2**21  # of one job, for each curve that it may have
 
 
 _Tile = tuple[Array, Array, Array, Array, Focus | None]  # its curve, train, wavelengths, their spacings, and its focus
@@ -45,10 +45,9 @@ class Samples(NamedTuple):
 
 def curves_in_a_job(curves: Crossing) -> int:
     """It follows from the shapes alone, so that one design and a sweep share their compiled code."""
-    most = devices.tuning().curves
     if not curves.needs_tables:
-        return most
-    system = curves.system
+        return devices.tuning().curves
+    system, most = curves.system, devices.tuning().tabulated
     places = FINE.places_per_half_wave * max(system.half_waves, 3) if curves.place is None else 1
     table = 4 * table_cells(system.half_waves) * (system.damping.shape[-1] + places * len(system.effects))
     return int(np.clip(most * _TABLE_BYTES // table // 4, 1, most))
