@@ -12,14 +12,14 @@ from explorer.report.optimise_figures import front_figure
 from explorer.report.pictures import Figures, Sketch, sketch
 from explorer.report.selection import Rows, swept_keys
 from explorer.report.sensitivity_figures import sensitivity_figures
-from explorer.report.sweep_figures import output_figures, space_of, verdict_figures
+from explorer.report.sweep_figures import output_figures, screening_figures, space_of, verdict_figures
 
 
 def sketches_of_rows(rows: Rows, about: Mapping[str, Any]) -> list[Sketch]:
     match rows.manifest["verb"]:
         case "sweep":
-            space = space_of(rows.manifest, about)
-            return [partial(draw, space, rows.selected()) for draw in (verdict_figures, output_figures)]
+            shown = space_of(rows.manifest, about), rows.selected()
+            return [partial(draw, *shown) for draw in (screening_figures, verdict_figures, output_figures)]
         case "sensitivity":
             return [partial(sensitivity_figures, rows.whole, about["outputs"])]
         case "calibrate":

@@ -221,10 +221,15 @@ def _marked_if_thinned(figures: dict[str, Figure], shown: int, total: int) -> di
     return figures
 
 
-def verdict_figures(space: Space, selection: Selection) -> dict[str, Figure]:
-    (frame, keys), figures = _frame_and_keys(space, selection), {}
+def screening_figures(space: Space, selection: Selection) -> dict[str, Figure]:
+    frame, figures = style.frame_of(selection.shown), {}
     if "name" in frame and "passes" in frame and len(space.factors) == 2 and frame["name"].nunique() <= _MOST_NAMES:
         figures["screening"] = screening_chart(frame, space.factors[1][0])
+    return _marked_if_thinned(figures, len(frame), selection.total)
+
+
+def verdict_figures(space: Space, selection: Selection) -> dict[str, Figure]:
+    (frame, keys), figures = _frame_and_keys(space, selection), {}
     if len(keys) > 1 and "passes" in frame:
         figures["pass-fail"] = pass_fail_maps(frame, keys) if space.is_grid else pass_fail_scatter(frame, keys)
     return _marked_if_thinned(figures, len(frame), selection.total)

@@ -119,9 +119,10 @@ class Problem:
         found = evaluate_many(self.study, self._in_every_scenario(points, materials), sizes=sizes)
         return self._local(points, found, None)
 
-    def prepare(self, points: Any) -> None:
-        """Compile the exact model in the background, unless designs among these points need other sizes of it."""
-        middle = self._in_every_scenario(points.mean(axis=0, keepdims=True), {})
+    def prepare(self, count: int) -> None:
+        """Compile the exact model in the background, unless some of this many designs need other sizes of it."""
+        points = np.clip(np.random.default_rng(0).uniform(-0.05, 1.05, (count, len(self.keys))), 0, 1)
+        middle = self._in_every_scenario(np.full((1, len(self.keys)), 0.5), {})
 
         def evaluate_the_middle() -> None:
             if sizes_across(self.study, middle) == sizes_across(self.study, self._in_every_scenario(points, {})):

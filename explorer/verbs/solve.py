@@ -91,9 +91,9 @@ def _promising(seeds: Local, count: int) -> Any:
 def _continuous(problem: Problem) -> Solution:
     block, dimensions = problem.study.get(Optimise), len(problem.keys)
     assert block
-    samples = _box_samples(block.samples or min(max(16 * 2**dimensions, 192), 2048), dimensions, block.seed)
-    problem.prepare(samples)
-    seeds = problem.scan(samples, {})
+    count = block.samples or min(max(16 * 2**dimensions, 192), 2048)
+    problem.prepare(count)
+    seeds = problem.scan(_box_samples(count, dimensions, block.seed), {})
     starts = seeds.point[_promising(seeds, block.starts)]
 
     def best_from(starts: Any) -> tuple[Local, list[Local]]:
