@@ -103,4 +103,6 @@ class TunedMassDamper(Capability):
         if design.tracks is not None and Damper.offset not in design:
             where = "under the track" if len(design.tracks) == 1 else "at the shear centre, where it damps no torsion"
             found.note(f"The damper hangs {where}. {Damper.offset} moves it.")
+        if not design.study.is_dynamic:
+            found.warn("the damper changes no response here: it needs a traffic block, or fatigue.method=dynamic")
         found.note("A damper acts on the kept modes, and only once a resonance has built up. Its weight is left out.")

@@ -1,6 +1,7 @@
 """What a crack needs of a study."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from jax import Array
 
@@ -17,7 +18,7 @@ from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, Material
 from explorer.capabilities.fatigue.spectrum import DetailCycles, daily_cycles
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.joints.keys import Joint
-from explorer.capabilities.keys import Name
+from explorer.capabilities.keys import Key, Name
 from explorer.capabilities.patch import Patch
 from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.response import Response
@@ -110,6 +111,10 @@ class CrackGrowth(FromCycles):
 
     def review(self, study: Study) -> Iterable[str]:
         return table.warnings if (table := study.data(Crack)) else ()
+
+    def counts(self, design: Design) -> Mapping[Key[Any], bool]:
+        study = design.study
+        return {Crack.peak_stress: _has_a_critical_size(study), Crack.welded: _is_by_bs7910(study[Crack])}
 
     def evaluate(self, design: Design, found: Findings) -> Propagation | None:
         cycles, response = design.result(DetailCycles), design.result(Response)

@@ -62,8 +62,9 @@ def determinant_length(design: Design) -> Array:
 
 def nominal_speeds(design: Design, services: list[Service]) -> Array:
     def speed(service: Service) -> Array | float:
-        own = design.get(MixEntry.speed.under(service.key), service.speed)
-        return design.get(Fatigue.speed, own) if service.key.startswith(Fatigue.mix) else own
+        if service.key.startswith(Fatigue.mix) and Fatigue.speed in design:
+            return design[Fatigue.speed]
+        return design.get(MixEntry.speed.under(service.key), service.speed)
 
     return jnp.stack([speed(service) for service in services])
 
