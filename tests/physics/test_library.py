@@ -1,5 +1,7 @@
 """`explorer.physics`, as a researcher uses it."""
 
+import ast
+import builtins
 import doctest
 import subprocess
 import sys
@@ -83,6 +85,17 @@ print(*sorted({name.split(".")[1] for name in sys.modules if name.startswith("ex
 def test_each_public_name_has_an_example_and_no_other_is_offered():
     assert all(doctest.DocTestParser().get_examples(getattr(physics, name).__doc__) for name in physics.__all__)
     assert not hasattr(physics, "worst_case")
+
+
+@pytest.mark.parametrize("name", physics.__all__)
+def test_an_example_needs_no_import_but_that_of_its_own_name(name):
+    examples = doctest.DocTestParser().get_examples(getattr(physics, name).__doc__)
+    nodes = list(ast.walk(ast.parse("".join(example.source for example in examples))))
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    made = {node.id for node in names if isinstance(node.ctx, ast.Store)}
+    made |= {node.arg for node in nodes if isinstance(node, ast.arg)}
+    made |= {node.asname or node.name for node in nodes if isinstance(node, ast.alias)}
+    assert {node.id for node in names} <= {name, *made, *dir(builtins)}
 
 
 def test_the_worst_acceleration_and_its_gradient_are_those_of_a_study():
@@ -358,6 +371,8 @@ def damped(modes, at=9):
         (lambda: physics.sn_curve(71e6, knee_cycles=1e9), "beyond cutoff_cycles"),
         (lambda: physics.miner_damage(physics.sn_curve(71e6), [1e6, 2e6], [1, 2, 3]), "each of the 2 ranges"),
         (lambda: crack(paris_c=6.9e-12), r"Divide a constant for MPa√m by 1e6\^3"),
+        (lambda: physics.miner_damage(physics.sn_curve(71e6), [80, 0]), "80 MPa is 80e6"),
+        (lambda: physics.train([0, 3], 170), "170 kN is 170e3"),
         (lambda: crack(threshold=2), "2 MPa√m is 2e6"),
         (lambda: crack(initial=0.03), "beyond final"),
         (lambda: crack(geometry_factor=lambda size: jnp.sqrt(0.01 - size)), "from initial to final"),

@@ -26,6 +26,7 @@ from explorer.physics.fatigue.growth import Growth
 
 _Factor: TypeAlias = ArrayLike | Callable[[Array], Array]
 _MPA = 1e6
+_MOST_MPA = 2000  # of any range in steel
 _FASTEST = 1e-3  # m a cycle at 10 MPa√m, which is thousands of times that of any steel
 
 
@@ -78,6 +79,8 @@ def _spectrum(ranges: Given, counts: Given) -> tuple[Array, Array]:
     stresses = jnp.atleast_1d(not_negative("ranges", ranges, "Pa", ndim=None))
     if stresses.ndim > 1:
         raise ValueError(f"ranges has the shape {stresses.shape}. Flatten it, or take its rows with jax.vmap.")
+    message = "ranges is {}, which looks like MPa. Give them in Pa: 80 MPa is 80e6."
+    stresses *= guard(lambda x: (x.max() < 1) | (x.max() > _MOST_MPA), message, stresses)
     return stresses, one_or_each("counts", not_negative("counts", counts, "cycles", ndim=None), len(stresses), "ranges")
 
 
@@ -86,6 +89,7 @@ def miner_damage(curve: Curve, ranges: Given, counts: Given = 1) -> Array:
 
     D = Σ nᵢ/N(Δσᵢ): the Palmgren–Miner sum of EN 1993-1-9 A.5, with no partial factor.
 
+    >>> from explorer.physics import sn_curve
     >>> round(float(miner_damage(sn_curve(71e6), [71e6, 20e6], [1e6, 1e9])), 6)
     0.5
     """

@@ -47,6 +47,7 @@ def plated_section(section: Section, plate: Plate) -> Section:
     With n = Eₚ/E, and d from the section's centroid to the plate's, the parallel-axis theorem gives A′ = A + n·Aₚ and
     I′ = I + n·Iₚ + d²·A·n·Aₚ/A′. The centroid drops by d·n·Aₚ/A′.
 
+    >>> from explorer.physics import plate, section
     >>> girder = section(modulus=210e9, area=0.28, inertia=0.22, bottom=0.95)
     >>> cfrp = plate(modulus=450e9, width=1.4, thickness=0.006, adhesive=0.001)
     >>> round(float(plated_section(girder, cfrp).stiffness / girder.stiffness), 3)
@@ -76,6 +77,7 @@ def bond_stresses(
     elastic solution of Smith and Teng (2001), with the thermal term of Deng, Lee and Moy (2004). It holds for a plate
     much longer than 1/λ.
 
+    >>> from explorer.physics import plate, section
     >>> girder = section(modulus=210e9, area=0.28, inertia=0.22, bottom=0.95)
     >>> cfrp = plate(modulus=450e9, width=1.4, thickness=0.006, adhesive=0.001)
     >>> end = bond_stresses(girder, cfrp, adhesive_modulus=10e9, adhesive_shear_modulus=3.7e9, moment=1e6, shear=5e5)

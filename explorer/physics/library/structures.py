@@ -165,6 +165,7 @@ def imported_modes(
     splines join the points. Static effects are sums over these modes too, so a moment needs many. Only `damping` may
     be traced. Each call's result is compiled anew, so keep it.
 
+    >>> import numpy as np
     >>> x = np.linspace(0, 20, 21)
     >>> modes = imported_modes(x, [4, 16], np.sin(np.outer([1, 2], np.pi * x / 20)), modal_masses=2e5, damping=0.01)
     >>> modes.shapes(5.0).round(3).tolist()
@@ -201,7 +202,7 @@ def with_damper(modes: Modes, mass: Given, frequency: Given, damping: Given, *, 
     z̈ + 2ζω·(ż − ẇ) + ω²·(z − w) = 0, where w is the deck's deflection there. It is coupled exactly to all the kept
     modes. For a mass ratio μ, Den Hartog's optimum is f = f₁/(1 + μ) and ζ = √(3μ/(8·(1 + μ)³)).
 
-    >>> from explorer.physics import time_history, trains
+    >>> from explorer.physics import beam, time_history, trains
     >>> bare = beam([20], stiffness=2.075e10, mass=20_000, damping=0.01).modes(1)
     >>> damped = with_damper(bare, mass=4000, frequency=3.92, damping=0.084, at=10)
     >>> round(float(abs(time_history(damped, trains("HSLM-A1"), speed=72, at=10).acceleration).max()), 1)

@@ -8,7 +8,7 @@ from jax import Array
 
 from explorer.core.errors import suggestion
 from explorer.core.numerics import static_field
-from explorer.physics.arguments import Given, checked, one_or_each, positive
+from explorer.physics.arguments import Given, checked, guard, one_or_each, positive
 from explorer.physics.traffic.trains import built_in, named
 
 _CHOSEN_BY_SPAN = ("HSLM", "HSLM-B")
@@ -39,6 +39,10 @@ def train(positions: Given, loads: Given, name: str = "train") -> Train:
     """
     places = checked("positions", positions, "each axle's position in m", ndim=1)
     forces = one_or_each("loads", positive("loads", loads, "N", ndim=None), len(places), "axles")
+    message = (
+        "loads is {}, which looks like kN. Give them in N: 170 kN is 170e3. For less, give 1 and scale the results."
+    )
+    forces *= guard(lambda x: (x.max() < 10) | (x.max() > 500), message, forces)
     order = jnp.argsort(places, stable=True)
     return Train(places[order] - places[order[0]], forces[order], name)
 
