@@ -18,6 +18,7 @@ from explorer.capabilities.roads.keys import Road
 from explorer.capabilities.traffic.keys import Traffic, is_sprung
 from explorer.core import dotted
 from explorer.core.designs import Designs, Spread
+from explorer.core.digests import script_digest
 from explorer.core.errors import refuse_disorder
 from explorer.files import yaml_files
 from explorer.physics.traffic.trains import Train
@@ -92,6 +93,11 @@ class Study(Given):
     def own_models(self) -> list[Capability]:
         """The user's."""
         return [each for each in self.capabilities if not type(each).__module__.startswith("explorer.")]
+
+    @cached_property
+    def own_digests(self) -> dict[str, str]:
+        """Of each one's code, by its block."""
+        return {str(each.keys[0]): script_digest(type(each), Capability) for each in self.own_models}
 
     @property
     def changing(self) -> list[str]:
@@ -195,4 +201,5 @@ class Study(Given):
         digest = hashlib.sha256(json.dumps([verb, computed], sort_keys=True).encode())
         for name in self.files.values():
             digest.update(Path(name).read_bytes())
+        digest.update("".join(self.own_digests.values()).encode())
         return digest.hexdigest()

@@ -2,8 +2,10 @@
 
 import dataclasses
 import hashlib
+import inspect
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from enum import Enum
 from functools import partial
 from pathlib import PurePath
@@ -73,3 +75,31 @@ def _parts(thing: Any) -> Any:
         case _ if hasattr(thing, "model_fields_set"):  # pydantic's, which the physics does not import
             return list(thing), thing.model_fields_set
     raise OpaqueError(type(thing))
+
+
+def _names_in(code: CodeType) -> list[str]:
+    return [
+        *code.co_names,
+        *(name for each in code.co_consts if isinstance(each, CodeType) for name in _names_in(each)),
+    ]
+
+
+def script_digest(kind: type, base: type) -> str:
+    """Of what a class adds to `base`, with the values and helpers of its script that it names, but no library."""
+    classes = kind.__mro__[: kind.__mro__.index(base)]
+    modules, seen, found = {each.__module__ for each in classes}, set(), hashlib.sha256()
+    waiting: list[Any] = list(classes)
+    while waiting:
+        thing = inspect.unwrap(waiting.pop())
+        if not isinstance(thing, type | FunctionType):
+            with suppress(OpaqueError):
+                found.update(digest(thing))
+        elif thing.__module__ in modules and thing not in seen:
+            seen.add(thing)
+            if isinstance(thing, type):
+                waiting += [value for name, value in vars(thing).items() if not name.startswith("__")]
+            else:
+                named = [thing.__globals__.get(name) for name in _names_in(thing.__code__)]
+                held = [cell.cell_contents for cell in thing.__closure__ or ()]
+                waiting += [thing.__code__, thing.__defaults__, thing.__kwdefaults__, *named, *held]
+    return found.hexdigest()[:16]

@@ -8,13 +8,14 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from explorer.capabilities.capability import Capability
+from explorer.capabilities.capability import Capability, overrides
 from explorer.capabilities.design import Design
 from explorer.core.errors import StudyError, suggestion
 from explorer.core.findings import Findings
 from explorer.core.units import UNITS
 
 _LEAST_SHARE = 1e-3  # of a lower limit, under which the utilisation goes on in a straight line
+_ENDLESS = 1e6  # times the limit: what stands for an infinite value, such as a life
 
 
 class _Columns(OrderedDict[str, Any]):
@@ -25,6 +26,7 @@ class _Columns(OrderedDict[str, Any]):
 def _utilisation(value: Array, limit: Array, at_least: bool) -> Array:
     """The usual ratio. Where signs would spoil that, a line that passes 1 where the criterion is just met."""
     size = jnp.where(limit == 0, 1.0, jnp.abs(limit))
+    value = jnp.where(jnp.isinf(value), limit + jnp.sign(value) * _ENDLESS * size, value)
     line = 1 + (limit - value if at_least else value - limit) / size
     if not at_least:
         return jnp.where(limit > 0, value / size, line)
@@ -60,3 +62,5 @@ def add_own(found: Findings, design: Design, model: Capability) -> None:
             raise StudyError(f"{name} gives an array for {label!r}. Give one value: it sees one design at a time.")
     vars(found).update(vars(own), columns=OrderedDict(own.columns))
     found.note(f"The block {model.keys[0]} is the user's own model, {name}. Bridge Explorer has not validated it.")
+    if overrides(model, Capability.cycle_damage):
+        found.note(f"The damage of each cycle is that which {name} gives, in place of that by fatigue.curve.")

@@ -11,6 +11,8 @@ from explorer.engine.settings import Fit, Run
 
 
 def _limits_of_own_models(study: Study) -> Iterator[str]:
+    if len(rules := [str(each.keys[0]) for each in study.own_models if overrides(each, Capability.cycle_damage)]) > 1:
+        yield f"{' and '.join(rules)} each have an S-N rule of your own. Keep one of them in the study."
     for model in study.own_models:
         name, has_a_curve = f"{model.keys[0]}, a model of your own,", overrides(model, Capability.cycle_damage)
         for key in [key for key in (Run.workers, Run.scheduler) if key in study]:

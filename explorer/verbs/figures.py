@@ -27,10 +27,12 @@ Task = Callable[[], list[Chart]]  # may run beside the others
 
 
 def study_of(manifest: Mapping[str, Any]) -> Study:
-    """The study of stored results. It must still have the same input files."""
+    """The study of stored results. It must still have the same input files and own models."""
     for block in set(manifest.get("own_models", ())) - set(registry.USERS):
         raise StudyError(f"the block {block} is a user's own model. Do this in the script that registers it.")
     study = load_study(manifest["resolved"], verb=manifest["verb"])
+    for block in [block for block, code in study.own_digests.items() if code != manifest["own_models"][block]]:
+        raise StudyError(f"the model of the block {block}, or Python, has changed since the run. Run the study again.")
     if manifest["format_version"] == 1:
         is_the_same = study.fingerprint(manifest["verb"]) == manifest["fingerprint"]
     else:

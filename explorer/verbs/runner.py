@@ -56,7 +56,7 @@ def described(verb: str, study: Study, outcome: Outcome, rows: int) -> dict[str,
         },
         "resolved": study.repeatable,
         "input_files": study.file_digests,
-        "own_models": [str(model.keys[0]) for model in study.own_models],
+        "own_models": study.own_digests,
         "defaults": study.defaults,
         "rows": rows,
         "factors": [

@@ -8,6 +8,7 @@ from conftest import BEAM, assert_gradients, girder
 
 import explorer
 from explorer import StudyError
+from explorer.core.digests import script_digest
 from explorer.engine import registry
 from explorer.extend import Block, Capability, Key, Number, key, register
 
@@ -168,3 +169,68 @@ def test_an_impossible_damage_or_stress_is_refused(hook, message):
     mix = [{"vehicle": "D5", "per_day": 10}]
     with pytest.raises(StudyError, match=message):
         explorer.check(girder({"mix": mix, "required_life_years": 100}, basquin={"slope": 3}))
+
+
+ONE_TRAIN = {"mix": [{"vehicle": "D5", "per_day": 10}]}
+
+
+def test_stored_results_are_never_mixed_with_an_edited_model(tmp_path):
+    def with_factor(factor):
+        register(type("Scaled", (OneSlope,), {"stress_factor": lambda self, design: factor}))
+
+    study = girder(ONE_TRAIN, basquin={"slope": 3}, output={"report": False})
+    with_factor(1.0)
+    stored = explorer.check(study, out=tmp_path / "out").time_history()
+    with_factor(1.0)
+    assert explorer.load(tmp_path / "out").time_history("D5").stress_mpa.max() == pytest.approx(stored.stress_mpa.max())
+    with_factor(2.0)
+    with pytest.raises(StudyError, match="block basquin, or Python, has changed"):
+        explorer.load(tmp_path / "out").time_history("D5")
+    with pytest.raises(StudyError, match="holds another study"):
+        explorer.check(study, out=tmp_path / "out")
+
+
+SCRIPT = """
+from math import pi
+LIMIT = 1.0
+def helper(x): return [LIMIT * pi * each for each in x]
+class Model:
+    power = 2
+    @staticmethod
+    def other(): return 3
+    def hook(self, by=5): return helper([self.power * by])
+UNRELATED = 7
+"""
+
+
+@pytest.mark.parametrize("edit", ["1.0/1.5", "* each/+ each", "= 2/= 4", "return 3/return 4", "by=5/by=6", "= 7/= 8"])
+def test_any_edit_that_a_model_can_see_changes_its_digest(edit):
+    def of(script):
+        exec(script, names := {"__name__": "script"})
+        return script_digest(names["Model"], object)
+
+    assert (of(SCRIPT) == of(SCRIPT.replace(*edit.split("/")))) == (edit == "= 7/= 8")
+
+
+@pytest.mark.parametrize("at_least", [False, True])
+def test_an_endless_life_is_compared_as_any_other(at_least):
+    def evaluate(self, design, found):
+        found.add_check("lasts", found.columns["life_years"], 120, unit="years", clause="", at_least=at_least)
+
+    register(type("Lasts", (Capability,), {"keys": (Prices,), "evaluate": evaluate}))
+    found = explorer.check(girder(ONE_TRAIN | {"category_mpa": 400}, prices={"deck_per_kg": 1}))
+    assert found.life_years[0] == jnp.inf and found.passes[0] == at_least
+
+
+def test_two_rules_are_refused():
+    register(OneSlope), register(type("Other", (OneSlope,), {"keys": (Prices,)}))
+    with pytest.raises(StudyError, match="basquin and prices each have an S-N rule"):
+        explorer.check(girder(basquin={"slope": 3}, prices={"deck_per_kg": 1}))
+
+
+@pytest.mark.parametrize("scales_it", [False, True])
+def test_a_curve_that_an_own_rule_sets_aside_is_reported(scales_it):
+    hook = {"cycle_damage": lambda self, design, ranges, category, damage: 2 * damage} if scales_it else {}
+    register(type("Rule", (OneSlope,), hook))
+    notes = explorer.check(girder(ONE_TRAIN | {"curve": {"slope": 4}}, basquin={"slope": 3})).notes
+    assert any("fatigue.curve.slope" in note for note in notes) != scales_it

@@ -8,6 +8,7 @@ from explorer.capabilities.capability import Capability, Life, Relation, Require
 from explorer.capabilities.design import Design, Responses
 from explorer.capabilities.fatigue.charts import charts
 from explorer.capabilities.fatigue.data import FatigueData, read_fatigue, warnings_of_data
+from explorer.capabilities.fatigue.detail import follows_the_curve
 from explorer.capabilities.fatigue.from_cycles import FromCycles, needs_resting_stress
 from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, Material, SecondTrack, UserCurve
 from explorer.capabilities.fatigue.outputs import add_fatigue, add_place_assumptions
@@ -169,4 +170,9 @@ class FatigueLife(Capability):
         return cycles
 
     def counts(self, design: Design) -> Mapping[Key[Any], bool]:
-        return {Fatigue.direction: Fatigue.mix in design, Fatigue.speed_count: Fatigue.speed_spread in design}
+        curve = dict.fromkeys([Fatigue.curve, *UserCurve.keys.values()], follows_the_curve(design))
+        return curve | {
+            Fatigue.curve: curve[Fatigue.curve] or _is_by_aashto(design.study),
+            Fatigue.direction: Fatigue.mix in design,
+            Fatigue.speed_count: Fatigue.speed_spread in design,
+        }

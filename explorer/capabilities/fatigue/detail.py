@@ -5,8 +5,11 @@ Era 0 is today, and era 1 is the past, before any retrofit.
 """
 
 import math
+from functools import partial
+from itertools import chain
 from typing import Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -191,6 +194,15 @@ def curve(design: Design, category: Array) -> Curve:
 
 def _own_rules(design: Design) -> list[Capability]:
     return [each for each in design.study.capabilities if overrides(each, Capability.cycle_damage)]
+
+
+def follows_the_curve(design: Design) -> bool:
+    """False if a user's rule makes no use of the damage that the study's curve gives."""
+    for rule in _own_rules(design):
+        one = jnp.ones(1)
+        traced = jax.make_jaxpr(partial(rule.cycle_damage, design, one, one))(one).jaxpr
+        return any(each is traced.invars[0] for each in chain(traced.outvars, *(step.invars for step in traced.eqns)))
+    return True
 
 
 def cycle_damage(design: Design, category: Array, ranges: Array) -> Array:
