@@ -13,7 +13,7 @@ from explorer.core import devices
 from explorer.core.numerics import static_field
 from explorer.engine.preview import previewed
 from explorer.physics.dynamics import envelope, scanning
-from explorer.physics.dynamics.crossing import MOST_RING_PERIODS, Allowance, Crossing
+from explorer.physics.dynamics.crossing import MOST_RING_PERIODS, Allowance, Crossing, beats_for_longer
 from explorer.physics.dynamics.kernel import STRETCHES, Focus
 from explorer.physics.dynamics.resolution import FINE, coarse_spacing
 from explorer.physics.retrofit.damper import Damper, with_damper
@@ -153,6 +153,18 @@ def test_close_modes_beat_to_a_peak_long_after_the_train(once):
     rung_down, cut_short = (np.array([followed(each, periods) for each in wavelengths]) for periods in (60, 3))
     assert np.max(rung_down / cut_short) > 1.03
     assert searched(cases, trains, once=once)[1].value[:, 0] == pytest.approx(rung_down, rel=0.005)
+
+
+def test_every_pair_of_modes_that_peaks_after_it_is_followed_is_told():
+    random, periods, told = np.random.default_rng(8), np.arange(0, 3000, 0.25), []
+    for _ in range(200):
+        gap, damping = np.exp(random.uniform(np.log([1e-4, 2e-4]), np.log([0.05, 0.02])))
+        phase = np.pi * gap * periods + random.uniform(-0.5, 0.5)
+        beat = np.abs(np.sin(phase)) * np.exp(-2 * np.pi * damping * periods)
+        is_late = beat.max() > 1.005 * beat[periods <= MOST_RING_PERIODS].max()
+        told.append(bool(beats_for_longer(np.array([1 + gap, 4, 1, 1]), np.full(4, damping))))
+        assert told[-1] or not is_late
+    assert 20 < sum(told) < 150
 
 
 def unpruned(crossings, deck, trains, count):

@@ -26,7 +26,7 @@ from explorer.codes import en1990
 from explorer.core.devices import rows
 from explorer.core.findings import Choice, Findings
 from explorer.core.numerics import greatest, ratio_or
-from explorer.physics.dynamics.crossing import Peaks
+from explorer.physics.dynamics.crossing import MOST_RING_PERIODS, Peaks, beats_for_longer
 from explorer.physics.structures.geometry import nearest_face
 from explorer.physics.structures.modes import AT_SUPPORTS
 from explorer.physics.traffic import hslm_b
@@ -130,6 +130,11 @@ def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
         found.warn("LIR does not hold near the critical speed, 2·L·f₁", too_fast & (study.spectral_method == "lir"))
     elif not study.reads_the_whole_deck:
         found.note(READ_AT_ONE_POINT)
+    if not (study.spectral_method or (system := cases.crossing.system).is_closed_form):
+        late = (
+            f"close modes with under 0.3 % of damping may beat to a peak after the {MOST_RING_PERIODS} periods followed"
+        )
+        found.warn(late, beats_for_longer(system.ratios, system.damping))
     if design.has_moving_ends and not design.spreads_axles:
         found.warn("point loads step onto the deck's moving ends, so acceleration grows with the modes kept")
     if study[Analysis.track] == "perfect":

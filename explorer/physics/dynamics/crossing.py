@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 from jax.typing import ArrayLike
 
 from explorer.core.numerics import Numbers, maximum
@@ -15,6 +15,14 @@ from explorer.physics.traffic.trains import Axles
 
 # Of the first mode, followed after the last axle has left: always, and for as long as close modes could still beat.
 RING_PERIODS, MOST_RING_PERIODS = 3, 60
+_RUNG_OUT = 1.1  # e-foldings. A beat that starts from nothing is past its top after one
+
+
+def beats_for_longer(ratios: Numbers, damping: Numbers) -> Array:
+    """Whether two modes take longer to come into step than they are followed, and still ring by then."""
+    ratios, damping = lax.sort(jnp.broadcast_arrays(ratios, damping))
+    slips, rings = jnp.diff(ratios) * MOST_RING_PERIODS, 2 * np.pi * MOST_RING_PERIODS * ratios * damping < _RUNG_OUT
+    return jnp.any((slips > 1e-4) & (slips < 1) & (rings[..., 1:] | rings[..., :-1]))
 
 
 class Allowance(NamedTuple):
