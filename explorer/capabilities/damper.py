@@ -74,7 +74,7 @@ class TunedMassDamper(Capability):
     }
     implies = {Damper: DYNAMICS, Damper.offset: [Bridge.track_eccentricity]}
     needs_frequencies, couples_the_modes = True, "a damper"
-    masses_to_solve = 13  # its tuning is lost within a few per cent
+    masses_to_solve = 25  # its tuning is lost within a few per cent
 
     def is_one_sided(self, study: Study) -> bool:
         return study.span_count > 1

@@ -241,6 +241,29 @@ def test_a_damper_is_followed_out_of_tune_between_the_bounds_of_the_mass():
 
 
 @pytest.mark.long
+def test_a_damper_that_is_worst_at_the_lowest_speed_between_the_bounds():
+    study = passage(
+        bridge={"span_m": 15, "mass_kg_m": 10_000, "stiffness_knm2": 1e7, "damping_pct": 0.5},
+        traffic={"vehicles": ["HSLM-A1"], "speed_kmh": {"from": 204, "to": 260}, "direction": "forward"},
+        damper={"mass_kg": 1500, "frequency_hz": 7.3, "damping_pct": 4},
+    )
+    bounds = {"eurocode": {"line_speed_kmh": 200, "alpha": 1, "lighter_kg_m": 1500, "heavier_kg_m": 2500}}
+    each = explorer.sweep(study, {"sweep.bridge.mass_kg_m": {"from": 8500, "to": 12_500, "count": 97}})
+    worst = each.loc[each.acceleration_ms2.idxmax()]
+    assert worst.acceleration_speed_kmh == pytest.approx(204, abs=0.1)
+    assert explorer.sweep(study, bounds).acceleration_ms2[0] == pytest.approx(worst.acceleration_ms2, rel=0.01)
+
+
+def test_modes_that_may_beat_to_a_later_peak_get_a_warning(tmp_path):
+    positions = np.linspace(0, 20, 21)
+    (_, first), (_, second), _ = sines(positions)
+    table = written(tmp_path, rows_of(positions, [(6, first + second), (6.012, first - second)]))
+    study = passage(bridge=imported(str(table)), traffic={"vehicles": [REGULAR], "speed_kmh": 250})
+    found = explorer.sweep(study, "analysis.modes=2", "sweep.bridge.damping_pct=[0.1,0.5]")
+    assert found.warnings.str.contains("may beat to a peak after").tolist() == [True, False]
+
+
+@pytest.mark.long
 def test_the_tracks_may_be_numbered_from_either_side_and_a_train_twists_the_deck_beside_the_other_tracks_load():
     bridge = {"span_m": 20, "mass_kg_m": 14000, "stiffness_knm2": 2.5e7, "damping_pct": 1}
     bridge |= {"torsion_stiffness_knm2": 1.6e7, "rotary_mass_kgm2_m": 9e4}
