@@ -1,6 +1,7 @@
 """A digest of everything that a function holds, by value: what it closes over, down to the last array."""
 
 import dataclasses
+import dis
 import hashlib
 import inspect
 import sys
@@ -77,11 +78,9 @@ def _parts(thing: Any) -> Any:
     raise OpaqueError(type(thing))
 
 
-def _names_in(code: CodeType) -> list[str]:
-    return [
-        *code.co_names,
-        *(name for each in code.co_consts if isinstance(each, CodeType) for name in _names_in(each)),
-    ]
+def _globals_of(code: CodeType) -> list[str]:
+    own = [step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"]
+    return own + [name for each in code.co_consts if isinstance(each, CodeType) for name in _globals_of(each)]
 
 
 def script_digest(kind: type, base: type) -> str:
@@ -92,14 +91,14 @@ def script_digest(kind: type, base: type) -> str:
     while waiting:
         thing = inspect.unwrap(waiting.pop())
         if not isinstance(thing, type | FunctionType):
-            with suppress(OpaqueError):
+            with suppress(OpaqueError, RecursionError):
                 found.update(digest(thing))
         elif thing.__module__ in modules and thing not in seen:
             seen.add(thing)
             if isinstance(thing, type):
                 waiting += [value for name, value in vars(thing).items() if not name.startswith("__")]
             else:
-                named = [thing.__globals__.get(name) for name in _names_in(thing.__code__)]
+                named = [thing.__globals__.get(name) for name in _globals_of(thing.__code__)]
                 held = [cell.cell_contents for cell in thing.__closure__ or ()]
                 waiting += [thing.__code__, thing.__defaults__, thing.__kwdefaults__, *named, *held]
     return found.hexdigest()[:16]

@@ -199,7 +199,7 @@ class Model:
     @staticmethod
     def other(): return 3
     def hook(self, by=5): return helper([self.power * by])
-UNRELATED = 7
+power = 7
 """
 
 

@@ -131,10 +131,10 @@ def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
     elif not study.reads_the_whole_deck:
         found.note(READ_AT_ONE_POINT)
     if not (study.spectral_method or (system := cases.crossing.system).is_closed_form):
-        late = (
-            f"close modes with under 0.3 % of damping may beat to a peak after the {MOST_RING_PERIODS} periods followed"
+        found.warn(
+            f"close modes with hardly any damping may beat to a peak after the {MOST_RING_PERIODS} periods followed",
+            beats_for_longer(system.ratios, system.damping),
         )
-        found.warn(late, beats_for_longer(system.ratios, system.damping))
     if design.has_moving_ends and not design.spreads_axles:
         found.warn("point loads step onto the deck's moving ends, so acceleration grows with the modes kept")
     if study[Analysis.track] == "perfect":
