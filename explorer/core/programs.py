@@ -3,8 +3,8 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
-from typing import Any, NamedTuple
+from functools import cache, partial
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import jax
 import numpy as np
@@ -14,6 +14,8 @@ from explorer.core.numerics import in_full_precision
 
 runtime.mend_compiled_code()
 
+P = ParamSpec("P")
+T = TypeVar("T")
 # These shorten compiling on a CPU, where JAX's public effort levels change nothing. Only speed depends on them.
 _OPTIMISED = {"xla_cpu_use_fusion_emitters": False, "xla_backend_optimization_level": 1}
 _LIGHT = _OPTIMISED | {"xla_backend_optimization_level": 0}
@@ -47,6 +49,18 @@ def in_background(work: Callable[[], Any]) -> threading.Thread:
     thread = threading.Thread(target=quietly)
     thread.start()
     return thread
+
+
+def made_once(make: Callable[P, T]) -> Callable[P, T]:
+    """As `functools.cache`, but threads that ask at the same moment get one program, and so compile it once."""
+    cached: Callable[..., T] = cache(make)
+    lock = threading.Lock()
+
+    def in_turn(*arguments: P.args, **named: P.kwargs) -> T:
+        with lock:
+            return cached(*arguments, **named)
+
+    return in_turn
 
 
 def _with_known_options(lowered: Any, options: dict[str, Any]) -> Any:

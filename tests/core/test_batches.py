@@ -13,6 +13,7 @@ import pytest
 import explorer
 from explorer import StudyError
 from explorer.core import devices, programs
+from explorer.core.programs import made_once
 
 ITEMS = np.arange(100.0)
 
@@ -124,3 +125,13 @@ def test_the_public_function_has_no_product_in_tf32():
     products = re.findall(r"dot_general.*f32>.*", peak.lower(1.0).as_text())
     assert products
     assert all("HIGHEST" in product for product in products)
+
+
+def test_threads_that_ask_at_once_get_one_program():
+    @made_once
+    def slowly(name):
+        time.sleep(0.01)
+        return object()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert len(set(pool.map(slowly, "aaab"))) == 2

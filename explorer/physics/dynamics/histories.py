@@ -1,6 +1,5 @@
 """The reversals of many passages at once, from outside JAX. Designs with equal systems share their forces."""
 
-from functools import cache
 from typing import Any, NamedTuple
 
 import jax
@@ -10,6 +9,7 @@ from jax import Array
 from explorer.core import devices
 from explorer.core.devices import Batched, Tuning, rows
 from explorer.core.numerics import HostArray
+from explorer.core.programs import made_once
 from explorer.physics.dynamics.reversals import (
     BLOCKS_ON_AN_ACCELERATOR,
     Plan,
@@ -45,7 +45,7 @@ class Passages(NamedTuple):
     )
 
 
-@cache
+@made_once
 def _tile_runner(plan: Plan, size: int) -> Batched:
     def histories(trains: Axles, item: _Tile) -> Reversals:
         system, train, at, wavelengths, gates = item
@@ -54,7 +54,7 @@ def _tile_runner(plan: Plan, size: int) -> Batched:
     return Batched(histories, size=size, side_by_side=plan.side_by_side, key="histories")
 
 
-@cache
+@made_once
 def _forecaster(dtype: type, tuning: Tuning) -> Batched:
     def forecast(trains: Axles, item: _Tile) -> tuple[Array, Array]:
         system, train, at, wavelengths, gates = item

@@ -1,6 +1,5 @@
 """Runs the kernel from the host on any set of samples: packs them into tiles, and the tiles into batches."""
 
-from functools import cache
 from typing import NamedTuple
 
 import jax
@@ -10,6 +9,7 @@ from jax import Array
 from explorer.core import devices
 from explorer.core.devices import Batched, Tuning, rows
 from explorer.core.numerics import HostArray
+from explorer.core.programs import made_once
 from explorer.physics.dynamics.crossing import Crossing
 from explorer.physics.dynamics.gauges import Tabulated, table_cells, tabulated
 from explorer.physics.dynamics.kernel import (
@@ -57,7 +57,7 @@ def _tables(_: None, curve: Crossing) -> Crossing:
     return tabulated(curve)
 
 
-@cache
+@made_once
 def _tabulator(size: int, tuning: Tuning, light: bool) -> Batched:
     return Batched(_tables, size=size, side_by_side=tuning.side_by_side, light=light, key="tables")
 
@@ -71,7 +71,7 @@ def on_the_device(curves: Crossing, *, light: bool = True) -> Crossing:
     return jax.device_put(rows(curves, np.minimum(np.arange(size), count - 1)) if count < size else curves)
 
 
-@cache
+@made_once
 def tile_runner(places_per_half_wave: int | None, layout: Layout, tuning: Tuning) -> Batched:
     def one_tile(shared: tuple[Crossing, Axles, Array], item: _Tile) -> ResponseSpectrum:
         (curves, trains, steps_per_wave), (curve, train, wavelengths, spacing, focus) = shared, item
@@ -82,7 +82,7 @@ def tile_runner(places_per_half_wave: int | None, layout: Layout, tuning: Tuning
     return Batched(one_tile, size=min(tuning.batch, _MOST_TILES), side_by_side=tuning.side_by_side, key="peaks")
 
 
-@cache
+@made_once
 def _surveyor(block: int, tuning: Tuning) -> Batched:
     def demands(shared: tuple[Crossing, Axles, Array], item: _Tile) -> tuple[Array, Array]:
         """A tile's steps, and its `Layout.crowd`."""
