@@ -1,6 +1,7 @@
 """The cost of a gradient, and `optimise` beside SciPy's differential evolution:  python benchmarks/optimiser.py"""
 
 import time
+from dataclasses import replace
 from functools import cache
 
 import jax
@@ -72,7 +73,8 @@ if __name__ == "__main__":
         report(f"{name}, whole process", *cold_and_warm("optimise", name, *overrides))
     for name, overrides in RETROFITS.items():
         problem = read_problem(load_study(name, overrides))
-        solution, seconds = timed(lambda problem=problem: solve(problem), 1)
+        # A problem remembers the designs that it has met, so each search gets a new one.
+        solution, seconds = timed(lambda problem=problem: solve(replace(problem, known={})), 1)
         mass, theirs, calls = evolved(name, overrides, problem)
         print(f"{name}, both compiled: {solution.best.objective[0]:.2f} kg in {seconds:.2f} s")
         print(f"  differential evolution: {mass:.2f} kg in {theirs:.1f} s and {calls} calls: {theirs / seconds:.1f}x")
