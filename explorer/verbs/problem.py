@@ -121,6 +121,7 @@ class Problem:
 
     def prepare(self, count: int) -> None:
         """Compile the exact model in the background, unless some of this many designs need other sizes of it."""
+        # Not the seeds themselves: their Sobol points import SciPy, which compiling should not wait for.
         points = np.clip(np.random.default_rng(0).uniform(-0.05, 1.05, (count, len(self.keys))), 0, 1)
         middle = self._in_every_scenario(np.full((1, len(self.keys)), 0.5), {})
 
