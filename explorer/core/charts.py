@@ -82,15 +82,32 @@ class Contours(NamedTuple):
     label: str = ""
 
 
-Mark = Line | Points | Bars | Band | Limit | Region | Contours
-
-
 class Axis(NamedTuple):
     label: str = ""
     low: float | None = None
     high: float | None = None
     # "log" has plain numbers and "decades" powers of ten; "count" has whole numbers, and "bare" none.
     scale: Literal["linear", "log", "decades", "count", "bare"] = "linear"
+
+
+class Scene(NamedTuple):
+    """A structure in three dimensions, alone in its panel. x runs along the track and z is up, in m."""
+
+    points: ArrayLike  # [point, 3]
+    bars: ArrayLike  # [bar, 2] indices into points; may be empty
+    faces: ArrayLike = ()  # [face, 4]; may be empty
+    supports: ArrayLike = ()  # indices into points
+    tracks: Sequence[ArrayLike] = ()  # each rail as a line [point, 3]
+    details: Sequence[tuple[str, float, float, float]] = ()  # labelled places, such as the fatigue detail
+    plated: Sequence[ArrayLike] = ()  # stretches [2, 3] that carry FRP
+    movements: ArrayLike | None = None  # [point, 3]: a mode shape, at any scale; drawn over a faint copy at rest
+    values: ArrayLike | None = None  # [bar]: colours the bars. NaN is not assessed, and a life may be infinite
+    scale: Axis = Axis()  # of the values: their label, their limits, and "log" for lives
+    high_is_bad: bool = True  # False for lives, so that the worst bars always have the strongest colour
+    names: Sequence[str] = ()  # [bar]: the member of each bar, for hovering
+
+
+Mark = Line | Points | Bars | Band | Limit | Region | Contours | Scene
 
 
 class Panel(NamedTuple):
