@@ -8,6 +8,8 @@ import numpy as np
 
 from explorer.core.charts import Axis, Band, Bars, Chart, Contours, Limit, Line, Mark, Panel, Points, Region
 from explorer.report import style
+from explorer.report.scenes.drawing import shows_scenes
+from explorer.report.scenes.figure import scene_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -106,6 +108,8 @@ def _panel(axes: Axes, panel: Panel) -> None:
 
 
 def figure_of(chart: Chart) -> Figure:
+    if shows_scenes(chart):
+        return scene_figure(chart)
     count = len(chart.panels)
     if chart.widths:
         figure, grid = style.panels(chart.title, 1, count, size=chart.size, width_ratios=chart.widths)

@@ -49,6 +49,7 @@ def page_of(rows: Rows, pictures: Sequence[Picture], release: str, faults: Seque
         "title": _TITLES[manifest["verb"]],
         "inputs": tables.inputs(manifest),
         "pictures": pictures,
+        "has_scenes": any(picture.scenes for picture in pictures),
         "warnings": [*manifest["warnings"], *faults],
         "release": release,
         "asset": _asset,

@@ -29,6 +29,7 @@ class Picture(NamedTuple):
     caption: str
     png: bytes
     svg: bytes
+    scenes: dict[str, Any] | None = None  # for the page's script, if the reader can turn it
 
     @property
     def address(self) -> str:

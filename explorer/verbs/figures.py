@@ -19,6 +19,7 @@ from explorer.files.chunks import first_row
 from explorer.report.figures import sketches_of_charts, sketches_of_rows
 from explorer.report.painter import Painter
 from explorer.report.pictures import Picture
+from explorer.report.scenes.payload import with_scenes
 from explorer.report.selection import Rows
 from explorer.study.loading import load_study
 from explorer.verbs.outcome import Outcome
@@ -119,4 +120,4 @@ def painted(study: Study, rows: Rows, outcome: Outcome, painter: Painter) -> tup
     for charts, more in in_parallel(begin, _tasks(study, rows, outcome)):
         stored.charts.extend(charts)
         answers += more
-    return stored, [picture for answer in answers for picture in answer()]
+    return stored, with_scenes((picture for answer in answers for picture in answer()), stored.charts)

@@ -11,6 +11,7 @@ from explorer.files.stored import Stored, open_results
 from explorer.report.figures import sketches_of
 from explorer.report.page import page_of
 from explorer.report.pictures import Picture, pictures_of
+from explorer.report.scenes.payload import with_scenes
 from explorer.report.selection import Rows
 from explorer.report.tables import explained_keys
 from explorer.report.writing import kept_pictures, write_pictures
@@ -39,16 +40,18 @@ def _pictures(stored: Stored, rows: Rows) -> tuple[list[Picture], list[str]]:
     """With what could not be done."""
     kept, are_all = kept_pictures(stored)
     if are_all:
-        return kept, []
+        charts = decoded(stored.further(CHARTS))
+        return with_scenes(kept, charts.charts if charts else ()), []
     try:
-        drawn = [picture for draw in sketches_of(rows, _charts(stored, rows)) for picture in pictures_of(draw())]
+        charts = _charts(stored, rows)
+        drawn = [picture for draw in sketches_of(rows, charts) for picture in pictures_of(draw())]
     except StudyError as error:
         return kept, [f"figures are missing, and cannot be drawn: {error}"]
     pictures = list({picture.name: picture for picture in [*kept, *drawn]}.values())
     whole.write_json(
         stored.folder / MANIFEST, whole.read_json(stored.folder / MANIFEST) | write_pictures(stored, pictures)
     )
-    return pictures, []
+    return with_scenes(pictures, charts.charts), []
 
 
 def _written_again(stored: Stored) -> list[str]:

@@ -1,0 +1,1 @@
+"""Structures in three dimensions. `drawing` decides how a `Scene` looks, so that its figure and its page agree."""
