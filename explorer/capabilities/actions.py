@@ -8,6 +8,7 @@ from jax import Array
 
 from explorer.capabilities.design import Design
 from explorer.capabilities.loads import together
+from explorer.codes import en1991_2
 from explorer.core.numerics import greatest, maximum, ratio_or
 from explorer.physics.traffic.trains import Axles
 
@@ -60,6 +61,14 @@ class TrainMoments(NamedTuple):
 
     trains: Axles
     moments: Mapping[str, tuple[Array, Array]]  # "moment" is the one at `analysis.location`
+    factor: Array | None = None  # of a frame, in place of those: the deck's amplification
+    top_speed: Array | None = None
+
+    def on_a_member(self, length: Array) -> Service:
+        """With the deck's amplification, or the code's 1 + φ′ + φ″/2 for this determinant length if that is more."""
+        assert self.factor is not None and self.top_speed is not None
+        factor = maximum(self.factor, 2 * en1991_2.fatigue_factor(length, self.top_speed) - 1)
+        return Service(self.trains, factor * jnp.ones(len(self.trains.loads)), True)
 
     def service(self, design: Design, name: str = "moment") -> Service:
         """The trains, scaled up until their static moment there is that peak.

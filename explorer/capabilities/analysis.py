@@ -11,7 +11,7 @@ from explorer.capabilities.calibration.keys import Calibrate
 from explorer.capabilities.capability import Capability
 from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode
-from explorer.capabilities.keys import Key
+from explorer.capabilities.keys import Key, Trait
 from explorer.capabilities.roads.keys import Road
 from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.keys import Traffic
@@ -21,6 +21,7 @@ from explorer.core.findings import Findings
 class Method(Capability):
     keys = (Analysis,)
     implies = {Analysis.offset: [Bridge.track_eccentricity]}
+    excludes = {Analysis.cutoff: [Analysis.modes]}
 
     def applies(self, study: Study) -> bool:
         return True
@@ -30,6 +31,8 @@ class Method(Capability):
         return SimpleSpan if SimpleSpan.suits(study) else ElementBeam
 
     def conflicts(self, study: Study) -> Iterator[str]:
+        for key in () if study.structure_type.has_members else study.having(Trait.OF_A_FRAME):
+            yield f"{key} is for a frame, and this bridge is none. Remove it, or give bridge.frame or a kind of bridge."
         if not (method := study.spectral_method):
             return
         for key in [*study.not_plain, *(block for block in (Bond, Calibrate) if block in study)]:
@@ -49,6 +52,8 @@ class Method(Capability):
         study, is_moving = design.study, Traffic in design
         return {
             Analysis.modes: study.is_dynamic or design.modes_always_count,
+            Analysis.cutoff: study.is_dynamic,
+            Analysis.node: is_moving,
             Analysis.location: is_moving,
             Analysis.offset: is_moving or Eurocode in study,
             Analysis.method: is_moving,

@@ -144,6 +144,10 @@ class Capability:
         """Further tables that `check` prints, and notes on them."""
         return [], []
 
+    def cautions(self, view: "DesignView") -> list[str]:
+        """Warnings that follow from those."""
+        return []
+
     def files(self, view: "DesignView") -> Mapping[str, str]:
         """Further texts that `check` stores, by their names."""
         return {}

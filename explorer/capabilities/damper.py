@@ -1,5 +1,6 @@
 """A tuned mass damper."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -76,6 +77,10 @@ class TunedMassDamper(Capability):
     needs_frequencies, couples_the_modes = True, "a damper"
     masses_to_solve = 25  # its tuning is lost within a few per cent
 
+    def conflicts(self, study: Study) -> Iterator[str]:
+        if Damper.offset in study and study.structure_type.has_members:
+            yield f"{Damper.offset} is for a beam. On a frame the damper hangs under the tracks' middle. Remove it."
+
     def is_one_sided(self, study: Study) -> bool:
         return study.span_count > 1
 
@@ -86,7 +91,7 @@ class TunedMassDamper(Capability):
         if Damper not in design:  # as before the retrofit
             return modes
         system: Any = modes.system
-        where_it_hangs, tracks = system.basis, design.tracks
+        where_it_hangs, tracks = design.under_the_deck(system.basis), design.tracks
         if tracks is not None:  # by default under a lone track, or else at the shear centre
             offset = design.get(Damper.offset, tracks[0, 0] if len(tracks) == 1 else 0.0)
             where_it_hangs = system.basis.with_track(0.0, offset)

@@ -1,9 +1,9 @@
 """One design as a structure: all that the dynamics, fatigue and the checks may ask of a bridge of any kind."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from explorer.capabilities.bridge import places
 from explorer.capabilities.bridge.keys import Analysis, Bridge, Rayleigh, stated_length
-from explorer.capabilities.bridge.sections import CrossSection, cross_section, with_plate
+from explorer.capabilities.bridge.sections import CrossSection, cross_section, plate_on, with_plate
 from explorer.capabilities.capability import Values
 from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.given import recording
-from explorer.capabilities.inputs import Inputs
+from explorer.capabilities.inputs import Inputs, Sizes
 from explorer.capabilities.keys import Name, Trait
 from explorer.capabilities.loads import Loads, extremes_on, loads_of
 from explorer.capabilities.study import Outline, Study
@@ -27,6 +27,7 @@ from explorer.capabilities.traffic.keys import Traffic
 from explorer.codes import en1990, en1991_2
 from explorer.core.devices import rows
 from explorer.core.errors import refuse_disorder
+from explorer.core.findings import Findings
 from explorer.core.numerics import HostArray, greatest, least, maximum, minimum, static_field
 from explorer.physics.dynamics.crossing import Peaks
 from explorer.physics.dynamics.influence import Line, points_about, sampled_line
@@ -34,6 +35,7 @@ from explorer.physics.dynamics.reversals import Reversals
 from explorer.physics.structures.general import GeneralSystem, ModalBasis, Solved
 from explorer.physics.structures.modes import Modes
 from explorer.physics.structures.rail_bed import Bed, on_a_bed
+from explorer.physics.structures.section import Plate, Section, strengthened
 from explorer.physics.traffic.spreading import RAIL_ON_ITS_BED
 from explorer.physics.traffic.trains import Axles
 
@@ -66,7 +68,7 @@ class MassBound(NamedTuple):
 class Solution:
     """A design's finite elements, solved at each mass, for one program to hand to another."""
 
-    at_each_mass: Solved
+    at_each_mass: Any  # a `Solved`, or what the kind of structure makes one from
     read: tuple[str, ...] = static_field()  # the keys that went into it
 
 
@@ -77,6 +79,55 @@ class Gaps(NamedTuple):
     twist: str = ""
     end_rotation: str = ""
     torsional_modes: str = ""  # empty if it has them
+
+
+class Run(NamedTuple):
+    """One way of loading and reading a structure, in which the trains run."""
+
+    track: int
+    name: str
+    read: tuple[float, ...] = ()  # of a frame: the weight of each of its lines
+
+
+class Members(Protocol):
+    """The details of a structure that has members. Each is known by a site, which stands where a position would."""
+
+    @property
+    def is_ranked(self) -> bool: ...
+
+    @property
+    def candidates(self) -> tuple[HostArray, Array]:
+        """Sites, and whether each is a detail."""
+
+    @property
+    def details(self) -> Array:
+        """The sites that set the outputs. The first fails first."""
+
+    def with_details(self, sites: Array) -> "Design": ...
+
+    def stress_lines(self, at: Array) -> Line:
+        """[..., track, point], for the tracks that carry the fatigue traffic."""
+
+    def categories(self, at: Array, otherwise: Any) -> Array: ...
+
+    def determinant_lengths(self, at: Array) -> Array: ...
+
+    def own_weight(self, at: Array) -> tuple[Array, Array]:
+        """The stress before any retrofit, and that of 1 kg/m more on the tracks."""
+
+    def add_place(self, found: Findings, name: str, at: Array) -> None: ...
+
+    @property
+    def for_the_bond(self) -> "Design":
+        """With the loads that the plated members feel."""
+
+    @property
+    def plated_length(self) -> Array:
+        """The shortest determinant length of those."""
+
+    @property
+    def bonded_area(self) -> tuple[Array, Array]:
+        """The length of all plates together, and whether any is wider than its member."""
 
 
 class Reduced(NamedTuple):
@@ -98,6 +149,7 @@ class Design(Inputs):
     mass_bound: MassBound | None = None
 
     has_sections: ClassVar[bool] = False  # so that fatigue counts a moment, and its weight gives a stress
+    has_members: ClassVar[bool] = False  # see `members`
     described_by: ClassVar[tuple[Name, ...]] = ()  # keys that tell of it, but cannot change it
     modes_always_count: ClassVar[bool] = True  # `analysis.modes` matters even if nothing moves
     omits_still_modes: ClassVar[bool] = False  # those at rest at midspan, if nothing else is read
@@ -130,6 +182,23 @@ class Design(Inputs):
         """Refuse the designs in which this key lies off the deck."""
         if deck := stated_length(values):
             refuse_disorder(key, values[key], *deck, False)
+
+    @classmethod
+    def track_count(cls, study: Study) -> int:
+        return study[Eurocode.tracks]
+
+    @classmethod
+    def runs(cls, study: Study) -> list[Run]:
+        """Without torsion, every track loads a beam alike."""
+        count = study.track_count if Bridge.track_eccentricity in study.values else 1
+        return [Run(track, f"track {track + 1}" * (count > 1)) for track in range(count)]
+
+    @classmethod
+    def solved_on_the_host(
+        cls, study: Study, values: Mapping[str, HostArray], sizes: Sizes, *, with_slopes: bool
+    ) -> tuple[Sizes, Solution] | None:
+        """For columns of designs, with sizes that hold them all. None if JAX solves this kind."""
+        return None
 
     @classmethod
     def to_keep_fewer(cls, study: Study, most: int) -> str:
@@ -233,6 +302,11 @@ class Design(Inputs):
         """Whether its spans or its shapes differ from their mirror image."""
         return jnp.any(self.spans != self.spans[::-1])
 
+    @property
+    def is_complex(self) -> Array | bool:
+        """In the sense of EN 1991-2 Table 6.4: more than a line beam, or a slab with negligible skew."""
+        return False
+
     @cached_property
     def determinant_length(self) -> Array:
         return self.get(Eurocode.determinant_length, en1991_2.determinant_length(self.deck_spans))
@@ -283,8 +357,17 @@ class Design(Inputs):
         highest = maximum(cutoff / self.frequency, ratios[: en1990.FEWEST_MODES][-1])
         return jnp.sum(ratios <= highest * (1 + 1e-9)).astype(float)
 
+    def cutoff(self, frequency: Array) -> Array:
+        """The study's, or else the code's for this first frequency."""
+        return self.get(Analysis.cutoff, en1990.cutoff_frequency(frequency))
+
+    def modes_below(self, cutoff: Array) -> Array:
+        return jnp.sum(jnp.asarray(self.solved.every_ratio) * self.solved.frequency < cutoff).astype(float)
+
     @cached_property
     def modes_wanted(self) -> Array:
+        if Analysis.cutoff in self:
+            return lax.stop_gradient(maximum(self.modes_below(self[Analysis.cutoff]), 1.0))
         return lax.stop_gradient(self.get(Analysis.modes, self.modes_by_code))
 
     @cached_property
@@ -351,6 +434,34 @@ class Design(Inputs):
         loaded = self[Bridge.track_eccentricity] - spacing * np.arange(count)
         return jnp.stack([loaded, self.get(Analysis.offset, loaded) + 0 * loaded], axis=1)
 
+    @property
+    def loadings(self) -> tuple[Any, Array] | None:
+        """What `loaded` takes for each of the `runs`, and whether that repeats an earlier one. None for a lone track.
+
+        A track that mirrors an earlier one is made equal to it.
+        """
+        if self.tracks is None or len(self.tracks) == 1:
+            return None
+        sizes, own = jnp.abs(self.tracks[:, 0]), np.arange(len(self.tracks))
+        is_symmetric = not self.study.having(Trait.OFF_CENTRE)
+        first = (jnp.abs(sizes[:, None] - sizes) < 1e-12).argmax(axis=1) if is_symmetric else own
+        return self.tracks[first], jnp.asarray(first != own)
+
+    def loaded(self, basis: Any, loading: Any) -> ModalBasis:
+        return basis.with_track(*loading)
+
+    def under_the_deck(self, basis: ModalBasis) -> ModalBasis:
+        """Read where something hangs, by default, whatever the study reads."""
+        return basis
+
+    def on_every_track(self, at: Array) -> tuple[Array, dict[str, tuple[Array, Array]]] | None:
+        """Load positions and, by effect, places and lines [track, way, place, point]. None if the basis gives them."""
+        return None
+
+    @property
+    def members(self) -> Members:
+        raise NotImplementedError
+
     @cached_property
     def bare_modes(self) -> Modes:
         """Every kept mode of the structure itself."""
@@ -414,6 +525,17 @@ class Design(Inputs):
     def bonded_ends(self) -> Array:
         """The ends of the plate at which its bond is checked."""
         return places.plate_ends(self)
+
+    def bonded_section(self, at: Array) -> tuple[Section, Plate]:
+        """The bare section, and as much of the plate as is bonded to it."""
+        here = cross_section(self, at)
+        return here.section, plate_on(self, here)
+
+    def plate_strain_per_moment(self, at: Array) -> Array:
+        """At the plate's outer face."""
+        bare, plate = self.bonded_section(at)
+        section = strengthened(bare, plate)
+        return (section.bottom + plate.adhesive + plate.thickness) / section.stiffness + 0 * at
 
     @property
     def strained_places(self) -> Array | None:

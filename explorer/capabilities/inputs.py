@@ -24,6 +24,11 @@ class Sizes(NamedTuple):
     modes: int = en1990.FEWEST_MODES
     reversals: int = 384
     blocks: int = 1  # of steps, in a coupled run
+    # Of a frame's tables.
+    intervals: int = 0
+    points: int = 0
+    cuts: int = 0
+    half_waves: int = 0
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,7 @@ class Inputs(Given):
         return jnp.pad(jnp.cumsum(self.spans), (1, 0))
 
     @property
-    def origin(self) -> float:
+    def origin(self) -> Array | float:
         """The start of the deck, as the user counts positions."""
         return self.study.outline.start
 

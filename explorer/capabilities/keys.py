@@ -51,6 +51,7 @@ class Trait(Flag):
     FOR_TRAINS = auto()  # of constant forces, and not for coupled vehicles
     SCALES = auto()  # designs that differ only in it may share a response curve
     MOVES_A_HISTORY = auto()  # of the moment, which therefore carries its derivative
+    OF_A_FRAME = auto()  # it names nodes, members or tracks, which a beam lacks
     NO_DERIVATIVE = auto()
     FROM_ZERO = auto()  # a search may start at none, and pass through any small value
 

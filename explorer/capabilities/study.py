@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from explorer.capabilities.bridge.keys import Analysis, Bridge
 from explorer.capabilities.calibration.keys import Calibrate
 from explorer.capabilities.capability import Capability, Values
-from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.given import Given, recording
 from explorer.capabilities.keys import Block, Name, Trait
@@ -157,11 +156,11 @@ class Study(Given):
 
     @property
     def track_count(self) -> int:
-        return self[Eurocode.tracks]
+        return self.structure_type.track_count(self)
 
     @property
     def reads_the_whole_deck(self) -> bool:
-        return self[Analysis.location] == "deck"
+        return self[Analysis.location] == "deck" and Analysis.node not in self
 
     @property
     def spectral_method(self) -> str | None:

@@ -27,7 +27,7 @@ class DesignView(Protocol):
     study: Study
     varied: Mapping[str, float]  # where the design differs from the study's own
     row: Row
-    brief: bool  # for the leader of a sweep, which gets only its main figures
+    brief: bool  # only the main things are wanted: for the leader of a sweep, or with no report
 
     @property
     def values(self) -> dict[str, float]:

@@ -14,6 +14,9 @@ TRACK_DEFECT_SHARE = {"perfect": 0.0, "careful": 0.5, "standard": 1.0}  # of φ�
 
 LOWEST_SPEED, OVER_LINE_SPEED = 40.0, 1.2  # m/s, and a factor: the range of a dynamic analysis, 6.4.6.2
 CONVENTIONAL_SPEED = 200 / 3.6  # m/s, Figure 6.9
+NEGLIGIBLE_SKEW = 0.2618  # 15°, up to which a slab counts as simple (unconfirmed)
+# Table 6.2, for a floor: times the cross girders' spacing (unconfirmed), times their length, and in m.
+OF_A_STRINGER, OF_A_CROSS_GIRDER, OF_AN_END_CROSS_GIRDER = 3.0, 2.0, 3.6
 FATIGUE_FACTOR_FASTEST = 200 / 3.6  # m/s, Annex D
 
 # Table 6.6: per cent from 20 m up, and the rise for each metre less.

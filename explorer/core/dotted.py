@@ -4,6 +4,8 @@ from collections.abc import Container, Iterator, Mapping
 from itertools import count, takewhile
 from typing import Any
 
+OF_NAMED_BLOCKS = ("sections", "panels")
+
 
 def get(tree: Any, key: str) -> Any:
     for part in key.split("."):
@@ -64,9 +66,11 @@ def within(key: str, block: str) -> bool:
 
 
 def pattern(key: str) -> str:
-    """The key with N for each place in a list.
+    """The key with N for each place in a list, and NAME for each block that the user names.
 
-    >>> pattern("fatigue.past.0.years")
-    'fatigue.past.N.years'
+    >>> pattern("fatigue.past.0.years"), pattern("bridge.frame.sections.chord.area_m2")
+    ('fatigue.past.N.years', 'bridge.frame.sections.NAME.area_m2')
     """
-    return ".".join("N" if part.isdigit() else part for part in key.split("."))
+    parts = key.split(".")
+    pairs = zip(["", *parts], parts, strict=False)
+    return ".".join("NAME" if holder in OF_NAMED_BLOCKS else "N" if part.isdigit() else part for holder, part in pairs)

@@ -256,7 +256,7 @@ def evaluate_exactly(
 
     Passing the sizes of an earlier call spares a compilation. Naming `outputs` spares the others' derivatives.
     """
-    values, preview = as_columns(study, varied), previewed(study, varied, at_least)
+    values, preview = as_columns(study, varied), previewed(study, varied, at_least, with_slopes=bool(inputs))
     count, slopes, tops = len(next(iter(values.values()))), {}, None
     solution, passages = (None, ()) if inputs else (preview.solution, preview.passages)
     traffic, blank = _traffic(study, preview), _reversals_like(passages, preview.sizes, exact=True)
@@ -285,8 +285,9 @@ def evaluate_exactly(
 
 def roomy_sizes(study: Study) -> Sizes:
     """Sizes that leave room for designs around the study's own, since traced inputs cannot resize arrays."""
-    preview = previewed(study, {})
+    preview = previewed(study, {}, with_slopes=True)
     modes = preview.sizes.modes
     if study.is_dynamic and Analysis.modes not in study.values:
         modes = study.structure_type.room_for_modes(modes, preview.frequency[0])
-    return Sizes(modes, 4 * preview.sizes.reversals, 2 * preview.sizes.blocks)
+    _, reversals, blocks, intervals, points, cuts, half_waves = preview.sizes
+    return Sizes(modes, 4 * reversals, 2 * blocks, 2 * intervals, points + points // 2, cuts + cuts // 2, half_waves)

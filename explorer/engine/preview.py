@@ -72,9 +72,9 @@ def _has_one_design(study: Study) -> bool:
 
 @lru_cache(maxsize=32)
 def _previewer(study: Study, sizes: Sizes) -> Batched:
-    def preview(_: None, values: Mapping[str, Any]) -> tuple[Preview, Any]:
-        design = Design(study, values, sizes)
-        found = Preview(None, solution=design.solution())
+    def preview(_: None, item: tuple[Mapping[str, Any], Solution | None]) -> tuple[Preview, Any]:
+        design = Design(study, item[0], sizes).adopt(item[1])
+        found = Preview(None, solution=None if item[1] else design.solution())
         modes_wanted, steps, speeds = design.modes_wanted, jnp.zeros(()), jnp.ones(())
         if study.trains:
             trains, cases = side_by_side(study.trains), cases_of(design)
@@ -103,17 +103,17 @@ def _previewer(study: Study, sizes: Sizes) -> Batched:
 @lru_cache(maxsize=4)
 def _run_one(study: Study, sizes: Sizes, values: tuple[tuple[str, float], ...]) -> Any:
     """The figures ask for one design again and again."""
-    return _previewer(study, sizes)(None, {key: np.array([value]) for key, value in values})
+    return _previewer(study, sizes)(None, ({key: np.array([value]) for key, value in values}, None))
 
 
-def _run(study: Study, sizes: Sizes, values: Columns) -> Any:
+def _run(study: Study, sizes: Sizes, values: Columns, solution: Solution | None) -> Any:
     previewer, count = _previewer(study, sizes), len(next(iter(values.values())))
-    if count == 1:
+    if count == 1 and solution is None:
         return _run_one(study, sizes, tuple((key, float(column[0])) for key, column in values.items()))
     if study.structure_type.is_cheap or count <= previewer.size:
-        return previewer(None, values)
+        return previewer(None, (values, solution))
     jobs = [slice(start, start + previewer.size) for start in range(0, count, previewer.size)]
-    return stacked(list(in_parallel(lambda job: previewer(None, rows(values, job)), jobs)))
+    return stacked(list(in_parallel(lambda job: previewer(None, rows((values, solution), job)), jobs)))
 
 
 @lru_cache(maxsize=32)
@@ -130,6 +130,8 @@ def _counter(study: Study) -> Batched:
 
 def _first_sizes(study: Study, values: Columns) -> Sizes:
     """Torsion and further spans bring many modes. Counting them first spares compiling the preview for too few."""
+    if study.structure_type.has_members:
+        return Sizes()
     if Analysis.modes in values:
         return Sizes(int(np.max(values[Analysis.modes])))
     has_many = Bridge.track_eccentricity in values or study.span_count > 1
@@ -171,6 +173,8 @@ def _check_modes(study: Study, varied: Mapping[str, Any], modes: Any, frequency:
         limit, design = f"the limit is {most:,}{reason}", describe(varied, row)
         if remedy := study.structure_type.to_keep_fewer(study, most):
             return f"For {design}, {modes[row]:,.0f} of the table's modes are kept; {limit}. {remedy}"
+        if Analysis.cutoff in study.values:
+            return f"analysis.cutoff_hz gives {design} {modes[row]:,.0f} modes; {limit}. Lower it."
         if Analysis.modes in study.values:
             return f"analysis.modes gives {design} {modes[row]:,.0f} modes; {limit}. Lower it."
         return (
@@ -194,17 +198,23 @@ def _check_waves(traffic: TrafficPreview | None) -> None:
         )
 
 
-def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = None) -> Preview:
+def previewed(
+    study: Study, varied: Mapping[str, Any], at_least: Sizes | None = None, *, with_slopes: bool = False
+) -> Preview:
     values = as_columns(study, varied)
     study.check_agreement(values)
     sizes = at_least if at_least and Analysis.modes not in values else _first_sizes(study, values)
     sizes = Sizes(*map(max, sizes, at_least or sizes))
+    sizes, solution = study.structure_type.solved_on_the_host(study, values, sizes, with_slopes=with_slopes) or (
+        sizes,
+        None,
+    )
     if not study.is_dynamic:
-        return Preview(sizes)
+        return Preview(sizes, solution=solution)
     if Analysis.modes in values and study.structure_type.has_sections:  # before arrays of that size are made
         _check_modes(study, varied, values[Analysis.modes])
     while True:  # a finer mesh may find one more mode under the cut-off
-        preview, (modes, steps, speeds, damping) = _run(study, sizes, values)
+        preview, (modes, steps, speeds, damping) = _run(study, sizes, values, solution)
         _check_modes(study, varied, modes, preview.frequency)
         if modes.max() <= sizes.modes:
             break
@@ -229,4 +239,4 @@ def previewed(study: Study, varied: Mapping[str, Any], at_least: Sizes | None = 
                 f"Dynamic fatigue needs at least {100 * LEAST_FATIGUE_DAMPING:g}."
             ),
         )
-    return preview._replace(sizes=sizes)
+    return preview._replace(sizes=sizes, solution=solution or preview.solution)

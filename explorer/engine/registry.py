@@ -8,6 +8,7 @@ from explorer.capabilities.capability import Capability
 _BUILT_IN = (
     "imported.capability:ImportedDeck",
     "bridge.capability:Structure",
+    "frames.capability:Frames",
     "frp.capability:BondedPlate",
     "bond.capability:BondChecks",
     "damper:TunedMassDamper",

@@ -35,7 +35,10 @@ class Schema:
             entries = [entry for kind in kinds if get_origin(kind) is list for entry in entries_of(kind)]
             if Number in entries:
                 yield key.entry("N")
-            for inner, below in [*((kind, str(key)) for kind in kinds), *((entry, f"{key}.N") for entry in entries)]:
+            within = [*((kind, str(key)) for kind in kinds), *((entry, f"{key}.N") for entry in entries)]
+            if key.name in dotted.OF_NAMED_BLOCKS:
+                within += [(entry, f"{key}.NAME") for entry in entries_of(key.declared.kind)]
+            for inner, below in within:
                 if is_block(inner):
                     yield from self._within(inner, below)
 

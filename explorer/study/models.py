@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, Typ
 from typing_extensions import TypedDict
 
 from explorer.capabilities.keys import Block, Count, Key, Label, Number, is_block, members
+from explorer.core import dotted
 from explorer.engine.schema import Schema
 
 
@@ -48,7 +49,7 @@ def _type(schema: Schema, key: Key[Any], kind: Any, path: str) -> Any:
         return _block(schema, kind, path)
     if get_origin(kind) in (list, dict):
         entries = members(get_args(kind)[-1])
-        entry = _either(schema, key, entries, f"{path}.N")
+        entry = _either(schema, key, entries, dotted.pattern(f"{path}.0"))
         if get_origin(kind) is dict:
             return dict[str, entry]  # type: ignore[valid-type]
         every = Annotated[list[entry], Field(min_length=declared.length[0], max_length=declared.length[1])]  # type: ignore[valid-type]

@@ -45,7 +45,7 @@ def check_complete(study: Study) -> None:
     missing = {key: purpose for purpose, needed in _required(study) for key in needed if not study.meets(key)}
     faults = [f"{key} is missing: {purpose} needs it. Add it, or give {key}=VALUE." for key, purpose in missing.items()]
     needs_stiffness = study.is_dynamic or any(each.needs_frequencies for each in study.capabilities)
-    if needs_stiffness and not any(key in study for key in STIFFNESS):
+    if needs_stiffness and not any(map(study.meets, STIFFNESS)):
         faults.append(f"The bridge has no stiffness. Give one of {', '.join(map(str, STIFFNESS))}.")
     if not (
         faults

@@ -7,6 +7,7 @@ from explorer.core.listings import Row
 from explorer.core.units import label
 from explorer.engine.batch import evaluate_exactly
 from explorer.engine.preview import as_columns
+from explorer.engine.settings import Output
 from explorer.engine.view import View
 from explorer.files import TIME_HISTORY
 from explorer.files.chunks import first_row
@@ -34,11 +35,12 @@ def run(study: Study, sink: Sink) -> Outcome:
     columns = as_rows(found, as_columns(study, {}))
     sink.rows(columns)
     row = first_row(columns)
-    view, listings, notes = View(study, {}, row, found=found), design_listings(found, row), list(found.notes)
+    view = View(study, {}, row, brief=not study[Output.report], found=found)
+    listings, notes = design_listings(found, row), list(found.notes)
     for capability in study.capabilities:
         more_listings, more_notes = capability.listings(view)
         listings, notes = listings + more_listings, notes + more_notes
     answer = row.get("dynamic_analysis", "")
     lines = [f"Does EN 1991-2 ask for a dynamic analysis? {answer[:1].upper()}{answer[1:]}."] if answer else []
-    warnings = applying(found.warnings)
+    warnings = [*applying(found.warnings), *(each for model in study.capabilities for each in model.cautions(view))]
     return Outcome(verdict_on(row), lines, listings, warnings, notes, files=partial(_files, view), view=view)

@@ -28,7 +28,7 @@ def blank(like: NDArray[Any], count: int) -> NDArray[Any]:
 
 
 @lru_cache(maxsize=4)
-def _common_sizes(study: Study) -> Sizes | None:
+def common_sizes(study: Study) -> Sizes | None:
     """Sizes that suit most of a sweep of beams, so that its chunks share one compilation."""
     count = len(study.designs)
     if not study.structure_type.is_meshed or count == 1:
@@ -56,7 +56,7 @@ def computed(study: Study, rows: NDArray[np.int64], advance: Callable[[float], N
     while len(left):
         try:
             varied = {key: inputs[key][left] for key in study.designs.keys}
-            found = evaluate_many(study, varied, progress, _common_sizes(study))
+            found = evaluate_many(study, varied, progress, common_sizes(study))
         except DesignError as error:
             reasons[left[list(error.reasons)]] = list(error.reasons.values())
             left = np.delete(left, list(error.reasons))

@@ -17,7 +17,7 @@ from explorer.engine.view import View, lives_in
 from explorer.files import Columns
 from explorer.files.chunks import Chunk, first_row, length, taken
 from explorer.report.ranking import leading, weights_in
-from explorer.verbs.chunk import OK, blank, chunk_of
+from explorer.verbs.chunk import OK, blank, chunk_of, common_sizes
 from explorer.verbs.outcome import Outcome, counted_warnings, governing_case, settings
 from explorer.verbs.plan import Plan, plan_of
 from explorer.verbs.sink import Sink
@@ -144,5 +144,6 @@ def run(study: Study, sink: Sink) -> Outcome:
         warnings.insert(0, f"{count} designs have no result: see the column reason. The first: {tally.first_reason}")
     device = {"cluster": sorted(tally.devices)} if tally.devices else {}
     best, room = first_row(tally.best), Sizes(tally.modes) if tally.modes > Sizes().modes else None
+    room = common_sizes(study) if study.structure_type.has_members else room  # whose idle modes take no room
     view = View(study, {key: best[key] for key in study.designs.keys}, best, brief=True, room=room)
     return Outcome(verdict, lines, [], warnings, list(tally.notes), clauses=tally.clauses, device=device, view=view)

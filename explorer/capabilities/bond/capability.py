@@ -10,13 +10,14 @@ from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode
 from explorer.capabilities.fatigue import detail
 from explorer.capabilities.fatigue.outputs import amplifications
-from explorer.capabilities.fatigue.passages import axles_of
+from explorer.capabilities.fatigue.passages import axles_of, factors_of
 from explorer.capabilities.fatigue.spectrum import DetailCycles
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.response import Response
 from explorer.core.errors import refuse
 from explorer.core.findings import Findings
+from explorer.core.numerics import greatest, maximum
 
 
 class BondChecks(Capability):
@@ -58,8 +59,11 @@ class BondChecks(Capability):
 
     def evaluate(self, design: Design, found: Findings) -> None:
         response, cycles, data, mix = design.result(Response), design.result(DetailCycles), design.study.fatigue, []
+        design = design.members.for_the_bond if design.has_members else design
         if cycles and data and data.today and detail.is_on_the_beam(design):
-            mix.append(
-                actions.Service(axles_of(data.today), amplifications(cycles.counted), design.study.has_dynamic_fatigue)
-            )
+            factors = amplifications(cycles.counted)
+            if design.has_members:  # the plated ones may be shorter than the one that holds the detail
+                own = factors_of(design, data.today, design.members.plated_length)
+                factors = maximum(factors, own.max(axis=1)) if design.study.has_dynamic_fatigue else greatest(own, 1)
+            mix.append(actions.Service(axles_of(data.today), factors, design.study.has_dynamic_fatigue))
         add_bond(found, design, response and response.moments, mix)

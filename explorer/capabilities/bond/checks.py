@@ -10,7 +10,6 @@ from jax import Array
 from explorer.capabilities.actions import Service, TrainMoments, in_service_and_characteristic, under_load_models
 from explorer.capabilities.bond.keys import Adhesive, Bond
 from explorer.capabilities.bridge import places
-from explorer.capabilities.bridge.sections import cross_section, plate_on, with_plate
 from explorer.capabilities.design import Design
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.frp.plate import adhesive_shear_modulus, has_a_plate
@@ -29,7 +28,12 @@ _AROUND_THE_WORST = np.array([-0.06, 0.0, 0.06])  # of a span
 def _services(
     design: Design, traffic: TrainMoments | None, mix: Sequence[Service], at: str = "moment"
 ) -> list[Service]:
-    return [*([traffic.service(design, at)] if traffic else []), *mix]
+    if traffic is None:
+        return list(mix)
+    return [
+        traffic.on_a_member(design.members.plated_length) if design.has_members else traffic.service(design, at),
+        *mix,
+    ]
 
 
 def _actions(design: Design, traffic: TrainMoments | None, mix: Sequence[Service]) -> Array:
@@ -55,24 +59,19 @@ def _end_actions(design: Design, for_moment: Sequence[Service], for_shear: Seque
     return jnp.pad(factors * _SIGNS * jnp.stack([moments, shears], axis=1), ((0, 0), (0, 0), (0, 1)))
 
 
-def _worst_ends(design: Design, actions: Array, misfits: Array) -> EndStresses:
-    """For each state, the worst of the plate's ends, of each case of the traffic, and of warm and cold.
+def _worst_ends(design: Design, actions: Array, misfits: Array) -> tuple[EndStresses, Array]:
+    """For each state, the worst of the plate's ends, of each case of the traffic, and of warm and cold; and that end.
 
     `actions` is [state, end, moment or shear, case], and `misfits` is [state, 2].
     """
-    here = cross_section(design, design.bonded_ends[:, None, None])
-    plate, adhesive = plate_on(design, here), bond.Adhesive(design[Adhesive.modulus], adhesive_shear_modulus(design))
+    section, plate = design.bonded_section(design.bonded_ends[:, None, None])
+    adhesive = bond.Adhesive(design[Adhesive.modulus], adhesive_shear_modulus(design))
     released = 0.0 if design.get(Frp.anchored) else design.get(Frp.prestress, 0.0) / plate.modulus
     moment, shear, misfit = actions[:, :, 0, :, None], actions[:, :, 1, :, None], misfits[:, None, None] + released
-    cases = end_stresses(here.section, plate, adhesive, moment=moment, shear=shear, misfit=misfit)
+    cases = end_stresses(section, plate, adhesive, moment=moment, shear=shear, misfit=misfit)
     worst = np.arange(len(actions)), cases.principal.reshape(len(actions), -1).argmax(axis=1)
-    return EndStresses(*(has_a_plate(design) * stress.reshape(len(actions), -1)[worst] for stress in cases))
-
-
-def _strain_per_moment(design: Design, at: Array) -> Array:
-    assert design.plate is not None
-    section = with_plate(design, cross_section(design, at))
-    return (section.bottom + design.plate.adhesive + design.plate.thickness) / section.stiffness + 0 * at
+    stresses = EndStresses(*(has_a_plate(design) * stress.reshape(len(actions), -1)[worst] for stress in cases))
+    return stresses, design.bonded_ends[worst[1] // cases.principal[0, 0].size]
 
 
 def _strained_places(design: Design, services: Sequence[Service]) -> Array:
@@ -84,7 +83,7 @@ def _strained_places(design: Design, services: Sequence[Service]) -> Array:
     if not services:
         return candidates
     moments = jax.lax.map(lambda at: under_load_models(design, at), candidates)
-    sagging, hogging = (moments * _strain_per_moment(design, candidates)[:, None]).T
+    sagging, hogging = (moments * design.plate_strain_per_moment(candidates)[:, None]).T
     in_span = locate(design.supports, candidates)[0] == np.arange(len(design.spans))[:, None]
     around = candidates[(in_span * sagging).argmax(axis=1), None] + design.spans[:, None] * _AROUND_THE_WORST
     return jnp.append(jnp.where(around < ends[0], ends[0], minimum(around, ends[1])), candidates[hogging.argmax()])
@@ -102,7 +101,7 @@ def _add_strain_checks(found: Findings, design: Design, traffic: TrainMoments | 
         peak, where = traffic.moments[PLATE]
         at, services[0] = jnp.append(at, where), services[0]._replace(ceiling=peak / design.load_share)
     moments = jax.lax.map(lambda at: in_service_and_characteristic(design, services, at), at)
-    by_traffic = moments * _strain_per_moment(design, at)[:, None, None]  # [place, state, sign]
+    by_traffic = moments * design.plate_strain_per_moment(at)[:, None, None]  # [place, state, sign]
     locked = _SIGNS * design.get(Frp.prestress, 0.0) / design.plate.modulus
     thermal = greatest(_SIGNS[:, None] * design.loads.misfits, 1)
     service = locked + by_traffic[:, 0] + thermal
@@ -117,7 +116,10 @@ def _add_strain_checks(found: Findings, design: Design, traffic: TrainMoments | 
     strain = present * greatest(ultimate)
     found.add("frp_compression_pct", compression)
     found.add("frp_strain_pct", strain)
-    found.add_cause("frp_strain_position_m", jnp.round(at[ultimate.max(axis=1).argmax()], 4))
+    if design.has_members:
+        design.members.add_place(found, "frp_strain", at[ultimate.max(axis=1).argmax()])
+    else:
+        found.add_cause("frp_strain_position_m", jnp.round(at[ultimate.max(axis=1).argmax()], 4))
     found.add_check("frp_strain", strain, strength / design[Bond.frp_factor], unit="pct", clause=clause)
     limit = design[Bond.frp_service_ratio] * strength
     found.add_check("frp_service_strain", present * greatest(service), limit, unit="pct", clause=clause)
@@ -131,6 +133,8 @@ def _add_assumptions(found: Findings, design: Design, *, has_trains: bool) -> No
     found.note("The bond and FRP limits rest on unconfirmed factors. Set them in the bond block, and test the joint.")
     if not has_trains:
         found.note("The study has no trains on the beam, so the bond's service load is that of the load models.")
+    if design.has_members and design.study.is_dynamic:
+        found.skip("the plates under a resonance of their own members, beyond that of the deck", present)
     is_strained = design.study.trains and Frp.rupture_strain in design
     if is_strained and not design.study.reads_the_whole_deck and design.study.outline.follows_moments:
         found.skip("FRP strain under a resonance away from analysis.location (give analysis.location=deck)", present)
@@ -149,7 +153,7 @@ def add_bond(found: Findings, design: Design, traffic: TrainMoments | None, mix:
     service, ultimate = _actions(design, traffic, mix)
     strength, clause = design[Adhesive.strength], frp_guides.SOURCE
     temperatures = jnp.stack([1.0, 0.0, design[Bond.temperature_factor]])[:, None] * misfits
-    stresses = _worst_ends(design, jnp.stack([service, service, ultimate]), temperatures)
+    stresses, ends = _worst_ends(design, jnp.stack([service, service, ultimate]), temperatures)
     in_service, traffic_alone, at_failure = stresses.principal
     found.add("end_shear_mpa", stresses.shear[0])
     found.add("end_peel_mpa", stresses.peel[0])
@@ -158,6 +162,8 @@ def add_bond(found: Findings, design: Design, traffic: TrainMoments | None, mix:
 
     safety = design[Bond.adhesive_factor] * design[Bond.model_factor] / design[Bond.environment_factor]
     found.add_check("debonding", at_failure, strength / safety, unit="mpa", clause=clause)
+    if design.has_members:
+        design.members.add_place(found, "debonding", ends[-1])
     endurance = design[Bond.adhesive_fatigue_ratio] * strength
     repeated = in_service if design[Bond.fatigue_with_temperature] else traffic_alone
     found.add_check("adhesive_fatigue", repeated, endurance, unit="mpa", clause=clause)

@@ -100,7 +100,10 @@ class Structure(Capability):
     keys = (Bridge,)
     stage, subject = Stage.STRUCTURE, "Structure"
     columns = {
-        "frequency_hz": "First bending frequency, with any plate and without any damper",
+        "frequency_hz": (
+            "First bending frequency, with any plate and without any damper; of a frame, the first with over 10 % of "
+            "the mass effective vertically"
+        ),
         "frequency_2_hz": "Second bending frequency",
         "frequency_3_hz": "Third bending frequency",
         "frequency_4_hz": "Fourth bending frequency",
@@ -181,11 +184,16 @@ class Structure(Capability):
             refuse(disordered, f"{later} is less than that of the station before. Put them in order.")
         for place in stations or [str(DeckSection)]:
             _check_plates(values, place)
+        if Fatigue.position in values and not study.structure_type.has_members:
+            refuse(
+                np.flatnonzero(values[Fatigue.position] == 0), f"{Fatigue.position} cannot be 0. Give a number above 0."
+            )
         for key in filter(values.__contains__, study.having(Trait.POSITION)):
             study.structure_type.check_position(study, key, values)
 
     def evaluate(self, design: Design, found: Findings) -> None:
-        add_structure(found, design)
+        if not design.has_members:  # which tell of themselves
+            add_structure(found, design)
 
     def counts(self, design: Design) -> Mapping[Key[Any], bool]:
         study, has_code = design.study, Eurocode in design

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, TypeVar
 
 from explorer.capabilities.imported.keys import ImportedModes
-from explorer.capabilities.keys import Block, Count, Key, Name, Number, Trait, key
+from explorer.capabilities.keys import Block, Count, Key, Label, Name, Number, Trait, key
 from explorer.core import dotted
 
 T = TypeVar("T")
@@ -20,6 +20,9 @@ class MayVary(Block):
     )
     bottom: Key[Number | None] = key(
         "Distance from the centroid down to the soffit", "m", above=0, suspect_over=(20, "in mm")
+    )
+    top: Key[Number | None] = key(
+        "Distance from the centroid up to the top", "m", above=0, suspect_over=(20, "in mm"), traits=Trait.OF_A_FRAME
     )
     torsion_constant: Key[Number | None] = key(
         "St Venant torsion constant J", "m4", above=0, suspect_over=(5000, "in cm⁴ or mm⁴")
@@ -66,6 +69,9 @@ class DeckSection(MayVary, at="bridge.section", traits=Trait.IN_THE_MODES | Trai
         above=0,
         traits=Trait.BEYOND_A_SPAN,
         suspect_over=(100, "in cm² or mm²"),
+    )
+    lateral_shear_area: Key[Number | None] = key(
+        "Shear area across the deck", "m2", above=0, suspect_over=(100, "in cm² or mm²"), traits=Trait.OF_A_FRAME
     )
     density: Key[Number | None] = key(
         "Density of the girders, which makes the mass follow the section", "kg_m3", above=0
@@ -226,6 +232,27 @@ class Analysis(Block, at="analysis", traits=Trait.MOVES_A_HISTORY):
         at_most=MOST_MODES,
         otherwise="up to the greatest of 30 Hz, 1.5 f₁ and f₃",
         traits=Trait.NO_DERIVATIVE,
+    )
+    cutoff: Key[Number | None] = key(
+        "Frequency below which every mode is kept, and no other",
+        "hz",
+        above=0,
+        at_most=2000,
+        otherwise="the code's",
+        traits=Trait.NO_DERIVATIVE,
+    )
+    node: Key[Label | None] = key("Node of a frame at which peaks are read", traits=Trait.OF_A_FRAME)
+    mesh_factor: Key[Number | None] = key(
+        "Factor on the number of a frame's elements along each member and edge",
+        at_least=0.25,
+        at_most=16,
+        otherwise="1",
+        traits=Trait.OF_A_FRAME | Trait.NO_DERIVATIVE,
+    )
+    convergence: Key[bool | None] = key(
+        "Whether `check` runs a frame again on a finer mesh and with more modes",
+        otherwise="if it writes a report",
+        traits=Trait.OF_A_FRAME,
     )
     location: Key[Number | Literal["midspan", "deck"]] = key(
         "Where peaks are read: the worst point of the deck, midspan, or a position in m",

@@ -50,13 +50,18 @@ def _add_slab(found: Findings, design: Design) -> None:
         )
 
 
-def _add_modes(found: Findings, design: Design) -> None:
+def add_modes(found: Findings, design: Design) -> None:
     modes = design.bare_modes
     found.add("damping_pct", design.damping)
     found.add_cause("modes", design.modes_kept)
     found.add_cause("highest_mode_hz", modes.frequency * modes.system.ratios.max())
     if design.study.has_dynamic_fatigue or not design.study.spectral_method:
         found.warn("fewer modes than the code's cut-off asks for", design.modes_kept < design.modes_by_code)
+    if Analysis.cutoff in design:
+        found.warn(
+            "analysis.cutoff_hz is under the first frequency, whose mode is kept",
+            design[Analysis.cutoff] <= modes.frequency,
+        )
     if design.get(Rayleigh):
         found.warn("Rayleigh damping is held at 90 % in the highest modes", modes.system.damping.max() >= MOST_DAMPING)
     if design.spreads_axles and (design.study.trains or design.study.has_dynamic_fatigue):
@@ -91,7 +96,7 @@ def add_structure(found: Findings, design: Design) -> None:
         found.skip("cracking of the slab over the piers (give bridge.section.shape, or stations)")
     _add_masses(found, design)
     if design.study.is_dynamic:
-        _add_modes(found, design)
+        add_modes(found, design)
     if design.get(Analysis.elements) and design.frequency is not None:
         coarse = element_count(design) < _FEWEST_ELEMENTS * (design.modes_kept + len(design.spans) - 1)
         found.warn("analysis.elements gives under 4 to a half wave of the highest mode", coarse)

@@ -93,6 +93,10 @@ class SimpleSpan(ElementBeam):
         below = simple_span.modes_below(en1990.cutoff_frequency(self.frequency), self.frequency)
         return maximum(below, en1990.FEWEST_MODES)
 
+    def modes_below(self, cutoff: Array) -> Array:
+        assert self.frequency is not None
+        return simple_span.modes_below(cutoff, self.frequency)
+
     def modes(self, *, midspan_only: bool = False, for_fatigue: bool = False, bare: bool = False) -> Modes:
         frequency, mass, plating = self._uniform
         orders = simple_span.mode_orders(self.sizes.modes, midspan_only=midspan_only)

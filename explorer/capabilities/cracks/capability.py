@@ -13,6 +13,7 @@ from explorer.capabilities.cracks.geometry_table import Factors, read_factors
 from explorer.capabilities.cracks.heaviest import heaviest_stress
 from explorer.capabilities.cracks.keys import GEOMETRIES, Crack, CrackBridging, CrackMaterial
 from explorer.capabilities.design import Design
+from explorer.capabilities.fatigue import detail
 from explorer.capabilities.fatigue.from_cycles import FromCycles, Propagation
 from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, Material
 from explorer.capabilities.fatigue.spectrum import DetailCycles, daily_cycles
@@ -74,6 +75,10 @@ class CrackGrowth(FromCycles):
                 f"{Crack.geometry_factor} is girder_web, which takes its stress and depth from the beam. Remove "
                 f"fatigue.history, influence_line, above_soffit_mm, block.amplitude_mpa and {Crack.width}."
             )
+        if study.structure_type.has_members and crack.geometry_factor == "girder_web":
+            yield f"{Crack.geometry_factor} is girder_web, which is for a beam. On a frame, give another."
+        if study.structure_type.has_members and CrackBridging in study and Patch not in study:
+            yield f"On a frame, {CrackBridging} is that of a patch, and not of frp. Add a patch block, or remove it."
         if study.has_road_fatigue:
             yield f"{Crack} does not go with fatigue.method=road. Remove it."
 
@@ -120,5 +125,7 @@ class CrackGrowth(FromCycles):
         cycles, response = design.result(DetailCycles), design.result(Response)
         if cycles is None or cycles.spectrum is None:
             return None
+        if detail.has_own_sites(design) and design.members.is_ranked:
+            found.skip("a crack in any other member: they are ranked by Σ n·Δσ³, without thresholds or critical sizes")
         heaviest = heaviest_stress(design, response and response.moments)
         return Propagation(add_crack(found, design, daily_cycles(design, cycles.spectrum, heaviest)))

@@ -258,7 +258,7 @@ def _add_arrest(found: Findings, design: Design, result: Assessment) -> None:
     crack, block, initial = result.crack, result.block, design[Crack.initial]
     per_stress = growth.intensity(crack, initial)
     bridged = per_stress / growth.intensity(crack._replace(bridging=None), initial)
-    relief = _relief_per_prestress(design) if design.plate is not None and detail.is_on_the_beam(design) else None
+    relief = _relief_per_prestress(design) if design.plate is not None and detail.is_in_a_section(design) else None
     applied = 0.0 if relief is None else relief * design.get(Frp.prestress, 0.0) / MPA
     high, low = ((block.resting + applied) / bridged + side for side in block[:2])
     # Prestress lowers R and so raises a threshold that depends on it. Taking no credit for that errs on the safe side.

@@ -30,8 +30,8 @@ def heaviest_stress(design: Design, traffic: TrainMoments | None) -> Array | Non
         by_track = loads.under_each_model(line)[:, None] * loads.detail_shares
         stresses.append(loads._replace(phi=phi).on_tracks(by_track).worst)
     if traffic is not None:
-        stresses.append(
-            together(loads.detail_shares)
-            * amplified(traffic.service(design, DETAIL), extremes_on(line, traffic.trains))[0]
+        service = (
+            traffic.on_a_member(determinant_length(design)) if design.has_members else traffic.service(design, DETAIL)
         )
+        stresses.append(together(loads.detail_shares) * amplified(service, extremes_on(line, traffic.trains))[0])
     return greatest(jnp.stack(stresses))

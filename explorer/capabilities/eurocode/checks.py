@@ -168,7 +168,8 @@ def _add_lateral_frequency(found: Findings, design: Design) -> None:
     found.add("lateral_frequency_hz", frequency)
     limit = en1990.LOWEST_LATERAL_FREQUENCY
     found.add_check("lateral_frequency", frequency, limit, unit="hz", clause=en1990.LATERAL_CLAUSE, at_least=True)
-    found.note("The lateral frequency is that of the deck on rigid supports. Piers and bearings lower it.")
+    if not design.has_members:
+        found.note("The lateral frequency is that of the deck on rigid supports. Piers and bearings lower it.")
 
 
 def _add_deflection(found: Findings, design: Design, static: Envelope, trains: Mapping[str, Peak]) -> None:

@@ -31,16 +31,19 @@ class Envelope(NamedTuple):
     beside: Array  # [way, place, track]: with α and Φ, from another track while a train runs on this one
     lm71: Array  # on the worst one track, with neither α nor Φ
     lines: Line  # [track, way, place, point]; a way is a sign, or else the track under which a deflection is read
+    copies: int = 1  # of the places, one after another: on a frame, for each track or rail that is read
 
     def with_a_train(self, axles: Axles, peak: Array, position: Array, track: Array | None, *, signed: bool) -> Array:
         """A train's peak, with the load models on another track. Opposite tracks twist the deck opposite ways."""
         if len(self.lines.effects) == 1:
             return peak
-        place = jnp.abs(self.places - position).argmin()
-        beside = self.beside[:, place, track]
+        distances = jnp.abs(self.places - position).reshape(self.copies, -1)
+        places = distances.argmin(axis=1) + distances.shape[1] * np.arange(self.copies)
+        beside = self.beside[:, places, track].T
         if not signed:
             return peak + greatest(beside)
-        static = extremes_on(self.lines._replace(effects=self.lines.effects[track, 0, place]), rows(axles, None))[0]
+        lines = self.lines.effects[track, 0, places]
+        static = jax.vmap(lambda line: extremes_on(self.lines._replace(effects=line), rows(axles, None))[0])(lines)
         # What the train's peak has over its static effect is a vibration, which swings both ways.
         return greatest(peak - (greatest(static) - static) + beside)
 
@@ -79,7 +82,8 @@ def _lines(design: Design, load_at: Array, at: Array) -> dict[str, tuple[Array, 
 def envelopes(design: Design) -> dict[str, Envelope]:
     """Of deflection and reaction, only the downward values count."""
     places, load_at = _grid(design)
-    by_effect, loads = _lines(design, load_at, places.ravel()), design.loads
+    own, loads = design.on_every_track(places.ravel()), design.loads
+    load_at, by_effect = own or (load_at, _lines(design, load_at, places.ravel()))
     flat = [lines.reshape(len(lines), -1, len(load_at)) for _, lines in by_effect.values()]
     positions, every_line = sampled_line(load_at, jnp.concatenate(flat, axis=1))
     under_each_model = jax.vmap(lambda effects: loads.under_each_model(Line(positions, effects)), out_axes=1)
@@ -90,5 +94,8 @@ def envelopes(design: Design) -> dict[str, Envelope]:
         shape = lines.shape[1:3]
         worst, model, beside, lm71 = (column[: np.prod(shape)].reshape(shape + column.shape[1:]) for column in columns)
         columns, way = rows(columns, slice(np.prod(shape), None)), (worst.argmax(axis=0), np.arange(len(at)))
-        found[effect] = Envelope(at, worst[way], model[way], beside, greatest(lm71, 0), sampled_line(load_at, lines))
+        copies = len(at) // (2 if effect in AT_SUPPORTS else places.size) if own else 1
+        found[effect] = Envelope(
+            at, worst[way], model[way], beside, greatest(lm71, 0), sampled_line(load_at, lines), copies
+        )
     return found

@@ -20,6 +20,7 @@ from explorer.capabilities.joints.keys import Joint
 from explorer.capabilities.keys import Key, Name
 from explorer.capabilities.roads.keys import Road
 from explorer.capabilities.study import Study
+from explorer.capabilities.traffic.keys import Sleepers
 from explorer.core.findings import Findings
 from explorer.physics.traffic.mixes import ROAD_SHARES
 
@@ -66,7 +67,8 @@ def _for_the_stress(study: Study) -> Required:
     if study.has_dynamic_fatigue:
         yield "dynamic fatigue", DYNAMICS
     by_mean = Fatigue.mean_stress in study
-    if (by_mean or needs_resting_stress(study)) and not (in_a_section and study.meets(Bridge.mass)):
+    is_weighed = (in_a_section and study.meets(Bridge.mass)) or (on_the_beam and study.structure_type.has_members)
+    if (by_mean or needs_resting_stress(study)) and not is_weighed:
         yield Fatigue.mean_stress if by_mean else "the mean or peak stress", [Fatigue.permanent_stress]
 
 
@@ -105,6 +107,7 @@ class FatigueLife(Capability):
         UserCurve.knee_cycles: [UserCurve.second_slope],
         UserCurve.second_slope: [UserCurve.knee_cycles],
         Fatigue.plate_end_category: [Frp.length],
+        Sleepers.ballast_depth.under(Fatigue.spreading): [Sleepers.sleeper_width.under(Fatigue.spreading)],
         HotSpot: [ImportedModes],
     }
     excludes = {
@@ -139,6 +142,8 @@ class FatigueLife(Capability):
     def conflicts(self, study: Study) -> Iterator[str]:
         if Fatigue.influence_line in study and study.has_dynamic_fatigue:
             yield "fatigue.method cannot be dynamic on an influence line, which has no modes. Give static."
+        if Fatigue.spreading in study and not (study.stated(Fatigue.method) == "static" and _is_on_the_beam(study)):
+            yield f"{Fatigue.spreading} is for the static method, on the study's own bridge. Remove it."
         if study.stated(Fatigue.curve) == "shear" and _is_on_the_beam(study):
             yield "fatigue.curve is shear, but the beam gives bending stress. Give fatigue.influence_line."
         if _is_by_aashto(study) and (Fatigue.category in study or Joint in study) and Road.damage_table not in study:
@@ -151,6 +156,8 @@ class FatigueLife(Capability):
     def required(self, study: Study) -> Required:
         if LoadBlock in study:
             yield str(LoadBlock), _for_a_block(study)
+        if SecondTrack in study and not (study.structure_type.has_members and _is_on_the_beam(study)):
+            yield str(SecondTrack), [SecondTrack.stress_ratio]
         if _has_a_road_mix(study):
             yield f"the mix {study[Fatigue.mix]}", [Fatigue.lorries_per_year]
         if Road.damage_table not in study:

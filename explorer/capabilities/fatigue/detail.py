@@ -1,6 +1,7 @@
 """The places checked for fatigue: what stresses them, and their strength.
 
 Site 0 is the study's detail. A plate shorter than the span adds the bare steel at each of its ends.
+A frame has sites of its own, each with its own stress.
 Era 0 is today, and era 1 is the past, before any retrofit.
 """
 
@@ -52,10 +53,16 @@ def is_in_a_section(design: Design) -> bool:
 
 
 def has_plate_ends(design: Design) -> bool:
-    return is_on_the_beam(design) and Frp.length in design
+    return is_on_the_beam(design) and Frp.length in design and not design.has_members
+
+
+def has_own_sites(design: Design) -> bool:
+    return design.has_members and is_on_the_beam(design)
 
 
 def site_positions(design: Design) -> Array:
+    if has_own_sites(design):
+        return design.members.details
     if is_on_the_beam(design) and Fatigue.position not in design and (lone := design.lone_detail) is not None:
         return lone
     sites = jnp.stack([design.position(Fatigue.position), *design.plate_ends * has_plate_ends(design)])
@@ -104,6 +111,8 @@ def _stress_factor(design: Design) -> Array | float:
 def stress_scales(design: Design, era: int) -> Array:
     """Stress at each site for a unit of what is counted: a moment, or else a stress."""
     patch = 1.0 if era else _stress_factor(design)
+    if has_own_sites(design):  # whose lines know the plate
+        return jnp.ones(len(site_positions(design))) * design.load_share * patch
     if not (is_on_the_beam(design) and design.gives_stress):  # λ₁ is a ratio of stresses, so it needs no section
         return jnp.ones(1) * patch
     ends = has_plate_ends(design) and plate.has_a_plate(design)  # with no plate, there are none
@@ -113,6 +122,11 @@ def stress_scales(design: Design, era: int) -> Array:
 def permanent_stresses(design: Design, era: int) -> Array:
     """Stress at each site with no train and no prestress. The load that was there at bonding stays in the steel."""
     given = design.get(Fatigue.permanent_stress, design.get(LoadBlock.base_stress))
+    if has_own_sites(design):
+        own, unit = design.members.own_weight(site_positions(design))
+        return _with_more_mass(
+            design, era, own if given is None else given + 0 * own, unit, is_stated=given is not None
+        )
     if not is_in_a_section(design):
         return jnp.asarray(given)[None]
     if LoadBlock.base_load in design:
@@ -129,7 +143,11 @@ def permanent_stresses(design: Design, era: int) -> Array:
             _at_the_detail(design, given, 0.0)
             + _at_the_detail(design, 0.0, ratio_or(given * own[0], own[0] ** 2, 0.0)) * own
         )
-    elif Eurocode.lighter in design:  # the bound of the mass that leaves the most tension
+    return _with_more_mass(design, era, own, unit, is_stated=given is not None)
+
+
+def _with_more_mass(design: Design, era: int, own: Array, unit: Array, *, is_stated: bool) -> Array:
+    if not is_stated and Eurocode.lighter in design:  # the bound of the mass that leaves the most tension
         own += jnp.where(unit > 0, design[Eurocode.heavier], -design[Eurocode.lighter]) * unit
     return own + (0.0 if era else design.get(Bridge.added_mass, 0.0) * unit)
 
@@ -171,11 +189,15 @@ def categories(design: Design) -> Array:
     if (name := str(design[Fatigue.curve])) in road.AASHTO_CATEGORIES:
         given = road.aashto_category(name)
     assert given is not None
-    detail = given * gross_share(design)
+    detail = (
+        design.members.categories(site_positions(design), given) if has_own_sites(design) else given
+    ) * gross_share(design)
     if Fatigue.butt_weld_thickness in design:
         detail *= en1993_1_9.butt_weld_size_factor(design[Fatigue.butt_weld_thickness])
     if Fatigue.bolt_diameter in design:
         detail *= en1993_1_9.bolt_size_factor(design[Fatigue.bolt_diameter])
+    if has_own_sites(design):
+        return detail
     return _at_the_detail(design, detail, design.get(Fatigue.plate_end_category, given))
 
 

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from explorer.capabilities.keys import Block, Key, Label, Number, Trait, always, key
-from explorer.capabilities.traffic.keys import Vehicle, names_a_file
+from explorer.capabilities.traffic.keys import Sleepers, Vehicle, names_a_file
 
 
 class MixEntry(Block, at="fatigue.mix.N"):
@@ -40,7 +40,9 @@ class Period(Block, at="fatigue.past.N"):
 class SecondTrack(Block, at="fatigue.second_track"):
     """A second track that carries the same traffic."""
 
-    stress_ratio: Key[Number] = key("Stress at the detail from the other track, over that from this one", at_least=0)
+    stress_ratio: Key[Number | None] = key(
+        "Stress at the detail from the other track, over that from this one; a frame finds its own", at_least=0
+    )
     meeting: Key[Number | None] = key(
         "Share of the trains that cross on both tracks in step", "pct", at_least=0, at_most=100, otherwise="12"
     )
@@ -138,11 +140,32 @@ class Fatigue(Block, at="fatigue"):
         "Miner's sum known from elsewhere, added to that of the past periods", at_least=0, otherwise="0"
     )
     position: Key[Number | None] = key(
-        "Position of the detail along the deck",
+        "Position of the detail along the deck, or from the start of its member",
         "m",
-        above=0,
+        at_least=0,
         otherwise="midspan",
         traits=Trait.POSITION | Trait.MOVES_A_HISTORY,
+    )
+    member: Key[Label | None] = key(
+        "Member of a frame that holds the detail", otherwise="the one that fails first", traits=Trait.OF_A_FRAME
+    )
+    members: Key[list[Label] | None] = key(
+        "Members or sections among which that one is sought", length=(1, None), otherwise="all", traits=Trait.OF_A_FRAME
+    )
+    across: Key[Number | None] = key(
+        "Distance of the detail to the left of its member's axis, which adds lateral bending",
+        "mm",
+        otherwise="0",
+        traits=Trait.OF_A_FRAME | Trait.MOVES_A_HISTORY,
+    )
+    track: Key[int | None] = key(
+        "The one track or lane of a frame that carries the traffic, from 1",
+        at_least=1,
+        otherwise="each carries it",
+        traits=Trait.OF_A_FRAME,
+    )
+    spreading: Key[Sleepers | None] = key(
+        "Spreading of each axle through sleepers and ballast, in the static method", otherwise="point loads"
     )
     above_soffit: Key[Number | None] = key(
         "Height of the detail above the soffit", "mm", at_least=0, otherwise="0", traits=Trait.IN_THE_MODES

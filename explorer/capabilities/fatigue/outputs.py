@@ -113,6 +113,14 @@ def _add_method_warnings(found: Findings, design: Design, counted: Counted, by_t
 def _add_track_assumptions(found: Findings, design: Design) -> None:
     if design.study.track_count == 1 or SecondTrack.stress_ratio in design:
         return
+    if detail.has_own_sites(design):
+        alone = "Only the track in fatigue.track carries the fatigue traffic."
+        found.note(
+            alone
+            if Fatigue.track in design
+            else "Each track carries the fatigue traffic, and some trains meet in step."
+        )
+        return
     if len(design.loads.detail_shares) == 1:
         found.note("fatigue.passages_per_day is taken to count the trains of every track.")
     elif detail.is_in_a_section(design):
@@ -140,7 +148,13 @@ def _add_assumptions(found: Findings, design: Design) -> None:
     fatigue = design[Fatigue]
     _add_track_assumptions(found, design)
     by_mean = fatigue.mean_stress is not None or needs_resting_stress(design.study)
-    if by_mean and detail.is_on_the_beam(design) and Fatigue.permanent_stress not in design and fatigue.block is None:
+    if (
+        by_mean
+        and detail.is_on_the_beam(design)
+        and not design.has_members
+        and Fatigue.permanent_stress not in design
+        and fatigue.block is None
+    ):
         permanent.add_assumptions(found, design)
     if fatigue.method == "dynamic" and Eurocode.lighter in design and Fatigue.speed_spread not in design:
         found.skip("dynamic fatigue at the bounds of the mass (sweep the mass, or give fatigue.speed_spread_pct)")
@@ -198,6 +212,12 @@ def add_fatigue(found: Findings, design: Design, reversals: Sequence[Reversals] 
     found.add_cause("residue", Choice(jnp.array(0), (fatigue.residue,)))
     found.add("stress_range_mpa", greatest(cycles.stress_range[0]))
     now, before = (jnp.abs(detail.stress_scales(design, era)[0]) for era in (0, 1))
+    if detail.has_own_sites(design):
+        at = detail.site_positions(design)[0]
+        now, before = (
+            scale * greatest(jnp.abs(era.line(at).effects))
+            for scale, era in ((now, design), (before, design.before_retrofit))
+        )
     found.add("stress_factor", ratio_or(now, before, 1.0))
     if services and detail.is_in_a_section(design):
         found.add("static_moment_knm", design.load_share * greatest(counted[0].static_peak[0]))

@@ -13,14 +13,14 @@ from jax import Array, lax
 from explorer.capabilities.bridge.keys import Analysis
 from explorer.capabilities.design import Design, Reduced
 from explorer.capabilities.fatigue.data import Service
-from explorer.capabilities.fatigue.detail import harmless_moments, midspan_load_effects, site_positions
-from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, MixEntry
+from explorer.capabilities.fatigue.detail import harmless_moments, has_own_sites, midspan_load_effects, site_positions
+from explorer.capabilities.fatigue.keys import Fatigue, LoadBlock, MixEntry, SecondTrack
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.inputs import Sizes
 from explorer.capabilities.keys import Trait
 from explorer.capabilities.study import Study
-from explorer.capabilities.traffic.crossings import DIRECTIONS
-from explorer.codes import en1991_2
+from explorer.capabilities.traffic.crossings import DIRECTIONS, spreading_of
+from explorer.codes import en1991_2, en1993_2
 from explorer.codes.road import AASHTO_FATIGUE_IMPACT
 from explorer.core.devices import rows, tuning
 from explorer.core.numerics import HostArray, Tree, clip, greatest, maximum, minimum, through_forward_mode
@@ -29,6 +29,7 @@ from explorer.physics.dynamics.influence import Line, static_history
 from explorer.physics.dynamics.reversals import Reversals, facing, moment_reversals, plan_for
 from explorer.physics.fatigue.counting import Cycles, Residue, rainflow
 from explorer.physics.traffic.mixes import AMPLIFIED_ALREADY, LORRIES
+from explorer.physics.traffic.spreading import spread
 from explorer.physics.traffic.trains import Axles, side_by_side
 
 _ON_LORRIES = {name: 1.0 if name in AMPLIFIED_ALREADY else AASHTO_FATIGUE_IMPACT for name in LORRIES}
@@ -42,6 +43,7 @@ class Counted(NamedTuple):
     factors: Array
     static_peak: Array | HostArray  # [site, direction, train]
     overflowed: Array | bool = False
+    shares: Array | None = None  # of a frame, whose tracks go with the directions: how often each of those comes
 
 
 def eras(design: Design) -> list[tuple[Design, list[Service]]]:
@@ -56,7 +58,16 @@ def axles_of(services: list[Service]) -> Axles:
     return side_by_side([service.train for service in services])
 
 
+def loaded_axles(design: Design, services: list[Service]) -> Axles:
+    """As they load the deck in the static method."""
+    spreading = spreading_of(design.get(Fatigue.spreading))
+    return axles_of(services) if spreading is None else jax.vmap(spread, (0, None))(axles_of(services), spreading)
+
+
 def determinant_length(design: Design) -> Array:
+    """Of the first site."""
+    if has_own_sites(design):
+        return design.members.determinant_lengths(site_positions(design)[0])
     return design.get(Fatigue.determinant_length, design.determinant_length)
 
 
@@ -89,14 +100,31 @@ def _counted_each(histories: Array, lengths: Array, residue: Residue) -> Cycles:
     return jax.tree.map(lambda array: array.reshape(histories.shape), cycles)
 
 
-def _on_lines(lines: list[Line], trains: Axles, residue: Residue, direction: str) -> tuple[Cycles, Array]:
+def _each_way(line: Line, direction: str) -> list[Line]:
+    return [line.mirrored() if reverse else line for reverse in DIRECTIONS[direction]]
+
+
+def ways_over(design: Design, tracks: Line) -> tuple[list[Line], Array]:
+    """From a frame's lines [..., track, point]: each track alone and the worst two in step, each way; and how often."""
+    count, cases, shares = tracks.effects.shape[-2], list(jnp.moveaxis(tracks.effects, -2, 0)), jnp.ones(1)
+    if count > 1:
+        meeting = design.get(SecondTrack.meeting, en1993_2.MEETING_SHARE)
+        worst = jnp.argsort(-jnp.trapezoid(jnp.abs(tracks.effects), tracks.positions))[..., :2, None]
+        cases.append(jnp.take_along_axis(tracks.effects, worst, axis=-2).sum(axis=-2))
+        shares = jnp.array([1 - meeting] * count + [meeting * count / 2])
+    lines = [way for effects in cases for way in _each_way(Line(tracks.positions, effects), design[Fatigue.direction])]
+    return lines, jnp.repeat(shares, len(lines) // len(cases)) * len(cases) / len(lines)
+
+
+def _on_lines(lines: list[list[Line]], trains: Axles, residue: Residue) -> tuple[Cycles, Array]:
+    """For each site, a line for each way."""
+
     def histories(line: Line) -> Array:
         return jax.vmap(lambda axles: static_history(line, axles)[1])(trains)
 
-    ways = DIRECTIONS[direction]
-    met = [line.mirrored() if reverse else line for line in lines for reverse in ways]
+    met = [line for ways in lines for line in ways]
     effects = jax.vmap(histories)(jax.tree.map(lambda *each: jnp.stack(each), *met))
-    effects = effects.reshape(len(lines), len(ways), *effects.shape[1:])
+    effects = effects.reshape(len(lines), -1, *effects.shape[1:])
     cycles = _counted_each(effects[:, :, :, None], jnp.array(effects.shape[-1]), residue)
     return cycles, greatest(jnp.abs(effects), -1)
 
@@ -117,7 +145,7 @@ def _imported(study: Study, era: int, residue: Residue, direction: str) -> tuple
         if data.line is None:
             cycles = rows(rainflow(data.history, residue), (None,) * 4)
             return _compacted(cycles), np.zeros((1, 1, 1))
-        count = jax.jit(lambda line, trains: _on_lines([line], trains, residue, direction))
+        count = jax.jit(lambda line, trains: _on_lines([_each_way(line, direction)], trains, residue))
         cycles, peaks = count.lower(*(given := (data.line, axles_of(eras(design)[era][1])))).compile()(*given)
         return _compacted(cycles), np.asarray(peaks)
 
@@ -227,13 +255,24 @@ def takes_annex_d(design: Design, service: Service) -> bool:
     return MixEntry.dynamic_factor.under(service.key) not in design and service.train.name not in LORRIES
 
 
-def _static_factors(design: Design, service: Service) -> Array:
-    """At each speed."""
-    if takes_annex_d(design, service):
-        return en1991_2.fatigue_factor(determinant_length(design), speeds(design, [service])[0])
-    return design.get(MixEntry.dynamic_factor.under(service.key), _ON_LORRIES.get(service.train.name, 1.0)) * _spread(
-        design, 0.0
+def factors_of(design: Design, services: list[Service], length: Array) -> Array:
+    """[..., train, speed]: of the static method, for determinant lengths [...]."""
+    by_code = en1991_2.fatigue_factor(length[..., None, None], speeds(design, services))
+    stated = [
+        design.get(MixEntry.dynamic_factor.under(each.key), _ON_LORRIES.get(each.train.name, 1.0)) for each in services
+    ]
+    return jnp.where(
+        np.array([[takes_annex_d(design, each)] for each in services]), by_code, jnp.array(stated)[:, None]
     )
+
+
+def static_factors(design: Design, services: list[Service], counted: Counted) -> Counted:
+    """With those of the first site. Where another has its own, its cycles make up the difference."""
+    if not has_own_sites(design):
+        return counted._replace(factors=factors_of(design, services, determinant_length(design)))
+    factors = factors_of(design, services, design.members.determinant_lengths(site_positions(design)))
+    (high, low, count), ratios = counted.cycles, (factors / factors[0])[:, None, :, :, None]
+    return counted._replace(cycles=Cycles(high * ratios, low * ratios, count), factors=factors[0])
 
 
 def counted_passages(design: Design, era: int, reversals: Reversals | None = None) -> Counted:
@@ -243,13 +282,17 @@ def counted_passages(design: Design, era: int, reversals: Reversals | None = Non
         return _dynamic(design, era, reversals)
     if fatigue.history or fatigue.influence_line or fatigue.block:
         cycles, static_peak = _imported(design.study, era, fatigue.residue, fatigue.direction)
+    elif design.has_members:
+        each = [ways_over(design, eras(design)[era][0].members.stress_lines(at)) for at in site_positions(design)]
+        cycles, static_peak = _on_lines([lines for lines, _ in each], loaded_axles(design, services), fatigue.residue)
+        return static_factors(design, services, Counted(cycles, jnp.ones(()), static_peak, shares=each[0][1]))
     else:
-        lines = [eras(design)[era][0].line(at) for at in site_positions(design)]
-        cycles, static_peak = _on_lines(lines, axles_of(services), fatigue.residue, fatigue.direction)
+        lines = [_each_way(eras(design)[era][0].line(at), fatigue.direction) for at in site_positions(design)]
+        cycles, static_peak = _on_lines(lines, loaded_axles(design, services), fatigue.residue)
     if fatigue.block:
         scales = block_scales(design).reshape(-1, 1, 1, 1, 1)
         extremes = scales * cycles.high, scales * cycles.low
         cycles = Cycles(maximum(*extremes), minimum(*extremes), cycles.count)
     if fatigue.history or fatigue.block:
         return Counted(cycles, jnp.ones((1, 1)), static_peak)
-    return Counted(cycles, jnp.stack([_static_factors(design, service) for service in services]), static_peak)
+    return static_factors(design, services, Counted(cycles, jnp.ones(()), static_peak))

@@ -25,12 +25,14 @@ class Spectrum(NamedTuple):
 
 
 def spectrum(design: Design, era: int, counted: Counted) -> Spectrum:
-    track_factors, track_shares = design.loads.fatigue_cases
+    track_factors, track_shares = design.loads.fatigue_cases if counted.shares is None else (jnp.ones(1),) * 2
     scales = detail.stress_scales(design, era).reshape(-1, 1, 1, 1, 1, 1)
     scales = scales * (counted.factors[:, :, None] * track_factors)[..., None]
     high, low, count = (jnp.asarray(array, float)[..., None, :] for array in counted.cycles)
     high, low = scales * jnp.where(scales < 0, low, high), scales * jnp.where(scales < 0, high, low)
     shares = track_shares[:, None] / (high.shape[1] * high.shape[3])
+    if counted.shares is not None:
+        shares = counted.shares.reshape(-1, 1, 1, 1, 1) / high.shape[3]
     return Spectrum(high - low, detail.effective_ranges(design, era, high, low), count * shares, high, low)
 
 

@@ -38,6 +38,7 @@ def _passage(design: Design, train: int, factor: Array) -> tuple[Array, Array, A
         return jnp.arange(len(data.history)), scale * data.history, None
     axles, [speed] = data.today[train].train.axles, passages.nominal_speeds(design, [data.today[train]])
     if fatigue.method == "static":
+        axles = rows(passages.loaded_axles(design, [data.today[train]]), 0) if fatigue.spreading else axles
         line = lambda_method.detail_line(design)
         heads, effects = influence.static_history(line.mirrored() if fatigue.direction == "reverse" else line, axles)
         return heads - heads[0], scale * effects, speed

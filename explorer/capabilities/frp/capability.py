@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
@@ -35,7 +36,7 @@ class BondedPlate(Capability):
     }
 
     def conflicts(self, study: Study) -> Iterator[str]:
-        if DeckSection not in study:
+        if not study.meets(DeckSection):
             instead = "".join(f" in place of {key}" for key in STIFFNESS if key in study)
             yield (
                 "frp needs bridge.section, to find what the plate adds. Give its modulus_gpa, area_m2, inertia_m4 and "
@@ -45,14 +46,16 @@ class BondedPlate(Capability):
             yield f"{Frp.prestress} is for one span: its secondary moments are not modelled. Remove it."
 
     def check_values(self, study: Study, values: Values) -> None:
-        if Frp.length in values and (deck := stated_length(values)):
+        if Frp.length in values and not study.structure_type.has_members and (deck := stated_length(values)):
             refuse_disorder(Frp.length, values[Frp.length], *deck, True)
             if Frp.centre in values:
                 room = 2 * np.minimum(values[Frp.centre], deck[1] - values[Frp.centre])
                 refuse_disorder(Frp.length, values[Frp.length], f"the room around {Frp.centre}", room, True)
 
     def added_mass(self, design: Design) -> Array:
-        return design.plate_mass_per_length * design.plate_length
+        return (
+            jnp.zeros(()) if design.has_members else design.plate_mass_per_length * design.plate_length
+        )  # a frame weighs its own
 
     def evaluate(self, design: Design, found: Findings) -> None:
         add_frp(found, design)

@@ -1,6 +1,8 @@
 """The keys of a plate."""
 
-from explorer.capabilities.keys import Block, Key, Number, Trait, key
+from typing import Literal
+
+from explorer.capabilities.keys import Block, Key, Label, Number, Trait, key
 
 
 class Frp(Block, at="frp", traits=Trait.RETROFIT | Trait.IN_THE_MODES | Trait.SCALES | Trait.MOVES_A_HISTORY):
@@ -32,6 +34,15 @@ class Frp(Block, at="frp", traits=Trait.RETROFIT | Trait.IN_THE_MODES | Trait.SC
         above=0,
         otherwise="the deck's middle",
         traits=Trait.POSITION | Trait.BEYOND_A_SPAN | Trait.ONE_SIDED,
+    )
+    members: Key[list[Label] | None] = key(
+        "Members of a frame that are plated, or their sections; those in one line share a plate",
+        length=(1, None),
+        otherwise="the deck of a portal or a box",
+        traits=Trait.OF_A_FRAME,
+    )
+    face: Key[Literal["bottom", "top", "both"] | None] = key(
+        "Face of those members that is plated", otherwise="`bottom`", traits=Trait.OF_A_FRAME
     )
     prestress: Key[Number | None] = key("Prestress in the plate after all losses", "mpa", at_least=0, otherwise="0")
     anchored: Key[bool | None] = key("Whether anchors carry the prestress, rather than the adhesive")

@@ -6,12 +6,14 @@ from jax import Array
 from explorer.capabilities.bond.keys import Adhesive, Bond
 from explorer.capabilities.bridge import places
 from explorer.capabilities.bridge.sections import cross_section, plate_on
+from explorer.capabilities.design import Design
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.inputs import Inputs
 from explorer.codes import frp_guides
 from explorer.core.findings import Findings
 from explorer.core.numerics import maximum
 from explorer.physics.retrofit.bond import plate_decay_rate, transferred
+from explorer.physics.structures.section import Plate, Section
 
 _DECAY_LENGTHS = 10  # that a plate must span for its ends to act apart
 
@@ -30,12 +32,15 @@ def adhesive_shear_modulus(design: Inputs) -> Array:
     return design[Adhesive.modulus] / frp_guides.MODULUS_OVER_SHEAR_MODULUS
 
 
-def _decay_rate(design: Inputs, at: Array) -> Array:
-    here = cross_section(design, at)
-    plate = plate_on(design, here)
+def decay_rate(design: Inputs, section: Section, plate: Plate) -> Array:
     if Adhesive.modulus not in design:
         plate = plate._replace(adhesive=maximum(plate.adhesive, frp_guides.THINNEST_BOND_LINE))
-    return plate_decay_rate(here.section, plate, adhesive_shear_modulus(design))
+    return plate_decay_rate(section, plate, adhesive_shear_modulus(design))
+
+
+def _decay_rate(design: Inputs, at: Array) -> Array:
+    here = cross_section(design, at)
+    return decay_rate(design, here.section, plate_on(design, here))
 
 
 def plate_action(design: Inputs, at: Array) -> Array:
@@ -63,12 +68,17 @@ def _add_plate_warnings(found: Findings, design: Inputs) -> None:
         found.warn("the plate runs over a pier, where it is in compression and could buckle off", present & over_a_pier)
 
 
-def add_frp(found: Findings, design: Inputs) -> None:
-    mass = design.plate_mass_per_length * design.plate_length
+def add_frp(found: Findings, design: Design) -> None:
+    length, too_wide = design.members.bonded_area if design.has_members else (design.plate_length, None)
+    mass = design.plate_mass_per_length * length
     found.add("frp_mass_kg", mass)
     if Frp.cost_per_kg in design or Frp.cost_per_m2 in design:
-        bonded = design[Frp.width] * design.plate_length * (design[Frp.thickness] > 0)
+        bonded = design[Frp.width] * length * (design[Frp.thickness] > 0)
         found.add("frp_cost", mass * design.get(Frp.cost_per_kg, 0) + bonded * design.get(Frp.cost_per_m2, 0))
-    _add_plate_warnings(found, design)
+    if too_wide is None:
+        _add_plate_warnings(found, design)
+    else:
+        found.warn("frp.width_mm is wider than a member, so only the part that fits is counted", too_wide)
+        found.note("A member with no half_width_m or shape is taken to have room for the plate.")
     if Bond not in design:
         found.skip("FRP bond", has_a_plate(design))

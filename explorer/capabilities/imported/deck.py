@@ -14,12 +14,14 @@ from explorer.capabilities.imported.keys import ImportedModes
 from explorer.capabilities.imported.mode_layout import layout_of
 from explorer.capabilities.study import Outline, Study
 from explorer.core.errors import refuse_disorder
-from explorer.core.numerics import HostArray
+from explorer.core.numerics import HostArray, maximum
 from explorer.physics.structures.general import ModalBasis, Solved
 from explorer.physics.structures.geometry import on_curves
 from explorer.physics.structures.imported import ModeTable, imported
 from explorer.physics.structures.rail_bed import Bed, bed_over_steps
 from explorer.physics.structures.supports import Layout
+
+_BETWEEN_NODES, _BEYOND_THE_DECK = 0.15, 63  # m, and further intervals, of a bed over steps
 
 
 class TabulatedDeck(Design):
@@ -103,6 +105,8 @@ class TabulatedDeck(Design):
     @cached_property
     def modes_wanted(self) -> Array:
         """`analysis.modes` counts those in bending."""
+        if Analysis.cutoff in self:
+            return maximum(jnp.sum(self.table.frequencies < self[Analysis.cutoff]).astype(float), 1.0)
         return self.table.modes_with(self[Analysis.modes]) if Analysis.modes in self else self.modes_by_code
 
     def cross_slopes(self, count: int) -> Callable[[Array], Array] | None:
@@ -122,7 +126,8 @@ class TabulatedDeck(Design):
     def bed(self, shapes: Callable[[Array], Array], characteristic: Array | float) -> Bed:
         if not self.has_steps:
             return super().bed(shapes, characteristic)
-        return bed_over_steps(shapes, self.table.length, self.edges[1:-1], characteristic)
+        intervals = int(self.table.length / _BETWEEN_NODES) + _BEYOND_THE_DECK
+        return bed_over_steps(shapes, self.table.length, self.edges[1:-1], characteristic, intervals)
 
     def _pieces(self, basis: ModalBasis) -> int:
         return basis.half_waves

@@ -3,21 +3,34 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
+from explorer.capabilities.actions import TrainMoments
 from explorer.capabilities.bridge.keys import DYNAMICS
 from explorer.capabilities.capability import Capability, Stage
 from explorer.capabilities.design import Design, Responses
+from explorer.capabilities.loads import extremes_on
 from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.cases import Cases
 from explorer.capabilities.traffic.charts import charts
-from explorer.capabilities.traffic.crossings import cases_of, loaded_trains, searched_exactly, with_gradients
+from explorer.capabilities.traffic.crossings import (
+    cases_of,
+    loaded_trains,
+    searched_exactly,
+    speed_range,
+    with_gradients,
+)
 from explorer.capabilities.traffic.history import time_history
 from explorer.capabilities.traffic.keys import Sleepers, SpeedRange, Traffic
-from explorer.capabilities.traffic.response import COLUMNS, Response, add_response
+from explorer.capabilities.traffic.response import COLUMNS, Peak, Response, add_response
 from explorer.capabilities.traffic.review import listings
 from explorer.capabilities.traffic.vehicles import read_vehicles, warnings_of_trains
 from explorer.capabilities.traffic.watched import traffic_of
+from explorer.core.devices import rows
 from explorer.core.findings import Findings
+from explorer.core.numerics import greatest, ratio_or
 from explorer.physics.dynamics.crossing import Peaks
+from explorer.physics.dynamics.influence import sampled_line
 from explorer.physics.traffic.trains import Train, side_by_side
 
 
@@ -26,6 +39,15 @@ def _peaks(design: Design, cases: Cases) -> Peaks:
     if known.tops:
         return with_gradients(cases, side_by_side(design.study.trains), known.tops)
     return known.peaks or searched_exactly(design, cases)
+
+
+def by_deflection(design: Design, cases: Cases, peak: Peak) -> TrainMoments:
+    """For a frame, whose members take the amplification of the deck's largest deflection."""
+    trains, (crossing, scales) = loaded_trains(design, cases), rows((cases.crossing, cases.scales), peak.case)
+    points = design.length * np.linspace(0, 1, 65)
+    line = sampled_line(points, crossing.system.basis.influence(points, peak.position[None])[0, 0])
+    factor = ratio_or(peak.value, scales[1] * greatest(extremes_on(line, trains)), 1.0)
+    return TrainMoments(trains, {}, factor, speed_range(design)[1])
 
 
 class Trains(Capability):
@@ -69,7 +91,10 @@ class Trains(Capability):
             return None
         cases, moments = cases_of(design), None
         peaks = add_response(found, design, cases, _peaks(design, cases))
-        if "moment" in peaks and any(each.needs_train_moments for each in design.study.capabilities):
+        are_needed = any(each.needs_train_moments for each in design.study.capabilities)
+        if are_needed and design.has_members:
+            moments = by_deflection(design, cases, peaks["deflection"])
+        elif are_needed and "moment" in peaks:
             located = {effect: (peak.value, peak.position) for effect, peak in peaks.items()}
             moments = traffic_of(design, loaded_trains(design, cases), located)
         return Response(cases, peaks, moments)

@@ -17,7 +17,7 @@ from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.cases import Cases, counted_values, over_the_masses
 from explorer.capabilities.traffic.keys import Sleepers, SpeedRange, Traffic
 from explorer.capabilities.traffic.watched import stretches, watches_the_detail
-from explorer.codes import en1990, en1991_2
+from explorer.codes import en1991_2
 from explorer.core.devices import rows
 from explorer.core.numerics import clip, maximum, minimum, moving_with
 from explorer.physics.dynamics.crossing import Allowance, Crossing, MoreMass, Peaks
@@ -73,17 +73,13 @@ def _directions(study: Study) -> tuple[bool, ...]:
     return ways[:1] if symmetric and not watches_the_detail(study) else ways
 
 
-def _tracks_run(study: Study) -> int:
-    """Without torsion, every track loads the beam alike."""
-    return study.track_count if Bridge.track_eccentricity in study.values else 1
-
-
 def cases_at_one_mass(study: Study) -> int:
-    return _tracks_run(study) * len(_directions(study))
+    return len(study.structure_type.runs(study)) * len(_directions(study))
 
 
 def track_of(study: Study, case: Array) -> Array:
-    return case % cases_at_one_mass(study) // len(_directions(study))
+    tracks = jnp.array([run.track for run in study.structure_type.runs(study)])
+    return tracks[case % cases_at_one_mass(study) // len(_directions(study))]
 
 
 def _follows_the_cut_off(study: Study) -> bool:
@@ -98,18 +94,22 @@ def case_count(study: Study) -> int:
 def case_names(study: Study) -> tuple[str, ...]:
     """For each of MASSES in turn, those of the cases at one mass."""
     masses = MASSES if has_mass_bounds(study) else ("",)
-    tracks = [f"track {number + 1}" for number in range(_tracks_run(study))] if _tracks_run(study) > 1 else [""]
+    tracks = [run.name for run in study.structure_type.runs(study)]
     ways = ("forward", "reverse") if len(_directions(study)) > 1 else ("",)
     return tuple(", ".join(filter(None, parts)) for parts in product(masses, tracks, ways))
 
 
 def takes_hslm_b(design: Design) -> Array:
-    return (design.spans.min() < en1991_2.HSLM_A_SHORTEST_SPAN) & (not design.is_continuous)
+    return (
+        (design.spans.min() < en1991_2.HSLM_A_SHORTEST_SPAN)
+        & (not design.is_continuous)
+        & ~jnp.asarray(design.is_complex)
+    )
 
 
 def takes_hslm_a(design: Design) -> Array:
     """A row of simple spans may take both."""
-    return (design.spans.max() >= en1991_2.HSLM_A_SHORTEST_SPAN) | design.is_continuous
+    return (design.spans.max() >= en1991_2.HSLM_A_SHORTEST_SPAN) | design.is_continuous | design.is_complex
 
 
 def chosen_by_span(study: Study) -> set[str]:
@@ -136,13 +136,17 @@ def _running(design: Design) -> Array | None:
     return jnp.array([runs(train.name) if id(train) in optional else True for train in design.study.trains])
 
 
-def _spreading(design: Design) -> Spreading | None:
-    if Sleepers.sleeper_spacing not in design:
+def spreading_of(sleepers: Sleepers | str | None) -> Spreading | None:
+    if not isinstance(sleepers, Sleepers):
         return None
-    footprint = design.get(Sleepers.sleeper_width)
-    if footprint is not None:
-        footprint += 2 * design.get(Sleepers.ballast_depth, 0.0) / BALLAST_SLOPE
-    return Spreading(design[Sleepers.sleeper_spacing], footprint)
+    footprint = sleepers.sleeper_width
+    if footprint is not None and sleepers.ballast_depth is not None:
+        footprint += 2 * sleepers.ballast_depth / BALLAST_SLOPE
+    return Spreading(sleepers.sleeper_spacing, footprint)
+
+
+def _spreading(design: Design) -> Spreading | None:
+    return spreading_of(design.get(Traffic.spreading))
 
 
 def _allowance(design: Design, frequency: Array) -> Allowance:
@@ -151,10 +155,10 @@ def _allowance(design: Design, frequency: Array) -> Allowance:
     return Allowance(share * defects, en1991_2.TRACK_DEFECT_FULL_SPEED / frequency)
 
 
-def _loaded_system(design: Design, system: Any, track: Array | None) -> Any:
+def _loaded_system(design: Design, system: Any, loading: Any) -> Any:
     """What is attached to the deck stays where it is, whichever track is loaded."""
-    if track is not None:
-        system = replace(system, basis=system.basis.with_track(*track))
+    if loading is not None:
+        system = replace(system, basis=design.loaded(system.basis, loading))
     if Eurocode in design.study and len(design.spans) > 1 and design.study.reads_the_whole_deck:
         system = replace(system, basis=with_span_deflection(system.basis, design.supports))
     if watched := stretches(design):
@@ -168,26 +172,22 @@ def _loaded_system(design: Design, system: Any, track: Array | None) -> Any:
 def _on_each_track(design: Design) -> Cases:
     location = design.study[Analysis.location]
     modes = design.modes(midspan_only=location == "midspan")
-    place = None if location == "deck" else design.position(Analysis.location) / design.length
+    place = None if design.study.reads_the_whole_deck else design.position(Analysis.location) / design.length
     if location == "midspan" and design.study.outline.is_one_span:
         place = jnp.array(0.5)  # exactly, so that spans share their curves
     allowance = _allowance(design, modes.frequency)
     shortest, longest = (speed / modes.frequency for speed in speed_range(design))
     highest = modes.frequency * design.bare_modes.system.ratios.max()
 
-    def case(track: Array | None, repeats: Array) -> Cases:
-        system = _loaded_system(design, modes.system, track)
+    def case(loading: Any, repeats: Array) -> Cases:
+        system = _loaded_system(design, modes.system, loading)
         crossing = Crossing(system, place, allowance, shortest, longest, _running(design), _spreading(design))
         scales = modes._replace(system=system).scales * design.load_share
         return Cases(crossing, modes.frequency, scales, design.modes_kept, design.modes_wanted, highest, repeats)
 
-    if design.tracks is None or len(design.tracks) == 1:
+    if (loadings := design.loadings) is None:
         return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], case(None, jnp.asarray(False)))
-    # A track that mirrors an earlier one is made equal to it, and only one of the two is run.
-    sizes, own = jnp.abs(design.tracks[:, 0]), np.arange(len(design.tracks))
-    is_symmetric = not design.study.having(Trait.OFF_CENTRE)
-    first = (jnp.abs(sizes[:, None] - sizes) < 1e-12).argmax(axis=1) if is_symmetric else own
-    return jax.vmap(case)(design.tracks[first], first != own)
+    return jax.vmap(case)(*loadings)
 
 
 def _each_way(design: Design, cases: Cases) -> Cases:
@@ -208,7 +208,7 @@ def _each_way(design: Design, cases: Cases) -> Cases:
 def _where_a_mode_comes_in(design: Design, bounds: Cases, upper_ratios: Array) -> tuple[Array, Allowance]:
     (fewer, more), (lighter, heavier) = bounds.modes_kept[:, 0], bounds.frequency[:, 0]
     ratio = upper_ratios[minimum(fewer, len(upper_ratios) - 1).astype(int)]
-    rise = clip(en1990.cutoff_frequency(heavier) / (ratio * heavier), 1.0, lighter / heavier)
+    rise = clip(design.cutoff(heavier) / (ratio * heavier), 1.0, lighter / heavier)
     rise = jnp.where(more > fewer, rise, 1.0)
     return rise, _allowance(design, rise * heavier)
 

@@ -134,6 +134,12 @@ class Traffic(Block, at="traffic", traits=Trait.SCALES):
         otherwise="`forward`; with `eurocode`, `both`",
         traits=Trait.FOR_TRAINS,
     )
+    track: Key[int | None] = key(
+        "The one track or lane of a frame on which the vehicles run, from 1",
+        at_least=1,
+        otherwise="each in turn",
+        traits=Trait.OF_A_FRAME,
+    )
     spreading: Key[Sleepers | Literal["none"] | None] = key(
         "Spreading of each axle load through sleepers and ballast, or none",
         otherwise="by the rail, if the deck's ends move",

@@ -8,7 +8,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float
 
-from explorer.core.numerics import HostArray, clip, greatest, maximum, ratio_or
+from explorer.core.numerics import HostArray, clip, element, greatest, maximum, ratio_or
 from explorer.physics.structures.geometry import spaced
 from explorer.physics.traffic.trains import Axles
 
@@ -29,7 +29,7 @@ class Line(NamedTuple):
 
     def mirrored(self) -> "Line":
         """The line as a train from the other end meets it."""
-        return Line(-self.positions[::-1], self.effects[::-1])
+        return Line(-self.positions[::-1], self.effects[..., ::-1])
 
 
 def moment_line(span: Array, at: Array) -> Line:
@@ -71,6 +71,29 @@ def static_history(line: Line, axles: Axles) -> tuple[Float[Array, " corner"], F
     order = _ascending(lax.stop_gradient(heads))
     heads = heads[order]
     return heads, jnp.pad(jnp.cumsum(jnp.cumsum(bends[order])[:-1] * jnp.diff(heads)), (1, 0))
+
+
+def swings(positions: Array, effects: Float[Array, "line point"], axles: Axles) -> Float[Array, "3 line"]:
+    """The highest and the lowest of each line's `static_history`, and how far it travels up and down. No derivative."""
+    slopes = jnp.diff(effects) / jnp.diff(positions)
+    bends, heads = jnp.diff(slopes, prepend=0.0, append=0.0).T, jnp.ravel(axles.positions[:, None] + positions)
+    loads = jnp.repeat(axles.loads, len(positions))
+    order = _ascending(jnp.where(loads > 0, heads, np.inf))
+    runs, loads, points = jnp.diff(heads[order]), loads[order], order % len(positions)
+
+    def to_the_next(corner: Array, state: tuple[Array, ...]) -> tuple[Array, ...]:
+        slope, effect, high, low, travel = state
+        slope += element(loads, corner) * element(bends, element(points, corner))
+        effect += slope * element(runs, corner)
+        return (
+            slope,
+            effect,
+            lax.max(high, effect),
+            lax.min(low, effect),
+            travel + jnp.abs(slope) * element(runs, corner),
+        )
+
+    return jnp.stack(lax.fori_loop(0, jnp.sum(loads > 0) - 1, to_the_next, (jnp.zeros(len(effects)),) * 5)[2:])
 
 
 def largest_moment_and_shear(span: Array, at: Array, trains: Axles) -> Float[Array, "train 2"]:

@@ -10,6 +10,7 @@ from typing_extensions import Protocol, runtime_checkable  # unlike 3.11's, it c
 from explorer.core.numerics import Numbers, maximum
 from explorer.physics.arguments import Given, on_the_deck, unless_nan
 
+LEAST_CUTOFF, OVER_THE_FIRST = 30.0, 1.5  # Hz, and a factor
 FEWEST_MODES = 3  # in bending, whatever `cutoff_frequency` is
 EFFECTS = ("acceleration", "deflection", "moment")
 AT_SUPPORTS = ("end_rotation", "shear", "reaction")  # read at the face of the nearest support; they come last
@@ -149,7 +150,7 @@ class Modes(NamedTuple):
 
 def cutoff_frequency(first_frequency: Array) -> Array:
     """EN 1990 A2.4.4.2.1(4): modes count up to this frequency, and at least `FEWEST_MODES` of them."""
-    return maximum(30.0, 1.5 * first_frequency)
+    return maximum(LEAST_CUTOFF, OVER_THE_FIRST * first_frequency)
 
 
 def scales_of(effects: tuple[str, ...], frequency: Numbers, modal_mass: Numbers) -> Array:

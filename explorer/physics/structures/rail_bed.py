@@ -14,7 +14,6 @@ _REACH = 7 * np.pi / 4  # in characteristic lengths: the pressure's second zero,
 _WITHIN_REACH = 1 - np.exp(-_REACH) * np.cos(_REACH)
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 _AT_EACH_END, _PER_HALF_WAVE = 32, 8  # cubics
-_BETWEEN_NODES = 0.15  # m
 
 
 class Bed(NamedTuple):
@@ -28,7 +27,7 @@ def _spread(
     shapes: Callable[[Array], Array],
     length: Array | float,
     nodes: Array,
-    steps: HostArray,
+    steps: Array | HostArray,
     characteristic: Array | float,
 ) -> Bed:
     """The shapes, weighted by the pressure exp(−u)·(cos u + sin u)/2ℓ at u·ℓ from the axle."""
@@ -56,9 +55,13 @@ def on_a_bed(shapes: Callable[[Array], Array], length: Array, half_waves: int, c
 
 
 def bed_over_steps(
-    shapes: Callable[[Array], Array], length: float, steps: HostArray, characteristic: Array | float
+    shapes: Callable[[Array], Array],
+    length: Array | float,
+    steps: Array | HostArray,
+    characteristic: Array | float,
+    intervals: int,
 ) -> Bed:
     """For shapes that also rise suddenly, between the positions `steps`."""
     reach = _REACH * characteristic
-    nodes = jnp.linspace(-reach, length + reach, int(length / _BETWEEN_NODES) + 2 * _AT_EACH_END)
+    nodes = jnp.linspace(-reach, length + reach, intervals + 1)
     return _spread(shapes, length, nodes, steps, characteristic)

@@ -1,0 +1,142 @@
+"""Outputs of a frame itself, and what its model leaves out."""
+
+from typing import TYPE_CHECKING
+
+import jax.numpy as jnp
+import numpy as np
+
+from explorer.capabilities.bridge.keys import Analysis, Bridge
+from explorer.capabilities.bridge.outputs import add_modes
+from explorer.capabilities.eurocode.keys import Eurocode
+from explorer.capabilities.fatigue.keys import Fatigue
+from explorer.capabilities.frames.host import layout_of
+from explorer.capabilities.frames.keys import FrameKeys, Girders, HalfThrough, Portal, Slab, Supports, Truss
+from explorer.capabilities.frames.places import detail_member, has_a_detail, has_one_beam, members_named
+from explorer.capabilities.frames.sections import LINK
+from explorer.capabilities.frames.stresses import CORNERS
+from explorer.capabilities.traffic.keys import Traffic
+from explorer.core.findings import Choice, Findings
+from explorer.core.numerics import ratio_or
+from explorer.physics.frames.faults import listed
+
+if TYPE_CHECKING:
+    from explorer.capabilities.frames.design import FrameDesign
+
+_NEAR_THE_CUTOFF = 0.02
+_MOST_COUPLING = 0.2  # Hasselman's measure, which must be well under 1
+_THICK = 0.1  # of the span
+_OF_KINDS = {
+    Portal: "The portal is a plane frame by centre lines, with no backfill, wing walls or twist.",
+    Supports: "The girder is a beam in space with St Venant torsion alone, so it has no distortion or cantilever modes.",
+    Girders: "The slab is uncracked and fully connected. Each cross-frame meets a rigid post in the girder.",
+    Slab: "The slab is a thin, uncracked plate.",
+    HalfThrough: "Joints are rigid, and all the bearings hold the deck sideways.",
+    Truss: "Joints are rigid, and all the bearings hold the deck sideways.",
+}
+
+
+def _add_dynamics(found: Findings, design: "FrameDesign") -> None:
+    spectrum, study = design.spectrum, design.study
+    add_modes(found, design)
+    found.add_cause("next_mode_hz", spectrum.left_out)
+    if Analysis.modes not in design:
+        cutoff = design.cutoff(spectrum.bending)
+        found.warn(
+            "a mode lies within 2 % above the cut-off, and is left out: try a higher analysis.cutoff_hz",
+            (spectrum.left_out > cutoff) & (spectrum.left_out < cutoff * (1 + _NEAR_THE_CUTOFF)),
+        )
+    found.warn(
+        "dashpots couple the modes strongly, and each mode's own damping is a rough stand-in",
+        spectrum.coupling > _MOST_COUPLING,
+    )
+    if Eurocode.lighter in design or Bridge.added_mass in design:
+        where = "over the slab" if Slab in study else "along the rails"
+        found.note(f"Added mass, and the bounds of the mass, are spread {where}.")
+    if Traffic in study and study.reads_the_whole_deck:
+        found.note("Peaks are read along the loaded track. analysis.node reads any other point.")
+    if Analysis.node in study and Eurocode in study:
+        found.note(
+            "Twist under the trains is read at the node's x alone. That under the load models is read all along."
+        )
+
+
+def _add_code_rules(found: Findings, design: "FrameDesign") -> None:
+    frame = layout_of(design.study).frame
+    if design.lateral_frequency is not None:
+        unseen = design.eras.today.vibration.spectrum.is_lateral[-1] < 0.5  # type: ignore[union-attr]
+        found.warn("no lateral mode of the whole deck was found, so lateral_frequency_hz is a lower bound", unseen)
+    if Portal in design.study and Eurocode.determinant_length not in design:
+        found.note(
+            "The portal's determinant length is that of three spans: wall, deck and wall (Table 6.2, unconfirmed)."
+        )
+    if len(frame.supports) > 2 and frame.members.releases.any():
+        found.skip("rotation at any hinge over a pier, and the rules for a row of simple spans (model each deck alone)")
+
+
+def _add_detail(found: Findings, design: "FrameDesign") -> None:
+    members, study, frame = design.members, design.study, layout_of(design.study).frame
+    first = members.details[0]
+    members.add_place(found, "fatigue", first)
+    site, groups = members.at(first), np.array(frame.members.groups)
+    found.add_cause("fatigue_length_m", members.determinant_lengths(first))
+    if Fatigue.determinant_length not in design and not has_one_beam(study):
+        found.note(
+            "A member with no stated determinant length takes the code's for its kind, or that of its influence line."
+        )
+    if Fatigue.spreading not in design and study.get(Fatigue.method) == "static":
+        found.note(
+            "Fatigue takes axles as point loads, which is severe on short members. fatigue.spreading spreads them."
+        )
+    if not members.is_ranked:
+        found.skip("fatigue of the other members (remove fatigue.member, or fatigue.position_m, to rank them)")
+        if not frame.members.sections.bottom[members_named(frame, Fatigue.member, [detail_member(study) or ""])].all():
+            found.note(
+                "The detail's section has no bottom_m, so heights count from its centroid, where bending is nil."
+            )
+        return
+    has_sides = site.at.sections.half_width > 0
+    names = (*CORNERS[:2], "bottom left", "top left", *CORNERS[2:])
+    found.add_cause("fatigue_corner", Choice(jnp.where(has_sides, site.corner + 2, site.corner % 2), names))
+    ranked = members_named(frame, Fatigue.members, study.get(Fatigue.members))
+    faces = {"bottom": "at the soffit", "top": "at the top"} | (
+        {} if Portal in study else {"half_width": "at the sides"}
+    )
+    for field, where in faces.items():
+        if lacking := groups[ranked][getattr(frame.members.sections, field)[ranked] == 0].tolist():
+            found.skip(f"fatigue from bending {where} of {listed(lacking)} (no {field}_m)")
+    if len(ranked) < np.count_nonzero(groups != LINK):
+        found.skip("fatigue of the members that are not in fatigue.members")
+    if len(frame.plates.names):
+        found.skip("fatigue of the plates")
+
+
+def add_frame(found: Findings, design: "FrameDesign") -> None:
+    spectrum, study, tables = design.spectrum, design.study, design.eras.today
+    found.add("frequency_hz", spectrum.vertical)
+    found.add("bending_frequency_hz", spectrum.bending)
+    found.add("lowest_frequency_hz", spectrum.lowest)
+    found.add("total_mass_kg", spectrum.mass + sum(each.added_mass(design) for each in study.capabilities))
+    if Bridge.added_mass in design:
+        found.add("added_mass_kg", design[Bridge.added_mass] * design.spans.sum())
+    found.add_cause("freedoms", tables.freedoms)
+    found.warn(
+        "these inputs are far from the study's own, and need more modes or points than there is room for",
+        tables.is_thinned > 0.5,
+    )
+    for note in [note for kind, note in _OF_KINDS.items() if kind in study][:1]:
+        found.note(note)
+    if Slab in study:
+        is_thick = ratio_or(design[Slab.thickness], design.spans[0], 0.0) > _THICK * (1 + 1e-9)
+        found.warn("the slab is thicker than a tenth of its span: shear would lower its frequencies", is_thick)
+    if FrameKeys.nodes in study:
+        frame = layout_of(study).frame
+        found.note(
+            f"The track crosses the supports at x = {listed(f'{x:.4g}' for x in frame.supports.real)} m. bridge.spans_m overrules that."
+        )
+    found.skip("strength and buckling of the members")
+    if study.is_dynamic:
+        _add_dynamics(found, design)
+    if Eurocode in study:
+        _add_code_rules(found, design)
+    if has_a_detail(study):
+        _add_detail(found, design)

@@ -1,0 +1,124 @@
+"""Stresses at the cuts through a frame's members. A site is four times its cut, plus its corner."""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from explorer.capabilities.fatigue.keys import Fatigue
+from explorer.capabilities.frames.places import FACES
+from explorer.capabilities.frp.keys import Frp
+from explorer.capabilities.frp.plate import decay_rate
+from explorer.capabilities.inputs import Inputs
+from explorer.core.devices import rows
+from explorer.core.numerics import clip, greatest, maximum, minimum, ratio_or
+from explorer.physics.dynamics.influence import Line, sampled_line
+from explorer.physics.frames.tables import AtCuts
+from explorer.physics.retrofit.bond import transferred
+from explorer.physics.structures.section import Plate, Section
+
+CORNERS = ("bottom", "top", "bottom right", "top right")  # the first two are on the left, if the section has sides
+SHORTEST = 3.6  # m: the least determinant length in EN 1991-2 Table 6.2
+
+
+class Sites(NamedTuple):
+    """Some points of members. Every array has the site as its first axes."""
+
+    design: Inputs
+    points: Array
+    at: AtCuts
+    corner: Array
+
+    @classmethod
+    def of(cls, design: Inputs, points: Array, at_cuts: AtCuts, sites: Array) -> "Sites":
+        cut, corner = jnp.divmod(jnp.round(lax.stop_gradient(sites)).astype(int), len(CORNERS))
+        return cls(design, points, rows(jax.tree.map(jnp.asarray, at_cuts), cut), corner)
+
+    @property
+    def is_top(self) -> Array:
+        return self.corner % 2 == 1
+
+    @property
+    def face(self) -> Section:
+        """As if the face that holds the site were the soffit."""
+        own = self.at.sections
+        return Section(own.modulus, own.area, own.inertia, jnp.where(self.is_top, own.top, own.bottom))
+
+    @property
+    def plate(self) -> Plate:
+        """As much of it as fits."""
+        plate, room = self.design.plate, 2 * self.at.sections.half_width
+        assert plate is not None
+        return plate._replace(width=jnp.where((room > 0) & (plate.width > room), room, plate.width))
+
+    def _with_the_plate(self, depth: Array) -> Array:
+        """[..., 2]: the stress at this depth for a unit tension and a unit sagging moment, with no slip."""
+        own, plate = self.at.sections, self.plate
+        area, more = plate.modulus / own.modulus * plate.area, plate.adhesive + plate.thickness / 2
+        levers = [
+            own.bottom + more if face == "bottom" else -own.top - more
+            for face in FACES[self.design.get(Frp.face, "bottom")]
+        ]
+        axial, coupled = own.area + len(levers) * area, area * sum(levers)
+        bending = own.inertia + area * sum(lever**2 + plate.thickness**2 / 12 for lever in levers)
+        both = jnp.stack([bending - depth * coupled, depth * axial - coupled], axis=-1)
+        return both / (axial * bending - coupled**2)[..., None]
+
+    def _plate_action(self) -> Array:
+        own = self.at.sections
+        face = self.face._replace(bottom=own.top if self.design.get(Frp.face) == "top" else own.bottom)
+        return transferred(
+            decay_rate(self.design, face, self.plate), self.at.cuts.into_plate[..., 0], self.at.cuts.into_plate[..., 1]
+        )
+
+    def per_force(self, depth: Array, across: Array | float = 0.0) -> Array:
+        """[..., 4]: the stress so far below the centroid and to its left, for each force."""
+        own = self.at.sections
+        upright = jnp.stack([1 / own.area, depth / own.inertia], axis=-1)
+        if self.design.plate is not None:
+            upright += self._plate_action()[..., None] * (self._with_the_plate(depth) - upright)
+        return jnp.concatenate([upright, jnp.stack([-across / own.lateral_inertia, 0 * depth], axis=-1)], axis=-1)
+
+    @property
+    def _depth(self) -> Array:
+        return jnp.where(self.is_top, -self.at.sections.top, self.at.sections.bottom)
+
+    def at_a_detail(self, *, is_ranked: bool) -> Array:
+        if is_ranked:
+            return self.per_force(self._depth, jnp.where(self.corner < 2, 1, -1) * self.at.sections.half_width)
+        return self.per_force(
+            self._depth - self.design.get(Fatigue.above_soffit, 0.0), self.design.get(Fatigue.across, 0.0)
+        )
+
+    @property
+    def as_a_moment(self) -> Array:
+        """For each force, the moment that would strain this face of the bare section as much."""
+        face = self.face
+        return self.per_force(self._depth) * ratio_or(face.inertia, face.bottom, 0.0)[..., None]
+
+    def lines(self, per_force: Array) -> Line:
+        """[..., track, point]."""
+        return sampled_line(self.points, jnp.sum(self.at.lines * per_force[..., None, None], axis=-3))
+
+
+def areas(lines: Line) -> Array:
+    return jnp.trapezoid(jnp.abs(lines.effects), lines.positions)
+
+
+def of_the_worst_track(lines: Line) -> Line:
+    worst = areas(lines).argmax(axis=-1)[..., None, None]
+    return lines._replace(effects=jnp.take_along_axis(lines.effects, worst, axis=-2)[..., 0, :])
+
+
+def loaded_length(line: Line, longest: Array) -> Array:
+    """The base of a triangle with the line's area and height: the span, for the moment in a simple one."""
+    return clip(
+        ratio_or(2 * areas(line), greatest(jnp.abs(line.effects), -1), longest), minimum(SHORTEST, longest), longest
+    )
+
+
+def track_shares(lines: Line) -> Any:
+    """What each track does at a site, over what the worst does, from that one down."""
+    sizes = jnp.sort(areas(lines), descending=True)
+    return maximum(ratio_or(sizes, sizes[..., :1], 1.0), 1e-9)
