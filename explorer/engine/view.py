@@ -24,6 +24,7 @@ from explorer.core.programs import Program
 from explorer.engine.batch import MOST_REVERSALS, evaluate_exactly, evaluate_many
 from explorer.engine.preview import Preview, previewed
 from explorer.engine.registry import capabilities
+from explorer.engine.schema import schema
 from explorer.files import Columns
 from explorer.physics.dynamics.histories import shared_reversals
 from explorer.physics.dynamics.reversals import Reversals
@@ -92,7 +93,8 @@ class View(DesignView):
         study, values = self.study, {key: float(value) for key, value in values.items()}
         if data or not values.keys() <= study.values.keys():
             read = study._data | {str(block): each for block, each in (data or {}).items()}
-            study = replace(study, values={**study.values, **values}, _data=read)
+            traits = {key: schema().traits(key) for key in values} | study.traits
+            study = replace(study, values={**study.values, **values}, traits=traits, _data=read)
         return replace(self, study=study, varied={**self.varied, **values}, room=self.sizes, found=None)
 
     def once(self, work: Callable[["View"], T]) -> T:

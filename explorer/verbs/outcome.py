@@ -59,6 +59,8 @@ def governing_case(row: Mapping[str, Any], name: str) -> str:
     """What sets an effect or a check, if the row says."""
     if f"{name}_vehicle" in row and f"{name}_position_m" in row:
         return cause_of(row, name)
+    if f"{name}_member" in row:
+        return f"{row[f'{name}_position_m']:.2f} m along the member {row[f'{name}_member']}"
     where = f"{row[f'{name}_position_m']:.2f} m along the deck" if f"{name}_position_m" in row else ""
     return f"{row[f'{name}_case']}, {where}" if f"{name}_case" in row else where
 
@@ -84,6 +86,7 @@ def design_listings(found: Findings, row: Mapping[str, Any]) -> list[Listing]:
         "_position_m",
         "_time_s",
         "_case",
+        "_member",
         "_mass_change_kg_m",
         "_limit_ms2",
         "governing",
@@ -91,10 +94,10 @@ def design_listings(found: Findings, row: Mapping[str, Any]) -> list[Listing]:
     outputs: list[tuple[str, ...]] = []
     for name in found.columns:
         told = name.endswith("utilisation") or (name in found.causes and name.endswith(told_elsewhere))
-        told = (told or name.startswith("dynamic_analysis")) and name != "damage_vehicle"
+        told = (told or name.startswith("dynamic_analysis")) and name not in ("damage_vehicle", "fatigue_member")
         if not told and not re.fullmatch("damage_.+_per_year", name):
             value = row[name] if isinstance(row[name], str) else number(row[name])
-            outputs.append((label(name), value, governing_case(row, split_unit(name)[0])))
+            outputs.append((label(name), value, governing_case(row, split_unit(name.removesuffix("_member"))[0])))
     listings = [
         Listing("Checks", ("Check", "Value", "Limit", "Utilisation", "Result", "Source", "Governing case"), checks),
         Listing("Outputs", ("Output", "Value", "Cause"), outputs),

@@ -26,13 +26,13 @@ def _worth_halving(points: NDArray, lives: NDArray) -> NDArray:
     return (np.diff(kinds) != 0) | (sags > _UNSEEN * max(np.nanmax(heights) - np.nanmin(heights), 0.01))
 
 
-def sampled_where_it_bends(lives_at: Callable[[NDArray], NDArray]) -> tuple[NDArray, NDArray]:
+def sampled_where_it_bends(lives_at: Callable[[NDArray], NDArray], finest: int = 1) -> tuple[NDArray, NDArray]:
     """Points from 0 to 1, and their lives."""
     points, lives, new = np.zeros(0, int), np.zeros(0), np.arange(0, _STEPS + 1, _FIRST_STRIDE)
     while len(new):
         points, lives = np.r_[points, new], np.r_[lives, lives_at(new / _STEPS)]
         points, lives = np.sort(points), lives[points.argsort()]
-        new = (points[1:] + points[:-1])[_worth_halving(points, lives) & (np.diff(points) > 1)] // 2
+        new = (points[1:] + points[:-1])[_worth_halving(points, lives) & (np.diff(points) > finest)] // 2
     return points / _STEPS, lives
 
 
@@ -44,6 +44,10 @@ def _can_resonate_unseen(study: Study) -> bool:
 def lives_against(view: DesignView, key: str, life: str) -> tuple[NDArray, NDArray]:
     """Thicknesses up to twice the design's own, and the column `life` for each."""
     thickest = 2 * view.values[key] or 10
+    if view.study.structure_type.has_members and not _can_resonate_unseen(view.study):  # whose designs are dear
+        exact = not view.varied
+        shares, lives = sampled_where_it_bends(lambda at: view.outputs({key: at * thickest}, exact=exact)[life], 8)
+        return shares * thickest, lives
     # An optimiser has compiled the fast path, and a check the exact one.
     if view.varied or _can_resonate_unseen(view.study):
         thicknesses = np.linspace(0, thickest, _STEPS + 1)

@@ -115,10 +115,11 @@ def first_to_fail(design: Design) -> Array:
         return jnp.where(waiting, jnp.max(jnp.log(bounds + 1e-300) - jnp.log(worst + 1e-300), axis=1), -np.inf)
 
     def count_one(state: tuple[Array, ...]) -> tuple[Array, ...]:
-        (waiting, worst, where), index = state, promise(state).argmax()
+        (waiting, worst, where), alike = state, _mirrors(likeness, promise(state).argmax())
+        index = (alike & waiting).argmax()  # so that rounding does not choose among them
         found = urgencies(design, wear_at(design, sites[index]))
         return (
-            waiting & ~_mirrors(likeness, index),
+            waiting & ~alike,
             maximum(found, worst),
             jnp.where(found > worst, sites[index], where),
         )
@@ -129,7 +130,7 @@ def first_to_fail(design: Design) -> Array:
 
 
 def worst_of_each(design: Design, members: Array, count: int) -> tuple[Array, Wear]:
-    """For each of so many members, the site that fails first and its wear; −1 if it has none. `members` has each site's."""
+    """For so many members, the site of each that fails first, or −1, and its wear. `members` has each site's."""
     sites, wear = bounds_of(design)
     bounds, likeness = urgencies(design, wear)[:, 0], jnp.stack(wear, axis=1)
 
@@ -141,8 +142,8 @@ def worst_of_each(design: Design, members: Array, count: int) -> tuple[Array, We
         (waiting, worst, where, known), index = state, promise(state).argmax()
         found, alike = wear_at(design, sites[index]), _mirrors(likeness, index) & waiting
         urgency = urgencies(design, found)[0]
-        own = jnp.full(count, -1.0).at[members].max(jnp.where(alike, sites, -1.0))
-        is_worse = (own >= 0) & (urgency > worst)
+        own = jnp.full(count, np.inf).at[members].min(jnp.where(alike, sites, np.inf))
+        is_worse = (own < np.inf) & (urgency > worst)
         news = zip((urgency, own, jnp.stack(found)[:, None]), (worst, where, known), strict=True)
         return waiting & ~alike, *(jnp.where(is_worse, *pair) for pair in news)
 

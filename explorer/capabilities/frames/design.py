@@ -52,6 +52,12 @@ def _ends_move(study: Study) -> bool:
     return not all(holds[[rail.nodes[0], rail.nodes[-1]], 2].all() for rail in frame.rails)
 
 
+def _without_noise(level: Reading, deflection: Reading) -> Reading:
+    """A deck that is symmetric about its track does not twist. What rounding leaves would be searched for its peak."""
+    is_true = jnp.abs(level.static).max() > 1e-7 * jnp.abs(deflection.static).max()
+    return jax.tree.map(lambda table: table * is_true, level)
+
+
 @dataclass(frozen=True)
 class FrameDesign(Design):
     """Where a beam's methods take a position, those for fatigue and the bond take a site (see `stresses`)."""
@@ -60,7 +66,7 @@ class FrameDesign(Design):
     bound: Array | int = 0  # of the mass; 0 is the nominal one
     sites: Array | None = None  # in place of those that fail first
     for_the_bond: bool = False
-    known: dict[int, tuple[Any, host.Eras]] = field(default_factory=dict)  # by the values' identity; copies share it
+    known: dict[int, dict[Any, Any]] = field(default_factory=dict)  # see `shared`
 
     is_meshed, modes_always_count, has_members = True, False, True
     mode_limit = MOST_MODES, " for a frame"
@@ -125,13 +131,16 @@ class FrameDesign(Design):
         )
 
     @property
+    def shared(self) -> dict[Any, Any]:
+        """What is known for its values, which all its copies with the same values share."""
+        return self.today.shared if self.today else self.known.setdefault(id(self.values), {"values": self.values})
+
+    @property
     def eras(self) -> host.Eras:
-        if self.today is not None:
-            return self.today.eras
-        if id(self.values) not in self.known:
-            self.known[id(self.values)] = self.values, host.traced_eras(self.study, self.sizes, self.values)
+        if "eras" not in self.shared:
+            self.shared["eras"] = host.traced_eras(self.study, self.sizes, self.shared["values"])
             self.read.update(host.layout_of(self.study).read)
-        return self.known[id(self.values)][1]
+        return self.shared["eras"]
 
     @property
     def tables(self) -> Tables:
@@ -142,14 +151,15 @@ class FrameDesign(Design):
 
     def adopt(self, solution: Solution | None) -> "FrameDesign":
         if solution is not None:
-            self.known[id(self.values)] = self.values, solution.at_each_mass
+            self.shared["eras"] = solution.at_each_mass
             self.read.update(solution.read)
         return self
 
     def without_slopes(self) -> "FrameDesign":
         """For a search whose answer has no derivative."""
-        values = lax.stop_gradient(dict(self.values))
-        return replace(self, values=values, known={id(values): (values, lax.stop_gradient(self.eras))})
+        frozen = replace(self, values=lax.stop_gradient(dict(self.values)), known={})
+        frozen.shared["eras"] = lax.stop_gradient(self.eras)
+        return frozen
 
     @cached_property
     def before_retrofit(self) -> "FrameDesign":
@@ -194,9 +204,8 @@ class FrameDesign(Design):
         basis = replace(basis, end_rotation=reading(on_the_track, vibration.end_slopes, statics.end_slopes))
         if not self.study.outline.has_cross_slopes:
             return basis
-        return replace(
-            basis, cross_level=reading(GAUGE * self._cross_slope(own), vibration.curves, statics.deflections)
-        )
+        level = reading(GAUGE * self._cross_slope(own), vibration.curves, statics.deflections)
+        return replace(basis, cross_level=_without_noise(level, basis.deflection))
 
     def _cross_slope(self, own: Array) -> Array:
         """The weights of the lines that give it, from the outer two of a track's rails."""
@@ -275,7 +284,7 @@ class FrameDesign(Design):
         stiffness = self._modal_mass * (2 * np.pi * self.spectrum.bending) ** 2
         if effect == "twist":
             level = GAUGE * stiffness * jnp.tensordot(self._cross_slope(read), statics.deflections[track], 1)
-            return replace(basis, cross_level=Reading(None, level))
+            return replace(basis, cross_level=_without_noise(Reading(None, level), basis.deflection))
         slopes = statics.end_slopes[track]
         return replace(basis, end_rotation=Reading(None, stiffness * jnp.tensordot(read[: len(slopes)], slopes, 1)))
 
@@ -283,7 +292,7 @@ class FrameDesign(Design):
     def counted_basis(self) -> FrameBasis:
         track, members = self.get(Fatigue.track, self.runs(self.study)[0].track + 1) - 1, self.members
         site, omega = members.at(jnp.zeros(())), 2 * np.pi * self.vibration.frequencies
-        per_force = site.at_a_detail(is_ranked=False)
+        per_force = members.per_force(jnp.zeros(()))
         modal = per_force @ self.vibration.forces[0] / (jnp.sqrt(self._modal_mass) * omega**2)
         basis = self._basis(track, host.line_weights(self.study, host.layout_of(self.study).frame)[1][track])
         stress = Reading(modal, per_force @ site.at.lines[:, track])
@@ -404,11 +413,11 @@ class FrameDesign(Design):
 
     @property
     def bonded_ends(self) -> Array:
-        return self.members.most_strained(ends=True)
+        return self.members.most_strained[0]
 
     @property
     def strained_places(self) -> Array:
-        return self.members.most_strained(ends=False)
+        return self.members.most_strained[1]
 
     def bonded_section(self, at: Array) -> tuple[Section, Plate]:
         sites = self.members.at(at)

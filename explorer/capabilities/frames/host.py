@@ -32,6 +32,7 @@ from explorer.physics.frames.analysis import Question
 from explorer.physics.frames.complex_step import STEP
 from explorer.physics.frames.model import Frame
 from explorer.physics.frames.tables import Room, Tables, in_room
+from explorer.physics.frames.tabulation import stepped_tables, tables_of
 from explorer.physics.frames.vibration import Choice
 
 _KEPT_BYTES = 2**27
@@ -159,7 +160,9 @@ def _solved(today: Question, past: Question | None) -> tuple[analysis.Solved, an
 
 def solved_frame(study: Study, values: Mapping[str, float]) -> analysis.Solved:
     """One design's mesh, matrices and modes, for its pictures and its export."""
-    return analysis.solved(_questions(study, [values[key] for key in layout_of(study).inputs])[0])
+    numbers = tuple(float(values[key]) for key in layout_of(study).inputs)
+    design, solved = eras_of.latest
+    return solved if solved and design == (study, numbers) else analysis.solved(_questions(study, numbers)[0])
 
 
 class _Recent:
@@ -168,12 +171,16 @@ class _Recent:
     def __init__(self) -> None:
         self._kept: OrderedDict[Any, tuple[Eras, int]] = OrderedDict()
         self._lock = threading.Lock()
+        self.latest: tuple[Any, analysis.Solved | None] = None, None  # the study's own design, whole
 
     def __call__(self, study: Study, numbers: tuple[float, ...]) -> Eras:
         if (known := self._kept.get((study, numbers))) is not None:
             return known[0]
         today, past, length = _questions(study, numbers)
-        each = [one and _labelled(study, one.question, analysis.tables_of(one)) for one in _solved(today, past)]
+        both = _solved(today, past)
+        each = [one and _labelled(study, one.question, tables_of(one)) for one in both]
+        if numbers == tuple(study.values[key] for key in layout_of(study).inputs):
+            self.latest = (study, numbers), both[0]
         eras = Eras(*each, length)  # type: ignore[call-arg, arg-type]
         if not all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(eras)):
             raise StudyError("The frame cannot be solved with these numbers. Check their sizes and units.")
@@ -220,8 +227,8 @@ def _slopes(study: Study, sizes: Sizes, moving: Sequence[int], numbers: Any) -> 
         for index in moving
     ]
     todays, pasts, lengths = zip(*stepped, strict=True)
-    earlier = analysis.stepped_tables(before, pasts) if before else pasts
-    each = zip(analysis.stepped_tables(now, todays), earlier, lengths, strict=True)
+    earlier = stepped_tables(before, pasts) if before else pasts
+    each = zip(stepped_tables(now, todays), earlier, lengths, strict=True)
     slopes = [fitted(Eras(*parts), sizes, lambda leaf: np.imag(leaf) / STEP) for parts in each]
     return jax.tree.map(lambda *leaves: np.stack(leaves, axis=-1), *slopes)
 

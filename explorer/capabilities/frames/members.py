@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -14,19 +15,25 @@ from explorer.capabilities.fatigue import ranking
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.frames.host import layout_of
 from explorer.capabilities.frames.places import FACES, detail_member, has_a_detail, has_one_beam
-from explorer.capabilities.frames.stresses import CORNERS, Sites, areas, loaded_length, of_the_worst_track, track_shares
+from explorer.capabilities.frames.stresses import CORNERS, Sites, loaded_length, of_the_worst_track, track_shares
 from explorer.capabilities.frp.keys import Frp
+from explorer.capabilities.frp.plate import has_a_plate
 from explorer.capabilities.loads import Loads
 from explorer.codes import en1991_2
 from explorer.core.findings import Choice, Findings
 from explorer.core.numerics import GRAVITY, HostArray, greatest, least
-from explorer.physics.dynamics.influence import Line, lm71_effect
+from explorer.physics.dynamics.influence import Line, roughly_lm71, sampled_line
+from explorer.physics.structures.geometry import taken
 
 if TYPE_CHECKING:
     from explorer.capabilities.frames.design import FrameDesign
 
-_TRIED = {True: 3, False: 2}  # of the plates' ends, and of places within them: in tension, and as many in compression
+_TRIED = 3  # of the plates' ends, and of places within them: in tension, and as many in compression
 _ALIKE = 1e-6
+
+
+def _index(sites: Array | HostArray) -> Array:
+    return lax.stop_gradient(jnp.asarray(sites)).astype(int)
 
 
 @dataclass(frozen=True)
@@ -35,13 +42,25 @@ class FrameMembers:
 
     design: "FrameDesign"
 
-    def at(self, sites: Array) -> Sites:
-        tables = self.design.tables
-        assert tables.at_cuts
-        return Sites.of(self.design, tables.points, tables.at_cuts, sites)
+    def at(self, sites: Array | HostArray) -> Sites:
+        cut, corner = lax.div(_index(sites), len(CORNERS)), lax.rem(_index(sites), len(CORNERS))
+        return Sites(self.design, jax.tree.map(lambda leaf: taken(leaf, cut), self.design.tables.at_cuts), corner)
 
     def _every_site(self, corners: list[int]) -> HostArray:
         return (len(CORNERS) * np.arange(self.design.sizes.cuts)[:, None] + corners).ravel() * 1.0
+
+    def per_force(self, at: Array | HostArray, *, for_the_bond: bool = False) -> Array:
+        """[..., force]. It is found once for all sites, and so must first be asked for outside any loop."""
+        known, name = self.design.shared, (self.design.today is None, for_the_bond)
+        if name not in known:
+            sites = self.at(self._every_site([*range(len(CORNERS))]))
+            known[name] = sites.as_a_moment if for_the_bond else sites.at_a_detail(is_ranked=self.is_ranked)
+        return taken(known[name], _index(at))
+
+    def _lines(self, at: Array | HostArray, per_force: Array) -> Line:
+        """[..., track, point]."""
+        forces = self.at(at).at.lines
+        return sampled_line(self.design.tables.points, jnp.sum(forces * per_force[..., None, None], axis=-3))
 
     @property
     def is_ranked(self) -> bool:
@@ -62,9 +81,8 @@ class FrameMembers:
     def with_details(self, sites: Array) -> Design:
         return replace(self.design, sites=sites)
 
-    def stress_lines(self, at: Array) -> Line:
-        sites, track = self.at(at), self.design.get(Fatigue.track)
-        lines = sites.lines(sites.at_a_detail(is_ranked=self.is_ranked))
+    def stress_lines(self, at: Array | HostArray) -> Line:
+        lines, track = self._lines(at, self.per_force(at)), self.design.get(Fatigue.track)
         return lines if track is None else lines._replace(effects=lines.effects[..., track - 1 : track, :])
 
     def line(self, at: Array) -> Line:
@@ -73,9 +91,12 @@ class FrameMembers:
     def categories(self, at: Array, otherwise: Any) -> Array:
         found = self.at(at).at
         own = jnp.where(found.sections.category > 0, found.sections.category, otherwise)
-        return jnp.where(found.cuts.is_plate_end > 0.5, self.design.get(Fatigue.plate_end_category, own), own)
+        if Fatigue.plate_end_category not in self.design:
+            return own
+        at_an_end = (found.cuts.is_plate_end > 0.5) & has_a_plate(self.design)
+        return jnp.where(at_an_end, self.design[Fatigue.plate_end_category], own)
 
-    def _lengths(self, at: Array, line: Line) -> Array:
+    def _lengths(self, at: Array | HostArray, line: Line) -> Array:
         own, whole = self.at(at).at.sections.determinant_length, self.design.determinant_length
         by_default = whole if has_one_beam(self.design.study) else loaded_length(line, whole)
         return jnp.where(own > 0, own, self.design.get(Fatigue.determinant_length, by_default))
@@ -86,59 +107,53 @@ class FrameMembers:
         return self._lengths(at, bare.members.line(at))
 
     def own_weight(self, at: Array) -> tuple[Array, Array]:
-        sites = self.design.before_retrofit.members.at(at)
-        per_force = sites.at_a_detail(is_ranked=self.is_ranked)
-        lines = sites.lines(per_force)
-        unit = GRAVITY * jnp.trapezoid(lines.effects, lines.positions).mean(axis=-1)
-        return jnp.sum(per_force * sites.at.own_weight, axis=-1), unit
+        bare = self.design.before_retrofit.members
+        per_force = bare.per_force(at)
+        positions, effects = bare._lines(at, per_force)
+        unit = GRAVITY * jnp.trapezoid(effects, positions).mean(axis=-1)
+        return jnp.sum(per_force * bare.at(at).at.own_weight, axis=-1), unit
 
     def add_place(self, found: Findings, name: str, at: Array) -> None:
-        site = self.at(at)
-        found.add_cause(
-            f"{name}_member", Choice(jnp.round(site.at.cuts.member).astype(int), layout_of(self.design.study).members)
-        )
-        found.add_cause(f"{name}_position_m", jnp.round(site.at.cuts.distance, 4))
+        cuts, names = self.at(at).at.cuts, layout_of(self.design.study).members
+        found.add_cause(f"{name}_member", Choice(_index(cuts.member), names))
+        found.add_cause(f"{name}_position_m", jnp.round(cuts.distance, 4))
 
-    def _bond_lines(self, at: Array, *, shear: bool = False) -> Line:
-        sites = self.at(at)
-        return sites.lines(jnp.eye(4)[3] if shear else sites.as_a_moment)
+    def _bond_lines(self, at: Array | HostArray, *, shear: bool = False) -> Line:
+        return self._lines(at, jnp.eye(4)[3] if shear else self.per_force(at, for_the_bond=True))
 
-    def bond_line(self, at: Array, *, shear: bool = False) -> Line:
+    def bond_line(self, at: Array | HostArray, *, shear: bool = False) -> Line:
         return of_the_worst_track(self._bond_lines(at, shear=shear))
 
-    def _most_strained(self, *, ends: bool) -> Array:
-        frozen = self.design.without_slopes().members
-        every = self._every_site([CORNERS.index(face) for face in FACES[self.design.get(Frp.face, "bottom")]])
-        sites, (positions, effects) = frozen.at(every), frozen._bond_lines(every)
-        each_sign = jnp.stack([effects, -effects])
-        moments = jnp.vectorize(lambda line: lm71_effect(Line(positions, line)), signature="(p)->()")(each_sign).sum(
-            axis=-1
-        )
-        counts = (sites.at.cuts.is_plate_end if ends else sites.at.cuts.is_plated) > 0.5
-        strains = jnp.where(counts, moments * sites.face.bottom / sites.face.stiffness, -1.0)
-        chosen = []
-        for _ in range(_TRIED[ends]):  # those that mirror one are passed over
-            worst = strains.max(axis=1, keepdims=True)
-            chosen.append(jnp.where(worst[:, 0] < 0, counts.argmax(), strains.argmax(axis=1)))
-            strains = jnp.where(strains >= worst * (1 - _ALIKE), -1.0, strains)
-        return jnp.asarray(every)[jnp.concatenate(chosen)]
+    @property
+    def _plated_faces(self) -> HostArray:
+        return self._every_site([CORNERS.index(face) for face in FACES[self.design.get(Frp.face, "bottom")]])
 
     @cached_property
-    def _bonded(self) -> dict[bool, Array]:
-        return {ends: self._most_strained(ends=ends) for ends in _TRIED}
+    def most_strained(self) -> Array:
+        """[2, site]: at the plates' ends, and anywhere in them. Trains are dear, so they are tried at LM71's worst."""
+        every = self._plated_faces
+        sites, (positions, effects) = self.at(every), lax.stop_gradient(self._bond_lines(every))
+        moments = roughly_lm71(positions, jnp.stack([effects, -effects])).sum(axis=-1)
+        counts = jnp.stack([sites.at.cuts.is_plate_end, sites.at.cuts.is_plated])[:, None] > 0.5
+        strains = lax.stop_gradient(jnp.where(counts, moments * sites.face.bottom / sites.face.stiffness, -1.0))
 
-    def most_strained(self, *, ends: bool) -> Array:
-        """Trains are dear to run, so they are tried where LM71 strains the plates the most."""
-        return self._bonded[ends]
+        def next_worst(strains: Array, _: None) -> tuple[Array, Array]:
+            """Those that mirror it are passed over."""
+            worst = strains.max(axis=-1, keepdims=True)
+            alike = strains >= worst * (1 - _ALIKE)
+            return jnp.where(alike, -1.0, strains), jnp.where(worst < 0, counts, alike).argmax(axis=-1)
+
+        return jnp.asarray(every)[lax.scan(next_worst, strains, length=_TRIED)[1].swapaxes(0, 1).reshape(2, -1)]
 
     @cached_property
     def plated_length(self) -> Array:
-        at = self.most_strained(ends=False)
-        return least(self._lengths(at, self.bond_line(at)))
+        every = self._plated_faces
+        lengths = self._lengths(every, self.bond_line(every))
+        return least(jnp.where(self.at(every).at.cuts.is_plated > 0.5, lengths, lengths.max()))
 
     @property
     def bonded_area(self) -> tuple[Array, Array]:
-        sites = self.at(jnp.asarray(self._every_site([0])))
+        sites = self.at(self._every_site([0]))
         too_wide = (sites.at.cuts.is_plate_end > 0.5) & (sites.plate.width < self.design[Frp.width] * (1 - 1e-9))
         return self.design.eras.plated_length, too_wide.any()
 
@@ -150,13 +165,10 @@ class FrameMembers:
         design, whole = self.design, jnp.ones(self.design.study.track_count)
         loads = loads._replace(deformation_shares=whole, stress_shares=whole)
         if design.for_the_bond:
-            lines = self._bond_lines(jnp.concatenate(list(self._bonded.values())))
-            telling = areas(lines).max(axis=-1, keepdims=True) > 0.3 * lax.stop_gradient(areas(lines).max())
-            phi = en1991_2.lm71_factor(self.plated_length, design[Analysis.track])
-            return loads._replace(phi=phi, stress_shares=greatest(telling * track_shares(lines), 0))
+            loads = loads._replace(phi=en1991_2.lm71_factor(self.plated_length, design[Analysis.track]))
+            shares = greatest(track_shares(self._bond_lines(self.most_strained.ravel())), 0) if len(whole) > 1 else whole
+            return loads._replace(stress_shares=shares)
         if not has_a_detail(design.study):
             return loads
         is_alone = len(whole) == 1 or Fatigue.track in design or not design.study.fatigue
-        return loads._replace(
-            detail_shares=jnp.ones(1) if is_alone else track_shares(self.stress_lines(self.details[0]))
-        )
+        return loads._replace(detail_shares=jnp.ones(1) if is_alone else track_shares(self.stress_lines(self.details[0])))

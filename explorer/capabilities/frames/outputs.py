@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import jax.numpy as jnp
 import numpy as np
 
 from explorer.capabilities.bridge.keys import Analysis, Bridge
@@ -13,7 +12,7 @@ from explorer.capabilities.frames.host import layout_of
 from explorer.capabilities.frames.keys import FrameKeys, Girders, HalfThrough, Portal, Slab, Supports, Truss
 from explorer.capabilities.frames.places import detail_member, has_a_detail, has_one_beam, members_named
 from explorer.capabilities.frames.sections import LINK
-from explorer.capabilities.frames.stresses import CORNERS
+from explorer.capabilities.frames.stresses import CORNER_NAMES
 from explorer.capabilities.traffic.keys import Traffic
 from explorer.core.findings import Choice, Findings
 from explorer.core.numerics import ratio_or
@@ -22,7 +21,7 @@ from explorer.physics.frames.faults import listed
 if TYPE_CHECKING:
     from explorer.capabilities.frames.design import FrameDesign
 
-_NEAR_THE_CUTOFF = 0.02
+_TELLING = 0.1  # of the strongest mode's response
 _MOST_COUPLING = 0.2  # Hasselman's measure, which must be well under 1
 _THICK = 0.1  # of the span
 _OF_KINDS = {
@@ -39,12 +38,13 @@ def _add_dynamics(found: Findings, design: "FrameDesign") -> None:
     spectrum, study = design.spectrum, design.study
     add_modes(found, design)
     found.add_cause("next_mode_hz", spectrum.left_out)
-    if Analysis.modes not in design:
-        cutoff = design.cutoff(spectrum.bending)
-        found.warn(
-            "a mode lies within 2 % above the cut-off, and is left out: try a higher analysis.cutoff_hz",
-            (spectrum.left_out > cutoff) & (spectrum.left_out < cutoff * (1 + _NEAR_THE_CUTOFF)),
-        )
+    found.warn(
+        "a mode that the track drives lies within 3 % above the cut-off, and is left out: try a higher analysis.cutoff_hz",
+        (spectrum.just_beyond > _TELLING) & (Analysis.modes not in design),
+    )
+    found.note(
+        "`check` with a report, or with analysis.convergence=true, says how much the mesh and the cut-off matter."
+    )
     found.warn(
         "dashpots couple the modes strongly, and each mode's own damping is a rough stand-in",
         spectrum.coupling > _MOST_COUPLING,
@@ -94,9 +94,7 @@ def _add_detail(found: Findings, design: "FrameDesign") -> None:
                 "The detail's section has no bottom_m, so heights count from its centroid, where bending is nil."
             )
         return
-    has_sides = site.at.sections.half_width > 0
-    names = (*CORNERS[:2], "bottom left", "top left", *CORNERS[2:])
-    found.add_cause("fatigue_corner", Choice(jnp.where(has_sides, site.corner + 2, site.corner % 2), names))
+    found.add_cause("fatigue_corner", Choice(site.corner_name, CORNER_NAMES))
     ranked = members_named(frame, Fatigue.members, study.get(Fatigue.members))
     faces = {"bottom": "at the soffit", "top": "at the top"} | (
         {} if Portal in study else {"half_width": "at the sides"}

@@ -2,23 +2,22 @@
 
 from typing import Any, NamedTuple
 
-import jax
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.frames.places import FACES
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.frp.plate import decay_rate
 from explorer.capabilities.inputs import Inputs
-from explorer.core.devices import rows
 from explorer.core.numerics import clip, greatest, maximum, minimum, ratio_or
-from explorer.physics.dynamics.influence import Line, sampled_line
+from explorer.physics.dynamics.influence import Line
 from explorer.physics.frames.tables import AtCuts
 from explorer.physics.retrofit.bond import transferred
 from explorer.physics.structures.section import Plate, Section
 
 CORNERS = ("bottom", "top", "bottom right", "top right")  # the first two are on the left, if the section has sides
+CORNER_NAMES = (*CORNERS[:2], "bottom left", "top left", *CORNERS[2:])  # without sides, and with
 SHORTEST = 3.6  # m: the least determinant length in EN 1991-2 Table 6.2
 
 
@@ -26,18 +25,17 @@ class Sites(NamedTuple):
     """Some points of members. Every array has the site as its first axes."""
 
     design: Inputs
-    points: Array
     at: AtCuts
     corner: Array
 
-    @classmethod
-    def of(cls, design: Inputs, points: Array, at_cuts: AtCuts, sites: Array) -> "Sites":
-        cut, corner = jnp.divmod(jnp.round(lax.stop_gradient(sites)).astype(int), len(CORNERS))
-        return cls(design, points, rows(jax.tree.map(jnp.asarray, at_cuts), cut), corner)
-
     @property
     def is_top(self) -> Array:
-        return self.corner % 2 == 1
+        return self.corner & 1 == 1
+
+    @property
+    def corner_name(self) -> Array:
+        """An index into CORNER_NAMES."""
+        return jnp.where(self.at.sections.half_width > 0, self.corner + 2, self.corner & 1)
 
     @property
     def face(self) -> Section:
@@ -97,16 +95,14 @@ class Sites(NamedTuple):
         face = self.face
         return self.per_force(self._depth) * ratio_or(face.inertia, face.bottom, 0.0)[..., None]
 
-    def lines(self, per_force: Array) -> Line:
-        """[..., track, point]."""
-        return sampled_line(self.points, jnp.sum(self.at.lines * per_force[..., None, None], axis=-3))
-
 
 def areas(lines: Line) -> Array:
     return jnp.trapezoid(jnp.abs(lines.effects), lines.positions)
 
 
 def of_the_worst_track(lines: Line) -> Line:
+    if lines.effects.shape[-2] == 1:
+        return lines._replace(effects=lines.effects[..., 0, :])
     worst = areas(lines).argmax(axis=-1)[..., None, None]
     return lines._replace(effects=jnp.take_along_axis(lines.effects, worst, axis=-2)[..., 0, :])
 

@@ -144,6 +144,14 @@ def lm71_effect(line: Line) -> Array:
     return greatest(LM71_AXLE_LOAD * points + LM71_LINE_LOAD * (areas[-1] - cleared))
 
 
+def roughly_lm71(positions: Array, effects: Array) -> Array:
+    """`lm71_effect` of many lines [..., point] at once, as if its line load ran on between the axles."""
+    adverse, under = maximum(effects, 0.0), (positions[:, None] + LM71_AXLES - LM71_AXLES[1]).ravel()
+    shares = jax.vmap(lambda unit: jnp.interp(under, positions, unit).reshape(-1, 4).sum(axis=1))(jnp.eye(len(positions)))
+    axle = LM71_AXLE_LOAD - LM71_LINE_LOAD * LM71_AXLES[1]
+    return axle * jnp.max(adverse @ shares, axis=-1) + LM71_LINE_LOAD * jnp.trapezoid(adverse, positions)
+
+
 @jax.jit(static_argnums=1)
 def sw_effect(line: Line, model: tuple[float, float, float]) -> Array:
     """The largest positive effect of SW/0 or SW/2. Their blocks are never cut short."""

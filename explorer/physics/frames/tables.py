@@ -44,11 +44,10 @@ class Spectrum(NamedTuple):
     lateral: Any  # the first of the whole deck sideways; at least this if `is_lateral` is 0
     is_lateral: Any
     lowest: Any
-    highest: Any  # of the modes that are kept
-    left_out: Any  # the next after those; 0 if there is none
+    left_out: Any  # the first that is not kept; 0 if there is none
     kept: Any  # how many modes
     by_code: Any
-    cutoff: Any  # the code's
+    just_beyond: Any  # the response of the strongest mode just above the cut-off, over that of the strongest kept
     # How many of the kept modes the track drives enough to count, and how many a change of input could make it drive.
     driven: Any
     drivable: Any

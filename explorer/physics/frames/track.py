@@ -147,6 +147,10 @@ class Gauges(NamedTuple):
     inertial: Any  # to be taken off, for their accelerations times −1
     weight: HostArray  # [4·cut]: to be taken off under gravity
 
+    def in_modes(self, values: HostArray, shapes: HostArray) -> HostArray:
+        """[cut, 4, mode], from each mode's ω²."""
+        return (self.elastic @ shapes - self.inertial @ shapes * values).reshape(len(self.bar), 4, -1)
+
     def under_wheels(self, system: System, loaded: Wheels) -> HostArray:
         """[4·cut, point]: what a wheel on the cut's own bar adds."""
         cut, point = np.nonzero(self.bar[:, None] == loaded.bar)

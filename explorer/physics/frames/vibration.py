@@ -12,9 +12,10 @@ from explorer.physics.frames.solver import Eigenpairs, Statics, count_below, low
 from explorer.physics.structures.modes import FEWEST_MODES, LEAST_CUTOFF, OVER_THE_FIRST
 
 MOST_MODES = 1000
+JUST_BEYOND = 1.03  # times the cut-off
 KINDS = ("longitudinal", "lateral", "vertical", "torsion")
 _EFFECTIVE, _MAINLY = 0.1, 0.3  # shares of the mass, and of a mode's kinetic energy
-_SLICES = 24  # of a span
+_SLICES = 9  # of a span
 _FURTHEST = 150  # modes, among which a lateral one is sought
 
 
@@ -45,14 +46,15 @@ def character_of(system: System, mass: Any, whole_mass: float, modes: Eigenpairs
     at_nodes = np.append(mass.diagonal(), 0)[system.free[:, :3]].max(axis=1) + 1e-30
     rigid[3, :, 1:4] = np.column_stack([np.average(z, 0, at_nodes) - z, y - np.average(y, 0, at_nodes), 1 + 0 * x])
     along = (x - np.real(frame.skew) * y - frame.supports[0].real) / np.diff(frame.supports.real).max()
-    slices = np.unique(np.floor(_SLICES * along + 0.513), return_inverse=True)[1]
-    each = system.diagonal(slices[:, None].repeat(6, axis=1))
-    gather = sparse.csr_array((np.ones(len(each)), (each, np.arange(len(each)))))
+    along = system.diagonal((_SLICES * (along - along.min()))[:, None].repeat(6, axis=1))
+    before, freedoms = np.floor(along).astype(int), np.arange(len(along))
+    hats = sparse.csr_array((np.r_[1 - along + before, along - before], (np.tile(freedoms, 2), np.r_[before, before + 1])))
     effective, shares = [], []
     for kind, movement in zip(KINDS, map(system.diagonal, rigid), strict=True):
-        masses, momenta = gather @ (movement * (mass @ movement)), gather @ (movement[:, None] * inertia)
+        ways = sparse.diags_array(movement) @ hats  # in which whole cross-sections move, straight between the slices
+        masses, momenta = (ways.T @ mass @ ways).toarray(), ways.T @ inertia
         effective.append(momenta.sum(axis=0) ** 2 / (masses.sum() + 1e-30 if kind == "torsion" else whole_mass))
-        shares.append(1 / np.where(masses > 0, masses, np.inf) @ momenta**2)
+        shares.append(np.sum(momenta * (np.linalg.pinv(masses, 1e-9, hermitian=True) @ momenta), axis=0))
     return Character(np.array(effective), np.minimum(shares, 1))
 
 
@@ -115,7 +117,9 @@ def _sorted(modes: Eigenpairs, character: Character, choice: Choice) -> tuple[So
 def sorted_modes(system: System, statics: Statics, mass: Any, whole_mass: float, choice: Choice) -> Sorted:
     count = (choice.count or 6) + 2
     if choice.is_dynamic and (choice.cutoff or not choice.count):
-        count = count_below(system.stiffness, mass, choice.cutoff or LEAST_CUTOFF) + (2 if choice.cutoff else 8)
+        count = count_below(system.stiffness, mass, JUST_BEYOND * (choice.cutoff or LEAST_CUTOFF)) + (
+            2 if choice.cutoff else 6
+        )
     while count <= MOST_MODES + 8:
         modes = lowest_modes(statics, system.stiffness, mass, count)
         found, seeks = _sorted(modes, character_of(system, mass, whole_mass, modes), choice)
