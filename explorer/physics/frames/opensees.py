@@ -26,11 +26,12 @@ Units are N, m, kg and s. x runs along the track, and z is up. Nodes 1 to {nodes
 The mass is the nominal one. Tuned dampers and vehicles are left out.
 
 Where OpenSees cannot be the same, expect the kept modes to agree to 0.5 % for members, and about 1.5 % for plates:
-- An element with shear deformation, with FRP, or with mass added along a rail is divided into {pieces}. That added mass,
-  and the mass of an element with shear deformation, are lumped.
+- An element with shear deformation, with FRP, or with mass added along a rail is divided into {pieces}. That added
+  mass, and the mass of an element with shear deformation, are lumped.
 - FRP is a bar beside its member. Its own bending stiffness is added to the member's.
 - A release is a set of stiff springs in the directions that are not released.
-- ShellDKGQ bends as Bridge Explorer's plate does, but is another element in its plane. Both have lumped masses.
+- ShellDKGQ bends as Bridge Explorer's plate does, but is another element in its plane. Both have lumped masses. A
+  mode that strains a plate in its plane at a single held node differs more, and depends on the mesh in both.
 """
 
 from itertools import count
@@ -63,10 +64,10 @@ def springs(one, other, stiffness, damping=(0.0,) * 6, axes=(1.0, 0.0, 0.0, 0.0,
     ops.element("zeroLength", next(tags), one, other, "-mat", *materials, "-dir", 1, 2, 3, 4, 5, 6, "-orient", *axes)
 
 
-def ground_springs(node, stiffness, damping=(0.0,) * 6):
+def ground_springs(node, *values, **options):
     ops.node(ground := next(grounds), *ops.nodeCoord(node))
     ops.fix(ground, 1, 1, 1, 1, 1, 1)
-    springs(ground, node, stiffness, damping)
+    springs(ground, node, *values, **options)
 
 
 def axes(up, *options):
@@ -88,8 +89,15 @@ def shear_beam(start, end, up, E, G, A, Iy, Iz, J, Ay, Az):
 
 
 def frp(start, end, up, EA, height):
-    offsets = [height * each for each in up] * 2
-    ops.element("elasticBeamColumn", next(tags), start, end, 1.0, EA, NONE, *[NONE] * 3, axes(up, "-jntOffset", *offsets))
+    beside = axes(up, "-jntOffset", *[height * each for each in up] * 2)
+    ops.element("elasticBeamColumn", next(tags), start, end, 1.0, EA, NONE, NONE, NONE, NONE, beside)
+
+
+def flywheel(node, wheel, stiffness, axes):
+    """Ties the wheel to the node's twist about the first of these axes, and holds it every other way."""
+    hold(wheel, "x y z")
+    springs(node, wheel, [0.0, 0.0, 0.0, stiffness, 0.0, 0.0], axes=axes)
+    ground_springs(wheel, [0.0, 0.0, 0.0, 0.0, stiffness, stiffness], axes=axes)
 
 
 def rail_mass(start, end, up, kg, bends):
@@ -114,7 +122,7 @@ ops.model("basic", "-ndm", 3, "-ndf", 6)
 _TAIL = """
 ops.constraints("Transformation")
 ops.numberer("RCM")
-ops.system("UmfPack")
+ops.system("SparseGeneral")
 ops.algorithm("Linear")
 ops.integrator("LoadControl", 0.0)
 ops.analysis("Static")
@@ -266,13 +274,9 @@ class _Model:
         turning = _RIGID * inertia * (2 * np.pi * 100.0) ** 2  # it rings far above any mode
         wheel, axes = self._node(self.points[node - 1]), _numbers([*axis, *across])
         self._masses[wheel][1:] += inertia
-        self.parts["Flywheels, which follow only the twist of a sloping member"] += [
-            f'hold({wheel}, "x y z")',
-            f"springs({node}, {wheel}, [0.0, 0.0, 0.0, {_number(turning)}, 0.0, 0.0], axes=[{axes}])",
-            f"ops.node(ground := next(grounds), *ops.nodeCoord({wheel}))",
-            'hold(ground, "x y z rx ry rz")',
-            f"springs(ground, {wheel}, [0.0, 0.0, 0.0, 0.0, {_numbers([turning] * 2)}], axes=[{axes}])",
-        ]
+        self.parts["Flywheels, for the rotary mass of members that lie along no axis"].append(
+            f"flywheel({node}, {wheel}, {_number(turning)}, [{axes}])"
+        )
 
     def _along_a_member(self, bar: int, nodes: list[int]) -> None:
         """Added mass lies on the line of the rail's nodes, and goes on over rigid ends."""
