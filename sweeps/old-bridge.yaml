@@ -5,16 +5,17 @@ defaults:
   - adhesive: epoxy-tough
   - bond: steel-temperate
   - _self_
-frp: {members: [cross_girder], face: both, adhesive_mm: 2}
+frp: {members: [cross_girder], adhesive_mm: 2}
 adhesive: {strength_mpa: 30}
 fatigue:
   mix: heavy
   method: static
   category_mpa: 71
+  mean_stress: non_welded
   partial_factor: 1.0
   required_life_years: 60
   past:
-    - {years: 80, mix: light, traffic_factor: 0.4}
+    - {years: 80, mix: light, traffic_factor: 0.6}
 analysis: {track: careful}
 optimise:
   minimise: frp_mass_kg

@@ -31,8 +31,8 @@ class Method(Capability):
         return SimpleSpan if SimpleSpan.suits(study) else ElementBeam
 
     def conflicts(self, study: Study) -> Iterator[str]:
-        for key in () if study.structure_type.has_members else study.having(Trait.OF_A_FRAME):
-            yield f"{key} is for a frame, and this bridge is none. Remove it, or give bridge.frame or a kind of bridge."
+        for name in () if study.structure_type.has_members else study.having(Trait.OF_A_FRAME):
+            yield f"{name} is for a frame. Remove it, or give bridge.frame or a kind of bridge."
         if not (method := study.spectral_method):
             return
         for key in [*study.not_plain, *(block for block in (Bond, Calibrate) if block in study)]:

@@ -219,7 +219,7 @@ def read_delimited(path: Path, text: str, expected: Expected, without_header: Se
         if (header := bare or named) is None:
             raise no_header(place, text, expected)
         for line in islice(rows_of(place, text, header.end), 1):
-            if keys := with_units(header.keys, stripped(line.text, header.delimiter)):
+            if keys := expected.under(header.keys, stripped(line.text, header.delimiter)):
                 header = header._replace(keys=keys, end=line.start + len(line.text) + 1)
         text = _without_tight_comments(text, header, has_labels=not bare)
         if header.delimiter is None and not bare:

@@ -86,6 +86,12 @@ class Expected:
         """The keys with the units under them, if a heading may be known by its unit alone."""
         return (self.also and with_units(keys, below)) or keys
 
+    def under(self, keys: Sequence[str], cells: Sequence[str]) -> list[str] | None:
+        """As `with_units`. In a table of names alone, a first row such as AM,A,M,bar is data."""
+        is_of_names = len(self.keys) > 2 and set(self._kinds.values()) == {NO_UNIT.kind} and not self.are_of_designs
+        is_named = any(self.names(key) and as_key(cell) for key, cell in zip(keys, cells, strict=False))
+        return None if is_of_names and is_named else with_units(keys, cells)
+
     def are_all_in(self, keys: Sequence[str]) -> bool:
         return {stem(key) for key in keys if self.fits(key)} == set(self._kinds)
 

@@ -16,7 +16,7 @@ import openpyxl
 
 from explorer.core.errors import StudyError
 from explorer.files.grid import Batch, Grid, NoHeaderError, Place, check_size, gathered
-from explorer.files.headings import COMMENT, HEADER_WITHIN, Expected, as_key, with_units
+from explorer.files.headings import COMMENT, HEADER_WITHIN, Expected, as_key
 from explorer.files.numerals import SCALED, UNCALCULATED
 
 LARGEST_UNPACKED_MB = 500
@@ -82,7 +82,7 @@ def _table_on(place: Place, rows: Iterator[Row], expected: Expected) -> _Found |
     if not keys:
         return None
     below = top[at + 1 :]
-    if below and (joined := with_units(keys, below[0][1])):
+    if below and (joined := expected.under(keys, below[0][1])):
         keys, below = joined, below[1:]
     return _Found(place, top[at][0], keys, chain(below, rows))
 

@@ -14,7 +14,7 @@ from explorer.files.chunks import first_row
 from explorer.files.spreadsheet import curves_as_csv
 from explorer.verbs.histories import history_of
 from explorer.verbs.outcome import Outcome, applying, as_rows, design_listings
-from explorer.verbs.sink import Sink
+from explorer.verbs.sink import Memory, Sink
 
 
 def verdict_on(row: Row) -> str:
@@ -35,7 +35,7 @@ def run(study: Study, sink: Sink) -> Outcome:
     columns = as_rows(found, as_columns(study, {}))
     sink.rows(columns)
     row = first_row(columns)
-    view = View(study, {}, row, brief=not study[Output.report], found=found)
+    view = View(study, {}, row, brief=isinstance(sink.store, Memory) or not study[Output.report], found=found)
     listings, notes = design_listings(found, row), list(found.notes)
     for capability in study.capabilities:
         more_listings, more_notes = capability.listings(view)

@@ -18,8 +18,6 @@ MEMBERS, PLATES = 0.005, 0.015
 STEEL = {"modulus_gpa": 210, "shear_modulus_gpa": 81}
 FRP = {"modulus_gpa": 450, "width_mm": 400, "adhesive_mm": 1, "density_kg_m3": 1800, "thickness_mm": 20}
 CONCRETE = {"thickness_mm": 250, "modulus_gpa": 33, "poisson_ratio": 0.2, "density_kg_m3": 2500, "carried_kg_m2": 300}
-SPURIOUS = pytest.mark.xfail(reason="mass added along a plate's edge brings modes of its own", strict=True)
-ON_POINTS = pytest.mark.xfail(reason="two nodes hold the slab sideways, so that mode depends on the mesh", strict=True)
 TRAFFIC = {"vehicles": ["HSLM-A1"], "speed_kmh": 200}
 
 
@@ -171,7 +169,7 @@ def test_rails_that_span_between_nodes(tmp_path):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("warp", "added"), [(0.08, 0), pytest.param(0.0, 3000, marks=SPURIOUS)])
+@pytest.mark.parametrize(("warp", "added"), [(0.08, 0), (0.0, 3000)])
 def test_plates_from_tables(tmp_path, warp, added):
     assert differences(solved(of_plates(tmp_path, warp, added), 30), tmp_path).max() < PLATES
 
@@ -211,7 +209,7 @@ KINDS = {
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("kind", [pytest.param(kind, marks=[ON_POINTS] * ("edge" in kind)) for kind in KINDS])
+@pytest.mark.parametrize("kind", KINDS)
 def test_each_kind(tmp_path, kind):
     bridge, cutoff, tolerance = KINDS[kind]
     assert differences(solved(bridge | {"added_mass_kg_m": 2000}, cutoff), tmp_path).max() < tolerance

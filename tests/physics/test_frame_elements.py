@@ -39,7 +39,7 @@ def chain(points, holds, section=BAR, **columns):
     for index, point in enumerate(points):
         builder.node(names[index], *(point if np.ndim(point) else (point, 0, 0)), holds.get(index, ""))
     for ends in pairwise(names):
-        builder.member(*ends, "bar", section)
+        builder.member(ends, "bar", section)
     frame = builder.frame([[builder.rail(names)]], [0.0, 1.0])
     return with_members(frame._replace(supports=np.array(frame.extent)), **columns)
 
@@ -268,7 +268,7 @@ def test_a_beam_under_a_plate_follows_the_parallel_axes():
         builder.node(f"{i}{j}", x, y, 0)
     for j in range(2):
         builder.plate([f"0{j}", f"1{j}", f"1{j + 1}", f"0{j + 1}"], panel, (16, 1))
-    builder.member("01", "11", "beam", BAR, above=(-below, -below))
+    builder.member(("01", "11"), "beam", BAR, above=(-below, -below))
     frame = builder.frame(
         [[builder.rail(["01", "11"])]], [0, 12], lines=[(j, j + 1, directions(FIXED)) for j in (0, 1)]
     )
@@ -430,7 +430,6 @@ def test_added_mass_along_a_rail_is_as_the_members_own():
     assert found == pytest.approx(frequencies(like, 5), rel=1e-5)
 
 
-@pytest.mark.xfail(reason="the mass moves with the plate's turn in its own plane, which is all but free", strict=True)
 def test_added_mass_along_a_plates_edge_brings_no_modes_of_its_own():
     """It is 10 % of the plate's mass, on the line that moves the most, and no mode may fall much further."""
     points = [(x, y, 0) for x in (0, 10) for y in (-3, 0, 3)]
@@ -452,7 +451,7 @@ def at_random(random):
     for index in range(4):
         for start, end in ((f"F{index}", f"T{index}"), (f"T{index}", f"T{(index + 1) % 4}")):
             section = np.array(SHEARED._replace(rotary_mass=5.0)) * random.uniform(0.5, 2, len(BAR))
-            builder.member(start, end, "bar", Sections(*section))
+            builder.member((start, end), "bar", Sections(*section))
     builder.plate([f"T{index}" for index in range(4)], PANEL._replace(thickness=0.1), (1, 1))
     frame = builder.frame([[builder.rail(["T0", "T1"])]], [0.0, 4.0], masses=random.uniform(0, 200, 8))
     releases = np.zeros((8, 2, 6), bool)

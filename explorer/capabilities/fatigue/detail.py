@@ -197,7 +197,7 @@ def categories(design: Design) -> Array:
     if Fatigue.bolt_diameter in design:
         detail *= en1993_1_9.bolt_size_factor(design[Fatigue.bolt_diameter])
     if has_own_sites(design):
-        return detail
+        return jnp.asarray(detail)
     return _at_the_detail(design, detail, design.get(Fatigue.plate_end_category, given))
 
 

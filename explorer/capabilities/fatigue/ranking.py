@@ -82,7 +82,7 @@ def bounds_of(design: Design) -> tuple[Array, Wear]:
     """Every site, and the most that it can wear."""
     sites, counts = design.members.candidates
     every = design.members.with_details(jnp.asarray(sites))
-    bounds = _wear(every, [_as_few_large_cycles(every, era, sites) for era in range(len(eras(every)))])
+    bounds = _wear(every, [_as_few_large_cycles(every, era, jnp.asarray(sites)) for era in range(len(eras(every)))])
     return jnp.asarray(sites), jax.tree.map(lambda bound: bound * counts, bounds)
 
 
@@ -125,7 +125,7 @@ def first_to_fail(design: Design) -> Array:
         )
 
     none = jnp.zeros(bounds.shape[1])
-    first = design.members.candidates[1], none, none
+    first: tuple[Array, ...] = design.members.candidates[1], none, none
     return lax.while_loop(lambda state: promise(state).max() > _ALIKE, count_one, first)[2]
 
 
@@ -148,6 +148,6 @@ def worst_of_each(design: Design, members: Array, count: int) -> tuple[Array, We
         return waiting & ~alike, *(jnp.where(is_worse, *pair) for pair in news)
 
     none = jnp.full(count, -1.0)
-    first = design.members.candidates[1], none, none, jnp.zeros((len(Wear._fields), count))
+    first: tuple[Array, ...] = design.members.candidates[1], none, none, jnp.zeros((len(Wear._fields), count))
     *_, where, known = lax.while_loop(lambda state: promise(state).max() >= 0, count_one, first)
     return where, Wear(*known)

@@ -95,20 +95,20 @@ def _deck(given: Given, builder: Builder, *, is_plane: bool) -> tuple[list[str],
         builder.node(name, position, 0, 0.0 if is_plane else _ABOVE)
     for index, (ends, *section) in enumerate(zip(pairwise(nodes), *pieces, strict=True)):
         above = (0.0, 0.0) if is_plane else -_ABOVE - at_nodes.top[index : index + 2]
-        builder.member(*ends, DECK, Sections(*section), name=f"{DECK}-{index + 1}" if len(x) > 2 else DECK, above=above)
+        builder.member(ends, DECK, Sections(*section), name=f"{DECK}-{index + 1}" if len(x) > 2 else DECK, above=above)
     return nodes, np.abs(_supports(given).real[:, None] - x.real).argmin(axis=1).tolist(), at_nodes
 
 
 def portal(given: Given) -> Frame:
     builder, span, wall = Builder(), given[Bridge.span], given[Wall]
     nodes, _, deck = _deck(given, builder, is_plane=True)
-    half, inertias = given.get(Wall.thickness, 0.0) / 2, [wall.inertia] * 3
-    section = Sections(deck.modulus[0], deck.modulus[0], wall.area, *inertias, wall.mass, bottom=half, top=half)
+    half, modulus, inertia = given.get(Wall.thickness, 0.0) / 2, deck.modulus[0], wall.inertia
+    section = Sections(modulus, modulus, wall.area, inertia, inertia, inertia, wall.mass, bottom=half, top=half)
     stiffness = {"x": Footing.horizontal, "z": Footing.vertical, "ry": Footing.rotation}
     rigid = " ".join(direction for direction, key in stiffness.items() if given.number(key) is None)
     for number, top, x in ((1, nodes[0], 0.0), (2, nodes[-1], span)):
         builder.node(f"F{number}", x, 0, -given[Portal.height], rigid)
-        builder.member(f"F{number}", top, "wall", section, name=f"wall-{number}")
+        builder.member((f"F{number}", top), "wall", section, name=f"wall-{number}")
     frame = builder.frame(
         [[builder.rail(nodes)]] * given[Eurocode.tracks], [0.0, span], everywhere=directions("y rx rz")
     )
@@ -129,7 +129,7 @@ def girder(given: Given) -> Frame:
         here = Sections(*(column[place] for column in sections))
         holds = "y rx" + " x" * (number in given[Supports.held_along]) + " z" * (bearings is None)
         builder.node(f"B{number}", x, 0, -here.top - (here.bottom if stated is None else stated), holds)
-        builder.member(f"B{number}", nodes[place], LINK, link_for(here))
+        builder.member((f"B{number}", nodes[place]), LINK, link_for(here))
     first, count = given.get(Bridge.track_eccentricity, 0.0), given[Eurocode.tracks]
     levers = [first - (given[Eurocode.track_spacing] * index if index else 0.0) for index in range(count)]
     tracks = [[builder.rail(nodes, lever + side * GAUGE / 2) for side in (-1, 1)] for lever in levers]

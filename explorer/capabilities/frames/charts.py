@@ -1,5 +1,7 @@
 """The pictures of a frame: its parts, its modes, and its members' lives."""
 
+from typing import Any
+
 import numpy as np
 
 from explorer.capabilities.bridge.keys import Analysis
@@ -40,7 +42,7 @@ def _bare(solved: Solved) -> Scene:
 
 def _furnished(view: DesignView) -> Scene:
     solved, row = view.once(_solved), view.row
-    frame, details, plated = solved.system.frame, [], []
+    frame, details, plated = solved.system.frame, list[Any](), []
     if (name := row.get("fatigue_member")) in frame.members.names:
         details.append(
             (

@@ -89,6 +89,6 @@ def warnings(view: DesignView) -> list[str]:
     for trial in each:
         if row.get("passes") and trial.outputs.get("utilisation", 0) > 1:
             found.append(
-                f"it passes as run, but not in the trial '{trial.name}': the utilisation is then {trial.outputs['utilisation']:.2f}"
+                f"it fails in the trial '{trial.name}', at a utilisation of {trial.outputs['utilisation']:.2f}"
             )
     return found

@@ -20,6 +20,7 @@ from explorer.capabilities.frames import host
 from explorer.capabilities.frames.building import Numbers, frame_of
 from explorer.capabilities.frames.keys import FrameKeys, Girders, HalfThrough, Portal, Slab, Supports, Truss
 from explorer.capabilities.frames.members import FrameMembers
+from explorer.capabilities.frames.places import has_one_beam
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.inputs import Sizes
 from explorer.capabilities.keys import Key
@@ -28,7 +29,7 @@ from explorer.capabilities.study import Outline, Study
 from explorer.codes import en1991_2
 from explorer.core.devices import in_parallel, rows
 from explorer.core.errors import StudyError, refuse, refuse_disorder
-from explorer.core.numerics import HostArray, clip, minimum
+from explorer.core.numerics import HostArray, clip, maximum, minimum
 from explorer.physics.dynamics.influence import Line
 from explorer.physics.frames.basis import FrameBasis, Reading
 from explorer.physics.frames.tables import Spectrum, Tables, Vibration
@@ -40,6 +41,7 @@ from explorer.physics.structures.rail_bed import Bed, bed_over_steps
 from explorer.physics.structures.section import Plate, Section, strengthened
 
 T = TypeVar("T")
+_HARDLY_ANY = 1e-3  # mm
 
 
 def _ends_move(study: Study) -> bool:
@@ -80,7 +82,7 @@ class FrameDesign(Design):
     @classmethod
     def track_count(cls, study: Study) -> int:
         listed = [study.stated(key) for key in (FrameKeys.tracks, Slab.tracks, HalfThrough.tracks, Truss.tracks)]
-        return next((len(tracks) for tracks in listed if tracks), study[Eurocode.tracks])
+        return next((len(tracks) for tracks in listed if tracks), study[Eurocode.tracks] if has_one_beam(study) else 1)
 
     @classmethod
     def runs(cls, study: Study) -> list[Run]:
@@ -157,7 +159,10 @@ class FrameDesign(Design):
 
     def without_slopes(self) -> "FrameDesign":
         """For a search whose answer has no derivative."""
-        frozen = replace(self, values=lax.stop_gradient(dict(self.values)), known={})
+        values = lax.stop_gradient(dict(self.values))
+        if Frp.thickness in values:  # of two details that tie, the one that a plate would not help then governs
+            values[Frp.thickness] = maximum(values[Frp.thickness], _HARDLY_ANY)
+        frozen = replace(self, values=values, known={})
         frozen.shared["eras"] = lax.stop_gradient(self.eras)
         return frozen
 
@@ -266,7 +271,7 @@ class FrameDesign(Design):
                 scale = scales_of(basis.effects, self.solved.frequency, self._modal_mass)[basis.effects.index(effect)]
                 return self.load_share * scale * basis.influence(tables.points, at)[basis.effects.index(effect) - 1]
 
-            return jax.vmap(jax.vmap(line, (None, 0)), (0, None))(jnp.arange(len(of_tracks)), reads)
+            return jax.vmap(jax.vmap(line, (None, 0)), (0, None))(jnp.arange(len(of_tracks)), jnp.asarray(reads))
 
         found["deflection"] = at, lines("deflection", alone[:rails], at)
         if tables.statics and tables.statics.moments is not None:

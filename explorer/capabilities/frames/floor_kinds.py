@@ -59,7 +59,7 @@ class _Floor:
             section = section._replace(determinant_length=self.span if length is None else length)
         for ends in pairwise(nodes):
             self.builder.member(
-                *ends, name, section._replace(mass=section.mass + carried), above=[offset_of(self.given, name)] * 2
+                ends, name, section._replace(mass=section.mass + carried), above=[offset_of(self.given, name)] * 2
             )
 
     def brace(self, right: list[str], left: list[str]) -> None:

@@ -103,7 +103,10 @@ def _lines(given: Given, frame: Frame, ways: Ways) -> list[tuple[int, int, HostA
 def bare_frame(given: Given, files: FrameFiles) -> Frame:
     """With no tracks or lines of supports yet."""
     none, parts = np.zeros(files.holds.shape), (_members(given, files), _plates(given, files))
-    frame = Frame(files.nodes, files.points, files.holds, none, none, files.masses, *parts, (), np.zeros(0))
+    rigid = (files.members.geometry[2:4] * parts[0].sections.mass).T  # whose mass goes to their nodes
+    masses = files.masses.astype(rigid.dtype)
+    np.add.at(masses, files.members.ends, rigid)
+    frame = Frame(files.nodes, files.points, files.holds, none, none, masses, *parts, (), np.zeros(0))
     frame = frame._replace(bearers=given.get(FrameKeys.rail_bearers, True))
     return frame._replace(lines=_lines(given, frame, Ways(frame))) if FrameKeys.line_supports in given else frame
 

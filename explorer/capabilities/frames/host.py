@@ -97,7 +97,7 @@ def questions_of(given: Numbers) -> tuple[Question, Question | None, Any]:
     today = Question(
         frame,
         _added_masses(given),
-        Choice(study.is_dynamic, cutoff, count and round(count), Eurocode in study and not frame.everywhere[1]),
+        Choice(study.is_dynamic, cutoff, round(count or 0), Eurocode in study and not frame.everywhere[1]),
         _setting(given, Analysis.mesh_factor) or 1.0,
         [(run.track, run.read) for run in _runs(study, frame)],
         along_the_track=Traffic in study or Eurocode in study,
@@ -109,8 +109,8 @@ def questions_of(given: Numbers) -> tuple[Question, Question | None, Any]:
     )
     past, rang = None, rings and bool(study.stated(Fatigue.past))
     if has_a_detail(study) and (plates or (rang and Bridge.added_mass in study)):
-        still = {"choice": today.choice if rang else None, "along_the_track": False, "rings_at_cuts": rang}
-        past = today._replace(frame=bare, added_masses=np.zeros(1), **still)
+        past = Question(bare, np.zeros(1), today.choice if rang else None, node=today.node, cuts=today.cuts)
+        past = past._replace(rings_at_cuts=rang, is_coupled=today.is_coupled)
     return today, past, plates.length * len(FACES[given.get(Frp.face, "bottom")]) if plates else 0.0
 
 
@@ -217,7 +217,7 @@ def fitted(eras: Eras, sizes: Sizes, part: Any = np.real) -> Eras:
     return jax.tree.map(lambda leaf: np.asarray(part(leaf), float), whole)
 
 
-def _slopes(study: Study, sizes: Sizes, moving: Sequence[int], numbers: Any) -> Eras:
+def slopes_in(study: Study, sizes: Sizes, moving: Sequence[int], numbers: Any) -> Eras:
     """With the moving inputs along a last axis."""
     now, before = _solved(*_questions(study, numbers.tolist())[:2])
     stepped = [
@@ -233,14 +233,14 @@ def _slopes(study: Study, sizes: Sizes, moving: Sequence[int], numbers: Any) -> 
     return jax.tree.map(lambda *leaves: np.stack(leaves, axis=-1), *slopes)
 
 
-def _tables(study: Study, sizes: Sizes, numbers: Any) -> Eras:
+def tables_in(study: Study, sizes: Sizes, numbers: Any) -> Eras:
     return fitted(eras_of(study, tuple(numbers.tolist())), sizes)
 
 
 def traced_eras(study: Study, sizes: Sizes, values: Mapping[str, Any]) -> Eras:
     """Differentiable once, forwards or in reverse. The host is called when the compiled code gets there."""
     keys = layout_of(study).inputs
-    like = _tables(study, sizes, np.array([study.values[key] for key in keys]))
+    like = tables_in(study, sizes, np.array([study.values[key] for key in keys]))
 
     def called(function: Any, numbers: Sequence[Any], *more: int) -> Eras:
         shapes = jax.tree.map(lambda leaf: jax.ShapeDtypeStruct((*leaf.shape, *more), float), like)
@@ -250,7 +250,7 @@ def traced_eras(study: Study, sizes: Sizes, values: Mapping[str, Any]) -> Eras:
 
     @jax.custom_jvp
     def solved(*numbers: Any) -> Eras:
-        return called(partial(_tables, study, sizes), numbers)
+        return called(partial(tables_in, study, sizes), numbers)
 
     def with_tangent(numbers: Sequence[Any], tangents: Sequence[Any]) -> tuple[Eras, Eras]:
         is_smooth = [Trait.NO_DERIVATIVE not in study.traits.get(key, Trait.NONE) for key in keys]
@@ -261,7 +261,7 @@ def traced_eras(study: Study, sizes: Sizes, values: Mapping[str, Any]) -> Eras:
         ]
         if not moving:
             return solved(*numbers), jax.tree.map(np.zeros_like, like)
-        slopes = called(partial(_slopes, study, sizes, moving), jax.lax.stop_gradient(numbers), len(moving))
+        slopes = called(partial(slopes_in, study, sizes, moving), jax.lax.stop_gradient(numbers), len(moving))
         steps = jnp.stack([tangents[index] for index in moving])
         return solved(*numbers), jax.tree.map(lambda slope: slope @ steps, slopes)
 

@@ -15,14 +15,21 @@ from explorer.capabilities.fatigue import ranking
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.frames.host import layout_of
 from explorer.capabilities.frames.places import FACES, detail_member, has_a_detail, has_one_beam
-from explorer.capabilities.frames.stresses import CORNERS, Sites, loaded_length, of_the_worst_track, track_shares
+from explorer.capabilities.frames.stresses import (
+    CORNERS,
+    Sites,
+    loaded_length,
+    of_the_worst_track,
+    track_shares,
+    with_ends,
+)
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.frp.plate import has_a_plate
 from explorer.capabilities.loads import Loads
 from explorer.codes import en1991_2
 from explorer.core.findings import Choice, Findings
 from explorer.core.numerics import GRAVITY, HostArray, greatest, least
-from explorer.physics.dynamics.influence import Line, roughly_lm71, sampled_line
+from explorer.physics.dynamics.influence import Line, roughly_lm71
 from explorer.physics.structures.geometry import taken
 
 if TYPE_CHECKING:
@@ -60,7 +67,7 @@ class FrameMembers:
     def _lines(self, at: Array | HostArray, per_force: Array) -> Line:
         """[..., track, point]."""
         forces = self.at(at).at.lines
-        return sampled_line(self.design.tables.points, jnp.sum(forces * per_force[..., None, None], axis=-3))
+        return with_ends(self.design.tables.points, jnp.sum(forces * per_force[..., None, None], axis=-3))
 
     @property
     def is_ranked(self) -> bool:
@@ -166,9 +173,13 @@ class FrameMembers:
         loads = loads._replace(deformation_shares=whole, stress_shares=whole)
         if design.for_the_bond:
             loads = loads._replace(phi=en1991_2.lm71_factor(self.plated_length, design[Analysis.track]))
-            shares = greatest(track_shares(self._bond_lines(self.most_strained.ravel())), 0) if len(whole) > 1 else whole
+            shares = (
+                greatest(track_shares(self._bond_lines(self.most_strained.ravel())), 0) if len(whole) > 1 else whole
+            )
             return loads._replace(stress_shares=shares)
         if not has_a_detail(design.study):
             return loads
         is_alone = len(whole) == 1 or Fatigue.track in design or not design.study.fatigue
-        return loads._replace(detail_shares=jnp.ones(1) if is_alone else track_shares(self.stress_lines(self.details[0])))
+        return loads._replace(
+            detail_shares=jnp.ones(1) if is_alone else track_shares(self.stress_lines(self.details[0]))
+        )

@@ -26,7 +26,7 @@ _MOST_COUPLING = 0.2  # Hasselman's measure, which must be well under 1
 _THICK = 0.1  # of the span
 _OF_KINDS = {
     Portal: "The portal is a plane frame by centre lines, with no backfill, wing walls or twist.",
-    Supports: "The girder is a beam in space with St Venant torsion alone, so it has no distortion or cantilever modes.",
+    Supports: "The girder is a beam in space with St Venant torsion, so it has no distortion or cantilever modes.",
     Girders: "The slab is uncracked and fully connected. Each cross-frame meets a rigid post in the girder.",
     Slab: "The slab is a thin, uncracked plate.",
     HalfThrough: "Joints are rigid, and all the bearings hold the deck sideways.",
@@ -39,7 +39,7 @@ def _add_dynamics(found: Findings, design: "FrameDesign") -> None:
     add_modes(found, design)
     found.add_cause("next_mode_hz", spectrum.left_out)
     found.warn(
-        "a mode that the track drives lies within 3 % above the cut-off, and is left out: try a higher analysis.cutoff_hz",
+        "a mode that counts lies within 3 % above the cut-off, and is left out: try a higher analysis.cutoff_hz",
         (spectrum.just_beyond > _TELLING) & (Analysis.modes not in design),
     )
     found.note(
@@ -127,10 +127,8 @@ def add_frame(found: Findings, design: "FrameDesign") -> None:
         is_thick = ratio_or(design[Slab.thickness], design.spans[0], 0.0) > _THICK * (1 + 1e-9)
         found.warn("the slab is thicker than a tenth of its span: shear would lower its frequencies", is_thick)
     if FrameKeys.nodes in study:
-        frame = layout_of(study).frame
-        found.note(
-            f"The track crosses the supports at x = {listed(f'{x:.4g}' for x in frame.supports.real)} m. bridge.spans_m overrules that."
-        )
+        supports = listed(f"{x:.5g}" for x in layout_of(study).frame.supports.real.round(6) + 0)
+        found.note(f"The supports are at x = {supports} m along the track. bridge.spans_m overrules that.")
     found.skip("strength and buckling of the members")
     if study.is_dynamic:
         _add_dynamics(found, design)

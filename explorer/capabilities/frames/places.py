@@ -132,7 +132,8 @@ def plating_of(given: Given, frame: Frame, plates: Plates) -> Plating:
             for chain, ends in zip(*plates, strict=True)
         ]
     )
-    frp, sections, faces = given[Frp], frame.members.sections, FACES[given.get(Frp.face, "bottom")]
+    frp: Any = given[Frp]
+    sections, faces = frame.members.sections, FACES[given.get(Frp.face, "bottom")]
     room, rigidity = 2 * sections.half_width[members], np.zeros((len(members), 3))
     axial = frp.modulus * frp.thickness * np.where(room.real > 0, lesser(frp.width, room), frp.width)
     for face in faces:
@@ -181,8 +182,7 @@ def cuts_of(given: Given, frame: Frame, plates: Plates | None) -> Cuts | None:
         parts.append((*_along(frame, ranked), True, False, False))
     if plates and frame.plating:
         for chain, (start, end) in zip(*plates, strict=True):
-            for member, distance in (chain.cut(start), chain.cut(end, -1)):
-                parts.append((member, distance, member in ranked, True, True))
+            parts += [(*cut, cut[0] in ranked, True, True) for cut in (chain.cut(start), chain.cut(end, -1))]
         parts += [(*_along(frame, frame.plating.members), False, False, True)] * (Bond in given)
     if not parts:
         return None

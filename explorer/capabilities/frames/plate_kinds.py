@@ -20,7 +20,7 @@ _NEAR = 0.05  # m. A rail this near another line of nodes rides on that one, by 
 _ALONG, _ACROSS = 20, 10  # the fewest elements of a deck
 
 
-def _with_lines(lines: Sequence[Any], more: Sequence[Any]) -> HostArray:
+def _with_lines(lines: Any, more: Any) -> HostArray:
     """In order, without those of `more` that lie near another."""
     every = list(lines)
     for line in more:
@@ -70,31 +70,28 @@ def slab(given: Given) -> Frame:
     has_beams = FrameKeys.sections.entry(EDGE_BEAM) in given
     for side, y in (("right", -half), ("left", half)) if has_beams else ():
         above = [offset_of(given, EDGE_BEAM)] * 2
-        deck.builder.member(*deck.line(y), EDGE_BEAM, section_of(given, EDGE_BEAM), name=f"{side}_beam", above=above)
+        deck.builder.member(deck.line(y), EDGE_BEAM, section_of(given, EDGE_BEAM), name=f"{side}_beam", above=above)
     ends = [[deck.builder.nodes[f"P{i}_{j}"] for j in range(len(deck.y))] for i in (0, 1)]
-    lines = [(*pair, directions("z")) for end in ends for pair in pairwise(end)]
-    frame = deck.frame(span, lines=lines, centre=deck.rail(0.0))
-    if not has_beams:  # nothing strains it in its plane
-        return frame._replace(everywhere=directions("x y rz"))
-    start, end = frame.centre.nodes  # type: ignore[union-attr]
-    frame.holds[[start, end], 1] = True
-    frame.holds[ends[0], 0] = True
-    return frame
+    holds = ("x y z", "y z") if has_beams else ("z", "z")
+    lines = [(*pair, directions(held)) for end, held in zip(ends, holds, strict=True) for pair in pairwise(end)]
+    flat = directions("" if has_beams else "x y rz")  # with no edge beams, nothing strains it in its plane
+    return deck.frame(span, lines=lines, centre=deck.rail(0.0), everywhere=flat)
 
 
 def _girder_sections(given: Given, x: HostArray) -> list[str]:
     """The name of that from each line of nodes to the next."""
-    reach = np.real(given.get(Girders.middle_length, 0.0)) / 2
+    reach = np.real(given.number(Girders.middle_length, 0.0)) / 2
     return [
         "middle_girder" if near < reach else "girder" for near in np.abs(x[:-1] + x[1:] - given[Bridge.span]).real / 2
     ]
 
 
 def girders(given: Given) -> Frame:
-    keys, span = given[Girders], given[Bridge.span]
+    keys: Any = given[Girders]
+    span: Any = given[Bridge.span]
     count, bays = round(np.real(keys.count)), round(np.real(keys.bays))
     frames, ys = span * np.linspace(0, 1, bays + 1), keys.spacing * (np.arange(count) - (count - 1) / 2)
-    steps = [] if keys.middle_length is None else (span + keys.middle_length * np.array([-1, 1])) / 2
+    steps: Any = [] if keys.middle_length is None else (span + keys.middle_length * np.array([-1, 1])) / 2
     x = _with_lines([*frames, *([] if keys.overhang is None else [-keys.overhang, span + keys.overhang])], steps)
     deck, names = _Deck(given, x, ys), _girder_sections(given, x)
     sections = {name: section_of(given, name) for name in names}
@@ -104,7 +101,7 @@ def girders(given: Given) -> Frame:
     for number, y in enumerate(ys, 1):
         for piece, (ends, name) in enumerate(zip(pairwise(deck.line(y)), names, strict=True), 1):
             above = [under_the_slab - sections[name].top] * 2
-            builder.member(*ends, name, sections[name], name=f"G{number}-{piece}", above=above)
+            builder.member(ends, name, sections[name], name=f"G{number}-{piece}", above=above)
     brace, chord_height = section_of(given, "brace"), given.get(Girders.chord_height, 0.0)
     chord = "chord" if FrameKeys.sections.entry("chord") in given else "brace"
     for bay, position in enumerate(frames):
@@ -113,12 +110,18 @@ def girders(given: Given) -> Frame:
         feet, holds = [f"F{bay}_{number + 1}" for number in range(count)], {0: "x y z", bays: "y z"}.get(bay, "")
         for foot, top, y in zip(feet, tops, ys, strict=True):
             builder.node(foot, position + deck.skew * y, y, under_the_slab - here.top - here.bottom, holds)
-            builder.member(foot, top, LINK, link_for(here))
+            builder.member((foot, top), LINK, link_for(here))
         for one, other in pairwise(range(count)):
             label = f"X{bay}_{one + 1}"
             builder.member(
-                feet[one], feet[other], chord, section_of(given, chord), name=f"{label}-chord", above=[chord_height] * 2
+                (feet[one], feet[other]),
+                chord,
+                section_of(given, chord),
+                name=f"{label}-chord",
+                above=[chord_height] * 2,
             )
             for slope, foot, top in (("rising", feet[one], tops[other]), ("falling", feet[other], tops[one])):
-                builder.member(foot, top, "brace", brace, name=f"{label}-{slope}", above=[chord_height, under_the_slab])
+                builder.member(
+                    (foot, top), "brace", brace, name=f"{label}-{slope}", above=[chord_height, under_the_slab]
+                )
     return deck.frame(span)

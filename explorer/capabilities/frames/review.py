@@ -9,7 +9,7 @@ from explorer.capabilities.frames.host import layout_of
 from explorer.capabilities.frames.keys import FrameKeys
 from explorer.capabilities.study import Study
 from explorer.core.errors import StudyError
-from explorer.physics.frames.faults import SAME_PLACE, listed, unjoined
+from explorer.physics.frames.faults import SAME_PLACE, hinged_on_plates, listed, unjoined
 
 _WIDEST_TRACK = 3.2  # m
 _SHORTEST_DECK = 1.0  # m
@@ -24,6 +24,8 @@ def review(study: Study) -> Iterator[str]:
     yield from files.warnings
     if doubtful := listed(unjoined(frame), 3):
         yield f"{doubtful}, but is not joined to it: divide the member or plate there if it should be"
+    if hinged := listed(hinged_on_plates(frame)):
+        yield f"member {hinged} meets a plate at one node, and is hinged there in its plane: run it on along an edge"
     if np.ptp(frame.extent) < _SHORTEST_DECK:
         yield f"the rails are {np.ptp(frame.extent):.3g} m long: are the nodes in m, with x along the track?"
     for number, track in enumerate(frame.tracks, 1):
@@ -33,7 +35,7 @@ def review(study: Study) -> Iterator[str]:
                 f"The rails of track {number} lie at one y. Give each once; y runs across the track, and z up."
             )
         if width > _WIDEST_TRACK and len(track) > 2:
-            yield f"the rails of track {number} span {width:.3g} m and share each axle: if they are several tracks, list them in {FrameKeys.tracks}"
+            yield f"rails {width:.3g} m apart share each axle: if they are several tracks, give {FrameKeys.tracks}"
     sections = frame.members.sections
     too_light = (sections.mass > 0) & (sections.mass < _LIGHTEST * sections.area)
     if light := listed(np.array(frame.members.groups)[too_light]):

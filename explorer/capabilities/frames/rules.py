@@ -94,13 +94,13 @@ def _of_sections(study: Study, kind: type[Block]) -> Iterator[str]:
 def _of_tracks(study: Study) -> Iterator[str]:
     count, kind = study.track_count, kind_of(study)
     if kind not in (Portal, Supports) and study.stated(Eurocode.tracks) not in (None, count):
-        yield f"{Eurocode.tracks} counts the tracks on a beam. Remove it, and list the tracks in {kind if kind is not Girders else Slab}."
+        yield f"{Eurocode.tracks} is for a beam. Remove it, and list the tracks in {Slab if kind is Girders else kind}."
     for key in [key for key in (Traffic.track, Fatigue.track) if (study.stated(key) or 0) > count]:
         yield f"{key} is {study.stated(key)}, but the bridge has {count}. Give a track from 1 to {count}."
     if count > 1 and study.is_coupled and Traffic.track not in study:
         yield f"Sprung vehicles run in one lane, and the bridge has {count}. Give {Traffic.track}."
     if count > 1 and study.has_dynamic_fatigue and Fatigue.track not in study:
-        yield f"Dynamic fatigue runs on one track, and the bridge has {count}. Give {Fatigue.track}, or fatigue.method=static."
+        yield f"Dynamic fatigue runs on one track of the {count}. Give {Fatigue.track}, or fatigue.method=static."
     if study.has_road_fatigue and Fatigue.track in study:
         yield f"Road fatigue takes its lane from {Traffic.track}. Remove {Fatigue.track}."
 

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from explorer.capabilities.fatigue.keys import Fatigue
@@ -18,6 +19,7 @@ from explorer.physics.structures.section import Plate, Section
 
 CORNERS = ("bottom", "top", "bottom right", "top right")  # the first two are on the left, if the section has sides
 CORNER_NAMES = (*CORNERS[:2], "bottom left", "top left", *CORNERS[2:])  # without sides, and with
+_BEYOND = np.array([1.3e-5, 1.7e-4])  # m
 SHORTEST = 3.6  # m: the least determinant length in EN 1991-2 Table 6.2
 
 
@@ -94,6 +96,12 @@ class Sites(NamedTuple):
         """For each force, the moment that would strain this face of the bare section as much."""
         face = self.face
         return self.per_force(self._depth) * ratio_or(face.inertia, face.bottom, 0.0)[..., None]
+
+
+def with_ends(points: Array, effects: Array) -> Line:
+    """Each end's value holds a hair further, so that axles a round span apart do not sit on the step to zero."""
+    positions = jnp.concatenate([points[0] - _BEYOND[::-1], points[1:-1], points[-1] + _BEYOND])
+    return Line(positions, jnp.pad(effects, [*[(0, 0)] * (effects.ndim - 1), (1, 1)]))
 
 
 def areas(lines: Line) -> Array:

@@ -145,7 +145,7 @@ def _members(table: Table, nodes: Sequence[str], sections: Sequence[str]) -> Mem
     ends = np.column_stack([_among(table, key, nodes, FrameKeys.nodes) for key in ("start", "end")])
     own = [sections[index] for index in _among(table, "section", sections, FrameKeys.sections)]
     releases = np.stack([_freedoms(table, key, _HINGES) for key in _RELEASES], axis=1)
-    for row, direction in np.argwhere(releases.all(axis=1)[:, :4]):
+    for row, direction in np.argwhere((releases[:, 0] & releases[:, 1])[:, :4]):
         problem = f"member {names[row]} has {DIRECTIONS[direction]} released at both ends, so it is a mechanism"
         raise table.error(row, f"{problem}. Release it at one end only.")
     geometry = np.array([_optional(table, key, 0.0, 0 if "rigid" in key else -np.inf) for key in _GEOMETRY])

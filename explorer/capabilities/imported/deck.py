@@ -21,8 +21,6 @@ from explorer.physics.structures.imported import ModeTable, imported
 from explorer.physics.structures.rail_bed import Bed, bed_over_steps
 from explorer.physics.structures.supports import Layout
 
-_BETWEEN_NODES, _BEYOND_THE_DECK = 0.15, 63  # m, and further intervals, of a bed over steps
-
 
 class TabulatedDeck(Design):
     described_by = Bridge.span, Bridge.spans, Bridge.mass, ImportedModes
@@ -126,8 +124,7 @@ class TabulatedDeck(Design):
     def bed(self, shapes: Callable[[Array], Array], characteristic: Array | float) -> Bed:
         if not self.has_steps:
             return super().bed(shapes, characteristic)
-        intervals = int(self.table.length / _BETWEEN_NODES) + _BEYOND_THE_DECK
-        return bed_over_steps(shapes, self.table.length, self.edges[1:-1], characteristic, intervals)
+        return bed_over_steps(shapes, self.table.length, self.edges[1:-1], characteristic)
 
     def _pieces(self, basis: ModalBasis) -> int:
         return basis.half_waves

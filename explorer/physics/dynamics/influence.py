@@ -147,7 +147,9 @@ def lm71_effect(line: Line) -> Array:
 def roughly_lm71(positions: Array, effects: Array) -> Array:
     """`lm71_effect` of many lines [..., point] at once, as if its line load ran on between the axles."""
     adverse, under = maximum(effects, 0.0), (positions[:, None] + LM71_AXLES - LM71_AXLES[1]).ravel()
-    shares = jax.vmap(lambda unit: jnp.interp(under, positions, unit).reshape(-1, 4).sum(axis=1))(jnp.eye(len(positions)))
+    shares = jax.vmap(lambda unit: jnp.interp(under, positions, unit).reshape(-1, 4).sum(axis=1))(
+        jnp.eye(len(positions))
+    )
     axle = LM71_AXLE_LOAD - LM71_LINE_LOAD * LM71_AXLES[1]
     return axle * jnp.max(adverse @ shares, axis=-1) + LM71_LINE_LOAD * jnp.trapezoid(adverse, positions)
 

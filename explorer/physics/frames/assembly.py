@@ -13,7 +13,7 @@ from explorer.physics.frames.mesh import Mesh
 from explorer.physics.frames.model import Frame, Panels, Sections, own_axes
 
 _STEADYING = 1e-8  # of a member's own stiffness: keeps a joint of pinned members, which has no inertia, from spinning
-_PASSING_ON = Sections(*[1.0] * 6, 0.0)  # gives a cubic along a plate's edge
+_PASSING_ON = Sections(1.0, 1.0, 1.0, 1.0, 1.0, 1.0, mass=0.0)  # gives a cubic along a plate's edge
 
 
 class System(NamedTuple):
@@ -100,11 +100,11 @@ def _bars(frame: Frame, mesh: Mesh) -> tuple[Bars, HostArray, HostArray, Section
     return bars, ends, axes, sections._replace(mass=sections.mass + covered * plated[:, 5])
 
 
-def _releases(frame: Frame, mesh: Mesh) -> HostArray:
+def releases_of(frame: Frame, mesh: Mesh) -> HostArray:
     return _of_bars(mesh, frame.members.releases, False) & (mesh.fractions == [0, 1])[..., None]
 
 
-def _steadying(mesh: Mesh, bars: Bars, releases: HostArray) -> HostArray:
+def steadying_of(mesh: Mesh, bars: Bars, releases: HostArray) -> HostArray:
     """[node, 6]: light springs on the rotations of nodes at which every member has a hinge."""
     is_real, springs = mesh.member >= 0, np.zeros((len(mesh.points), 6))
     is_firm = np.isin(
@@ -143,7 +143,7 @@ def falling(axes: HostArray) -> HostArray:
 
 
 def assembled(frame: Frame, mesh: Mesh) -> System:
-    (bars, ends, axes, sections), releases = _bars(frame, mesh), _releases(frame, mesh)
+    (bars, ends, axes, sections), releases = _bars(frame, mesh), releases_of(frame, mesh)
     free = np.where(mesh.holds, -1, np.cumsum(~mesh.holds).reshape(-1, 6) - 1)
     released = np.flatnonzero(releases)
     size = free.max() + 1 + len(released)
@@ -154,15 +154,22 @@ def assembled(frame: Frame, mesh: Mesh) -> System:
     to_bars, masses = _gathering(links, free[mesh.bars], size) + own, bars.masses(sections.mass, sections.rotary_mass)
     of_plates, lumped, ballasted = _plates(frame, mesh, free, size)
     lumped = lumped + np.pad(frame.masses, (0, len(lumped) - len(frame.masses)))
-    springs = _on_freedoms(free, size, frame.springs) + _on_freedoms(free, size, _steadying(mesh, bars, releases))
+    springs = _on_freedoms(free, size, frame.springs) + _on_freedoms(free, size, steadying_of(mesh, bars, releases))
     moving, down = np.array([1.0, 1, 1, 0, 0, 0]), np.array([0, 0, -GRAVITY, 0, 0, 0])
     stiffness = _summed(bars.stiffness * (mesh.member >= 0)[:, None, None], to_bars) + of_plates
     return System(
-        *(frame, mesh, free, (stiffness + sparse.diags_array(springs)).tocsc()),
+        frame,
+        mesh,
+        free,
+        (stiffness + sparse.diags_array(springs)).tocsc(),
         (_summed(masses, to_bars) + sparse.diags_array(_on_freedoms(free, size, np.outer(lumped, moving)))).tocsc(),
         _on_freedoms(free, size, frame.dashpots),
         to_bars.T @ (masses @ falling(axes)[..., None]).ravel() + _on_freedoms(free, size, np.outer(lumped, down)),
         _on_freedoms(free, size, np.outer(ballasted, moving)),
         lumped.sum() + sections.mass @ bars.lengths,
-        *(bars, ends, axes, masses, to_bars),
+        bars,
+        ends,
+        axes,
+        masses,
+        to_bars,
     )

@@ -58,6 +58,10 @@ def mechanism(system: "System", movement: HostArray, frequency: float = 0.0) -> 
     )
 
 
+def _where(holds: HostArray) -> list[int]:
+    return np.flatnonzero(holds).tolist()
+
+
 def _doubled(points: HostArray) -> Iterator[tuple[int, int]]:
     """Two points that close share a cell in one of eight staggered grids."""
     for shift in product((0, 0.5), repeat=3):
@@ -70,14 +74,14 @@ def _doubled(points: HostArray) -> Iterator[tuple[int, int]]:
 
 def _of_members(frame: Frame) -> Iterator[str]:
     members, lengths = frame.members, frame.lengths.real
-    for member in np.flatnonzero(lengths < SAME_PLACE):
+    for member in _where(lengths < SAME_PLACE):
         start, end = (frame.names[node] for node in members.ends[member])
-        yield f"Member {members.names[member]} has no length: {start} and {end} are at one place. Remove it, and merge them."
+        yield f"Member {members.names[member]} has no length. Remove it, and make {start} and {end} one node."
     between = np.diff(frame.points.real[members.ends], axis=1)[:, 0]
     left = np.sum(np.diff(frame.axes.real, axis=1)[:, 0] * between, axis=1)
-    for member in np.flatnonzero(left < SAME_PLACE * lengths):
-        yield f"The rigid ends of member {members.names[member]} leave nothing between them. Shorten them, and give them in m."
-    for member in np.flatnonzero(np.abs(members.offsets.real).max(axis=(1, 2), initial=0) > 30):
+    for member in _where(left < SAME_PLACE * lengths):
+        yield f"The rigid ends of member {members.names[member]} meet. Shorten them, and give them in m."
+    for member in _where(np.abs(members.offsets.real).max(axis=(1, 2), initial=0) > 30):
         yield f"Member {members.names[member]} is offset by over 30 m. Give its offsets in m, not mm."
     seen: dict[frozenset[int], str] = {}
     for name, ends in zip(members.names, members.ends.tolist(), strict=True):
@@ -91,9 +95,9 @@ def _of_plates(frame: Frame) -> Iterator[str]:
     turns, shortest = np.cross(sides, np.roll(sides, -1, axis=1)), np.linalg.norm(sides, axis=2).min(axis=1)
     normal = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
     normal /= np.linalg.norm(normal, axis=1, keepdims=True) + 1e-300
-    for plate in np.flatnonzero((turns @ normal[..., None]).min(axis=(1, 2), initial=np.inf) <= 0.01 * shortest**2):
-        yield f"Plate {frame.plates.names[plate]} is not a convex quadrilateral. List four different corners, in order around it."
-    for plate in np.flatnonzero(np.abs(np.sum(sides[:, 0] * normal, axis=1)) > _MOST_WARP * shortest):
+    for plate in _where((turns @ normal[..., None]).min(axis=(1, 2), initial=np.inf) <= 0.01 * shortest**2):
+        yield f"Plate {frame.plates.names[plate]} is not convex. List four corners, in order around it."
+    for plate in _where(np.abs(np.sum(sides[:, 0] * normal, axis=1)) > _MOST_WARP * shortest):
         yield f"The corners of plate {frame.plates.names[plate]} are far from one plane. Correct them, or divide it."
     seen: dict[frozenset[int], str] = {}
     for name, nodes in zip(frame.plates.names, frame.plates.corners.tolist(), strict=True):
@@ -106,7 +110,7 @@ def faults_of(frame: Frame) -> Iterator[str]:
     size = np.ptp(frame.points.real, axis=0)
     if size.max() > LONGEST or size[1:].max() > _LONGEST_MEMBER or frame.lengths.real.max(initial=0) > _LONGEST_MEMBER:
         yield (
-            f"The frame is {size[0]:,.0f} m long, {size[1]:,.0f} m wide and {size[2]:,.0f} m high: are its nodes in mm? "
+            f"The frame is {size[0]:,.0f} m long, {size[1]:,.0f} m wide and {size[2]:,.0f} m high: is it in mm? "
             "Head their columns x_mm, y_mm and z_mm, or give metres."
         )
     yield from _of_members(frame)
@@ -142,6 +146,17 @@ def unjoined(frame: Frame) -> Iterator[str]:
             (np.sum(near**2, axis=1) - along**2 < SAME_PLACE**2) & (along > SAME_PLACE) & (along < length - SAME_PLACE)
         )
         yield from (f"node {frame.names[node]} lies on {name}" for node in order[first:last][is_on])
+
+
+def hinged_on_plates(frame: Frame) -> Iterator[str]:
+    """Members that lie in a plate's plane, and meet it at one node with no other member there."""
+    points, corners, ends = frame.points.real, frame.plates.corners, frame.members.ends
+    normals = np.cross(points[corners[:, 2]] - points[corners[:, 0]], points[corners[:, 3]] - points[corners[:, 1]])
+    normals, meeting = normals / np.linalg.norm(normals, axis=1, keepdims=True), np.bincount(ends.ravel())
+    for member, end in np.argwhere(np.isin(ends, corners) & ~np.isin(ends[:, ::-1], corners) & (meeting[ends] == 1)):
+        own, along = normals[(corners == ends[member, end]).any(axis=1)], np.diff(points[ends[member]], axis=0)[0]
+        if np.abs(own @ along).max() < 0.1 * np.linalg.norm(along) and not frame.members.releases[member, end].any():
+            yield frame.members.names[member]
 
 
 class Ways:

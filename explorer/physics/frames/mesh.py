@@ -13,7 +13,7 @@ from explorer.physics.frames.complex_step import whole_above, within_groups
 from explorer.physics.frames.model import Frame, Rail
 
 MOST_FREEDOMS = 150_000
-# Radians of a wave in one element, at which its frequency is out by a quarter of a per cent or less.
+# Radians of a wave in one element, at which its frequency is out by 0.25 % in a member and 1 % in a plate.
 _BENDING_TURN, _STRAIGHT_TURN, _PLATE_TURN = 1.2, 0.24, 0.5
 _ALONG_A_SPAN, _UNDER_A_RAIL = 16, 4  # the fewest elements; the latter in a member of over `_SHORT`
 _SHORT = 2.0  # m

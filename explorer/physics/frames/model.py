@@ -10,7 +10,7 @@ from explorer.core.numerics import HostArray
 from explorer.physics.frames.complex_step import norm, unit
 
 DIRECTIONS = ("x", "y", "z", "rx", "ry", "rz")
-_UPRIGHT = 0.01  # the lean under which a member counts as upright
+_UPRIGHT = np.sin(np.radians(5))  # the lean under which a member counts as upright
 
 
 class Sections(NamedTuple):
@@ -158,8 +158,7 @@ class Builder:
 
     def member(
         self,
-        start: str,
-        end: str,
+        nodes: Sequence[str],
         group: str,
         section: Sections,
         *,
@@ -168,8 +167,8 @@ class Builder:
         pinned: bool = False,
     ) -> None:
         """`above` is the height of its centroid over each of its nodes."""
-        ends = self.nodes[start], self.nodes[end]
-        self._members.append((name or f"{start}-{end}", group, ends, section, [(0, 0, z) for z in above], pinned))
+        ends = [self.nodes[node] for node in nodes]
+        self._members.append((name or "-".join(nodes), group, ends, section, [(0, 0, z) for z in above], pinned))
 
     def plate(self, corners: Sequence[str], panel: Panels, fewest: Sequence[int], *, ballasted: bool = False) -> None:
         self._plates.append(("-".join(corners[::2]), [self.nodes[name] for name in corners], panel, ballasted, fewest))
@@ -177,7 +176,7 @@ class Builder:
     def rail(self, names: Iterable[str], lever: Any = 0.0) -> Rail:
         return Rail([self.nodes[name] for name in names], lever)
 
-    def frame(self, tracks: Sequence[Sequence[Rail]], supports: Sequence[Any], **more: Any) -> Frame:
+    def frame(self, tracks: Sequence[Sequence[Rail]], supports: Any, **more: Any) -> Frame:
         count, holds = len(self._points), np.zeros((len(self._points), 6), bool)
         for node, held in self._holds.items():
             holds[node] = held

@@ -10,7 +10,7 @@ import numpy as np
 from explorer.core.numerics import HostArray
 from explorer.physics.frames import shells
 from explorer.physics.frames.analysis import Solved
-from explorer.physics.frames.assembly import _releases, _steadying
+from explorer.physics.frames.assembly import releases_of, steadying_of
 from explorer.physics.frames.model import DIRECTIONS, Sections
 from explorer.physics.frames.solver import lowest_modes
 
@@ -164,7 +164,7 @@ class _Model:
         self._followers: dict[tuple[Any, ...], int] = {}
         self._constants: dict[tuple[str, str], str] = {}
         self._masses: dict[int, HostArray] = defaultdict(lambda: np.zeros(4))  # and about x, y and z
-        self._releases = _releases(self.frame, self.mesh)
+        self._releases = releases_of(self.frame, self.mesh)
         self._carried: dict[int, list[tuple[float, float]]] = defaultdict(list)  # by bar: mass per length, and lever
         if self.added and not self.frame.plates.ballasted.any():
             shares = [1 / (len(self.frame.tracks) * len(track)) for track in self.frame.tracks for _ in track]
@@ -199,7 +199,7 @@ class _Model:
         return self._constants[kind, text]
 
     def _supports(self) -> None:
-        frame, steadying = self.frame, _steadying(self.mesh, self.system.bars, self._releases)
+        frame, steadying = self.frame, steadying_of(self.mesh, self.system.bars, self._releases)
         for node in np.flatnonzero(self.mesh.holds.any(axis=1)):
             self.parts["Holds"].append(f'hold({node + 1}, "{" ".join(np.array(DIRECTIONS)[self.mesh.holds[node]])}")')
         for node in np.flatnonzero(frame.springs.any(axis=1) | frame.dashpots.any(axis=1)):

@@ -189,9 +189,9 @@ def _with_statics(solved: Solved, question: Question, system: System, rows: _Row
             deflections.reshape(len(slopes), -1, len(x), len(x)),
             slopes.reshape(len(slopes), -1, 2, len(x)),
         )
-        moments = rows.deck and _forces(system, rows.deck, x, moments)[:, 1, 0]
+        in_the_deck = rows.deck and _forces(system, rows.deck, x, moments)[:, 1, 0]
         likenesses = _likenesses(question, tables, deflections)
-        tables = tables._replace(statics=Statics(deflections, slopes, moments, *likenesses))
+        tables = tables._replace(statics=Statics(deflections, slopes, in_the_deck, *likenesses))
     if not (question.cuts and (gauges := rows.gauges)):
         return tables
     weight = gauges.elastic @ solved.statics.solve(system.weight, system.stiffness) - gauges.weight

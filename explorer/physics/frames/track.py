@@ -68,10 +68,10 @@ def wheels(system: System, line: int, x: HostArray, direction: HostArray = _DOWN
     lever = point - ends[:, 0] - along[:, None] * (ends[:, 1] - ends[:, 0])
     loads = share[:, None] * np.hstack([axes @ direction, (axes @ np.cross(lever, direction)[..., None])[..., 0]])
     at = along * system.bars.lengths[bar]
-    if frame.bearers:
-        own = (loads[:, None] @ system.bars.shapes(bar, at))[:, 0]
-    else:
-        own = np.hstack([(1 - along)[:, None] * loads, along[:, None] * loads])
+    own = np.hstack([(1 - along)[:, None] * loads, along[:, None] * loads])
+    if frame.bearers:  # in its own plane a plate's edge stays straight
+        bends = (mesh.member[bar] >= 0) | bool(direction[2])
+        own = np.where(bends[:, None], (loads[:, None] @ system.bars.shapes(bar, at))[:, 0], own)
     return Wheels(bar, at, loads, system.rows(bar, own))
 
 
@@ -165,9 +165,8 @@ def gauges(system: System, bar: HostArray, at: HostArray) -> Gauges:
     elastic, inertial = (per_end @ matrices[bar] for matrices in (system.bars.stiffness, system.bar_masses))
     weight = (inertial @ falling(system.bar_axes[bar])[..., None]).ravel()
     x = system.bar_ends[bar, 0, 0] + at * system.bar_axes[bar, 0, 0]
-    return Gauges(
-        bar, at, x, *(system.rows(bar.repeat(4), rows.reshape(-1, 12)) for rows in (elastic, inertial)), weight
-    )
+    elastic, inertial = (system.rows(bar.repeat(4), rows.reshape(-1, 12)) for rows in (elastic, inertial))
+    return Gauges(bar, at, x, elastic, inertial, weight)
 
 
 def on_members(system: System, member: HostArray, distance: HostArray) -> Gauges:

@@ -48,7 +48,9 @@ def character_of(system: System, mass: Any, whole_mass: float, modes: Eigenpairs
     along = (x - np.real(frame.skew) * y - frame.supports[0].real) / np.diff(frame.supports.real).max()
     along = system.diagonal((_SLICES * (along - along.min()))[:, None].repeat(6, axis=1))
     before, freedoms = np.floor(along).astype(int), np.arange(len(along))
-    hats = sparse.csr_array((np.r_[1 - along + before, along - before], (np.tile(freedoms, 2), np.r_[before, before + 1])))
+    hats = sparse.csr_array(
+        (np.r_[1 - along + before, along - before], (np.tile(freedoms, 2), np.r_[before, before + 1]))
+    )
     effective, shares = [], []
     for kind, movement in zip(KINDS, map(system.diagonal, rigid), strict=True):
         ways = sparse.diags_array(movement) @ hats  # in which whole cross-sections move, straight between the slices
@@ -63,7 +65,7 @@ class Choice(NamedTuple):
 
     is_dynamic: bool = False  # if not, the first in bending will do
     cutoff: float | None = None
-    count: int | None = None
+    number: int = 0
     lateral: bool = False  # whether the first lateral mode is to be found too
 
 
@@ -100,14 +102,12 @@ def _sorted(modes: Eigenpairs, character: Character, choice: Choice) -> tuple[So
         character.third_in_bending,
         character.first("lateral"),
     )
-    under = np.count_nonzero(frequencies <= max(LEAST_CUTOFF, OVER_THE_FIRST * frequencies[bending]))
+    under = int(np.sum(frequencies <= max(LEAST_CUTOFF, OVER_THE_FIRST * frequencies[bending])))
     kept = by_code = _with_equals(frequencies, max(under, len(frequencies) if third is None else third + 1))
     if not choice.is_dynamic:
         kept = by_code = bending + 1
-    elif choice.cutoff or choice.count:
-        kept = _with_equals(
-            frequencies, np.count_nonzero(frequencies < choice.cutoff) if choice.cutoff else choice.count
-        )
+    elif choice.cutoff or choice.number:
+        kept = _with_equals(frequencies, int(np.sum(frequencies < choice.cutoff)) if choice.cutoff else choice.number)
         by_code = max(by_code, kept + 1) if third is None else by_code
     seeks = (vertical is None and (first is None or len(frequencies) < _FURTHEST)) or kept == len(frequencies)
     seeks |= choice.lateral and lateral is None and len(frequencies) < _FURTHEST
@@ -115,8 +115,8 @@ def _sorted(modes: Eigenpairs, character: Character, choice: Choice) -> tuple[So
 
 
 def sorted_modes(system: System, statics: Statics, mass: Any, whole_mass: float, choice: Choice) -> Sorted:
-    count = (choice.count or 6) + 2
-    if choice.is_dynamic and (choice.cutoff or not choice.count):
+    count = (choice.number or 6) + 2
+    if choice.is_dynamic and (choice.cutoff or not choice.number):
         count = count_below(system.stiffness, mass, JUST_BEYOND * (choice.cutoff or LEAST_CUTOFF)) + (
             2 if choice.cutoff else 6
         )

@@ -14,6 +14,7 @@ _REACH = 7 * np.pi / 4  # in characteristic lengths: the pressure's second zero,
 _WITHIN_REACH = 1 - np.exp(-_REACH) * np.cos(_REACH)
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 _AT_EACH_END, _PER_HALF_WAVE = 32, 8  # cubics
+_BETWEEN_NODES = 0.15  # m
 
 
 class Bed(NamedTuple):
@@ -59,9 +60,11 @@ def bed_over_steps(
     length: Array | float,
     steps: Array | HostArray,
     characteristic: Array | float,
-    intervals: int,
+    intervals: int | None = None,
 ) -> Bed:
-    """For shapes that also rise suddenly, between the positions `steps`."""
+    """For shapes that also rise suddenly, between the positions `steps`. A traced length needs `intervals`."""
     reach = _REACH * characteristic
-    nodes = jnp.linspace(-reach, length + reach, intervals + 1)
+    nodes = jnp.linspace(
+        -reach, length + reach, intervals + 1 if intervals else int(length / _BETWEEN_NODES) + 2 * _AT_EACH_END
+    )
     return _spread(shapes, length, nodes, steps, characteristic)
