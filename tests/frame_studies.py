@@ -45,7 +45,7 @@ def tables_of(study, *overrides):
     return host.eras_of(study, tuple(study.values[key] for key in host.layout_of(study).inputs)).today
 
 
-def history(points, line, axles, step=0.01):
-    """The effect of a train on a line, by plain steps."""
-    heads = np.arange(points[0] - step / 2, points[-1] + axles.positions[-1] + step, step)
+def history(points, line, axles):
+    """The effect of a train on a line, just before and just after each axle passes each point."""
+    heads = np.unique((np.add.outer(axles.positions, points)[..., None] + [-3e-4, 3e-4]).round(6))
     return sum(load * np.interp(heads - at, points, line, 0, 0) for at, load in zip(*axles, strict=True))

@@ -17,7 +17,14 @@ BONDED = {
     "adhesive": {"modulus_gpa": 3, "strength_mpa": 30},
     "bond": {"warming_k": 20, "cooling_k": 20, "expansion_mismatch_per_k": 1.2e-5},
 }
-CRACK = {"initial_mm": 1, "final_mm": 20, "geometry_factor": 1.12, "paris_c": 5e-12, "paris_m": 3}
+CRACK = {
+    "initial_mm": 1,
+    "final_mm": 20,
+    "geometry_factor": 1.12,
+    "paris_c": 5e-12,
+    "paris_m": 3,
+    "threshold_mpa_sqrt_m": 0,
+}
 MIX = [{"vehicle": "D1", "per_day": 40, "dynamic_factor": 1.2}, {"vehicle": "D5", "per_day": 10, "dynamic_factor": 1.1}]
 
 
@@ -32,6 +39,7 @@ def agree(rows, columns, tolerance):
     assert ours == pytest.approx(beams, rel=tolerance)
 
 
+@pytest.mark.long
 def test_one_member_is_the_closed_form_span(tmp_path):
     blocks = {"traffic": TRAIN, "analysis": {"cutoff_hz": 45}, "fatigue": STATIC | {"mean_stress": "non_welded"}}
     rows = both(tmp_path, blocks, ["fatigue.member=AB"])
@@ -115,7 +123,7 @@ def _damage(ranges, category):
 def _yearly(points, line, category):
     total = 0.0
     for service in MIX:
-        stresses = service["dynamic_factor"] * history(points, line, named(service["vehicle"])[0].axles, 0.025) / 1e6
+        stresses = service["dynamic_factor"] * history(points, line, named(service["vehicle"])[0].axles) / 1e6
         closed = np.r_[np.roll(stresses, -stresses.argmax()), stresses.max()]
         ranges, counts = np.array(rainflow.count_cycles(closed)).T
         total += 365 * service["per_day"] * counts @ _damage(ranges + 1e-9, category)
@@ -141,7 +149,7 @@ def test_the_ranking_is_that_of_counting_every_detail_on_two_tracks(tmp_path):
                     _yearly(tables.points, line, 45 if "_0-S1_1" in name else 71) for line in (one, other, one + other)
                 ]
                 damages.append(np.dot(each, [0.88, 0.88, 0.12]))
-        assert 1 / listed.life_years[name] == pytest.approx(max(damages), rel=0.03)
+        assert 1 / listed.life_years[name] == pytest.approx(max(damages), rel=0.005)
     assert row.life_years == pytest.approx(listed.life_years.min())
     assert listed.life_years.is_monotonic_increasing
     assert len(listed) == 21

@@ -110,8 +110,13 @@ def _add_detail(found: Findings, design: "FrameDesign") -> None:
 
 def add_frame(found: Findings, design: "FrameDesign") -> None:
     spectrum, study, tables = design.spectrum, design.study, design.eras.today
+    _ = design.length, design.midspan, design.solved  # cached from here on, which must not begin within a loop
     found.add("frequency_hz", spectrum.vertical)
     found.add("bending_frequency_hz", spectrum.bending)
+    found.warn(
+        "frequency_hz is not the lowest in vertical bending, whose effective mass is small: see bending_frequency_hz",
+        spectrum.vertical > spectrum.bending * 1.02,
+    )
     found.add("lowest_frequency_hz", spectrum.lowest)
     found.add("total_mass_kg", spectrum.mass + sum(each.added_mass(design) for each in study.capabilities))
     if Bridge.added_mass in design:

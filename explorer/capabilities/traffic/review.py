@@ -35,7 +35,7 @@ def _speeds(frequency: float, wavelengths: NDArray[np.float64]) -> str:
 
 
 def _resonances(study: Study, row: Row) -> Listing:
-    frequency, listed = row["frequency_hz"], []
+    frequency, listed = row.get("bending_frequency_hz", row["frequency_hz"]), []
     by_span = chosen_by_span(study)
     for train in study.trains:
         idle = by_span and train.name.startswith("HSLM-") and train.name[:6] != row["acceleration_vehicle"][:6]
