@@ -25,6 +25,7 @@ from explorer.core.devices import Batched, rows, stacked
 from explorer.core.errors import DesignError, StudyError, refuse
 from explorer.core.findings import Findings
 from explorer.core.numerics import HostArray
+from explorer.core.programs import in_background
 from explorer.engine.evaluate import evaluate
 from explorer.engine.peaks import blank_peaks, exact_peaks, searched_peaks
 from explorer.engine.preview import BEAMS_IN_A_JOB, WIDTH, Preview, TrafficPreview, as_columns, describe, previewed
@@ -151,7 +152,21 @@ def _searched(study: Study, values: Columns, preview: Preview, progress: Callabl
 
 def _part_size(study: Study, sizes: Sizes) -> int:
     freedoms = Design(study, study.values, sizes).freedoms
-    return max(_NUMBERS_IN_A_PART // (freedoms**2 * (case_count(study) if study.trains else 1)), BEAMS_IN_A_JOB)
+    fitting = _NUMBERS_IN_A_PART // (freedoms**2 * (case_count(study) if study.trains else 1))
+    if study.structure_type.has_members:
+        return int(np.clip(fitting, len(devices.workers()), 2 * BEAMS_IN_A_JOB))
+    return max(fitting, BEAMS_IN_A_JOB)
+
+
+def _solve_ahead(study: Study, varied: Mapping[str, ArrayLike], sizes: Sizes) -> None:
+    """The host holds the interpreter and compiled code does not, so a part's frames are solved while the last runs."""
+
+    def solve() -> None:
+        with devices.one_core():
+            study.structure_type.solved_on_the_host(study, as_columns(study, varied), sizes, with_slopes=False)
+
+    if study.structure_type.has_members and varied and all(map(np.size, varied.values())):
+        in_background(solve)
 
 
 @contextmanager
@@ -189,6 +204,7 @@ def evaluate_many(
         part = rows(varied, slice(done, done + size))
         with _rows_are(range(done, count)):
             preview = previewed(study, part, sizes)
+            _solve_ahead(study, rows(varied, slice(done + size, done + 2 * size)), preview.sizes)
             values = as_columns(study, part)
             peaks = _searched(study, values, preview, lambda designs: progress(searching * designs))
             attempt = partial(

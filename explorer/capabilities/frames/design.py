@@ -203,7 +203,7 @@ class FrameDesign(Design):
         )
         if statics is not None and statics.moments is not None:
             basis = replace(basis, moment=Reading(vibration.moments / (root * omega**2), statics.moments))
-        if not every_effect or statics is None:
+        if not every_effect or statics is None or statics.end_slopes is None:
             return basis
         on_the_track = jnp.where(jnp.sum(jnp.asarray(read) * (own > 0)) > 0.5, jnp.asarray(read), own)
         basis = replace(basis, end_rotation=reading(on_the_track, vibration.end_slopes, statics.end_slopes))
@@ -217,10 +217,6 @@ class FrameDesign(Design):
         across = jnp.pad(self.tables.across, (0, len(own) - len(self.tables.across)))
         left, right = (jnp.where(own > 0, sign * across, -np.inf).argmax() for sign in (1, -1))
         return (jax.nn.one_hot(left, len(own)) - jax.nn.one_hot(right, len(own))) / (across[left] - across[right])
-
-    @property
-    def _has_every_effect(self) -> bool:
-        return Eurocode in self.study or self.get(Analysis.effects) == "all"
 
     def solve(self) -> Solved:
         """Read in the middle of the tracks, where a damper hangs; or else where sprung vehicles' peaks are wanted."""
@@ -253,7 +249,7 @@ class FrameDesign(Design):
         ), self.tables.statics.repeats > 0.5
 
     def loaded(self, basis: Any, loading: Any) -> FrameBasis:
-        return self._basis(*loading, every_effect=self._has_every_effect)
+        return self._basis(*loading, every_effect=True)
 
     def under_the_deck(self, basis: Any) -> Any:
         return self.solved.basis

@@ -101,6 +101,7 @@ def questions_of(given: Numbers) -> tuple[Question, Question | None, Any]:
         _setting(given, Analysis.mesh_factor) or 1.0,
         [(run.track, run.read) for run in _runs(study, frame)],
         along_the_track=Traffic in study or Eurocode in study,
+        end_slopes=Eurocode in study or (Traffic in study and given.get(Analysis.effects) == "all"),
         has_moments=has_one_beam(study),
         node=None if node is None else looked_up(Analysis.node, [node], frame.names)[0],
         cuts=cuts_of(given, frame, plates),
@@ -170,12 +171,20 @@ class _Recent:
 
     def __init__(self) -> None:
         self._kept: OrderedDict[Any, tuple[Eras, int]] = OrderedDict()
-        self._lock = threading.Lock()
+        self._lock, self._turns = threading.Lock(), dict[Any, threading.Lock]()
         self.latest: tuple[Any, analysis.Solved | None] = None, None  # the study's own design, whole
 
     def __call__(self, study: Study, numbers: tuple[float, ...]) -> Eras:
-        if (known := self._kept.get((study, numbers))) is not None:
-            return known[0]
+        with self._lock:
+            turn = self._turns.setdefault((study, numbers), threading.Lock())
+        try:
+            with turn:  # another thread may be solving this one ahead of time
+                known = self._kept.get((study, numbers))
+                return known[0] if known else self._solve(study, numbers)
+        finally:
+            self._turns.pop((study, numbers), None)
+
+    def _solve(self, study: Study, numbers: tuple[float, ...]) -> Eras:
         today, past, length = _questions(study, numbers)
         both = _solved(today, past)
         each = [one and _labelled(study, one.question, tables_of(one)) for one in both]

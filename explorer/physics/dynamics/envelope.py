@@ -16,7 +16,7 @@ from explorer.core.devices import rows, stacked
 from explorer.core.numerics import HostArray
 from explorer.physics.dynamics.crossing import Allowance, Crossing, Peaks
 from explorer.physics.dynamics.kernel import STRETCHES, Focus, ResponseSpectrum, is_wide, layout_of
-from explorer.physics.dynamics.resolution import COARSE, FINE, MIDDLE, Level
+from explorer.physics.dynamics.resolution import COARSE, FINE, MIDDLE, WITHOUT_JUMPS, Level, can_jump
 from explorer.physics.dynamics.scanning import Samples, curves_in_a_job, on_the_device, prepare, scan
 from explorer.physics.dynamics.tiling import distinct_rows
 from explorer.physics.traffic.trains import Axles
@@ -44,6 +44,7 @@ class Cells(NamedTuple):
     origin: HostArray  # the coarse cell that it lies in
     focus: Focus | None = None
     roughness: Any = None  # the share of the peak that may lie between its ends
+    jumps: Any = None  # whether an effect that can jump may have its peak there
 
 
 def _largest_in(values: Array | HostArray, start: HostArray, stop: HostArray) -> HostArray:
@@ -165,11 +166,22 @@ def _still_open(curves: Crossing, trains: Axles, cells: Cells, ranges: Ranges, l
     cell, effect = np.nonzero(is_open.any(axis=2))
     ends = at_ends[cell], effect[:, None]
     roughness = found.between[ends].max(axis=1) / possible[cell, effect].max(axis=1).clip(1e-30)
+    own = effect if cells.focus is None else cells.focus.effect[cell]
+    jumps = can_jump(curves.system.effects)[own]
     if is_wide(curves):
-        focus = Focus(effect if cells.focus is None else cells.focus.effect[cell], is_open[cell, effect])
-        return rows(cells, cell)._replace(focus=focus, roughness=roughness)
+        return rows(cells, cell)._replace(focus=Focus(own, is_open[cell, effect]), roughness=roughness, jumps=jumps)
     cell, first = np.unique(cell, return_index=True)
-    return rows(cells, cell)._replace(roughness=np.maximum.reduceat(roughness, first))
+    roughness, jumps = (np.maximum.reduceat(each, first) for each in (roughness, jumps))
+    return rows(cells, cell)._replace(roughness=roughness, jumps=jumps)
+
+
+def _at_the_finest(curves: Crossing, trains: Axles, cells: Cells) -> tuple[Samples, ResponseSpectrum]:
+    """Only the cells that may hold the edge of a jump take the very short steps that it needs."""
+    if not curves.system.steps_on or cells.jumps.all() or not cells.jumps.any():
+        return _scanned(curves, trains, cells, FINE)[:2]
+    groups = (cells.jumps, FINE), (~cells.jumps, WITHOUT_JUMPS)
+    both = stacked([_scanned(curves, trains, rows(cells, chosen), level)[:2] for chosen, level in groups])
+    return rows(both, np.argsort(_keys(both[0].curve, both[0].wavelength), kind="stable"))
 
 
 def _each_effect(cells: Cells, count: int) -> Cells:
@@ -198,8 +210,10 @@ def _peaks_on_curves(
     cells = _still_open(curves, trains, cells, ranges, first)
     if is_wide(curves):
         cells = _still_open(curves, trains, _divided(cells, spacing, MIDDLE), ranges, MIDDLE)
+    elif curves.system.steps_on:  # the coarse pass must allow so much for a jump that it rules out little
+        cells = _still_open(curves, trains, _divided(cells, spacing, MIDDLE), ranges, WITHOUT_JUMPS)
     cells = stacked([_divided(cells, spacing, FINE), _at_the_ends(cells, ranges)])
-    samples, fine, _ = _scanned(curves, trains, cells, FINE)
+    samples, fine = _at_the_finest(curves, trains, cells)
 
     ranks = fine.value.astype(np.float32).view(np.int32).astype(np.int64) << 32 | np.arange(len(fine.value))[:, None]
     best = _in_each_range(ranks, samples, ranges, len(curves.system.effects))

@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from explorer.core.numerics import minimum
+from explorer.core.numerics import HostArray, minimum
 from explorer.physics.dynamics.crossing import RING_PERIODS, Crossing
 from explorer.physics.dynamics.stepping import combined
 from explorer.physics.traffic.trains import Axles
@@ -28,6 +28,7 @@ FINE = Level(24.0, 12, 16, 5e-4)
 MOST_STEPS = 5e7  # of one crossing
 _STEPS_PER_HALF_WAVE = 6  # times the level's steps per wave: the static moment has a kink to catch
 _CLOSER_FOR_JUMPS = 5  # a peak on the edge of a jump is missed in proportion to the step, not to its square
+WITHOUT_JUMPS = FINE._replace(steps_per_wave=FINE.steps_per_wave / _CLOSER_FOR_JUMPS)  # where no such peak is sought
 # At the finest level. Effects that are read together take the shortest.
 _LONGER_STEPS = {"acceleration": 1.5, "deflection": 3.0, "moment": 1.5, "end_rotation": 3.0}
 _COARSE_SPACING = 2.0  # in half-widths of the sharpest resonance
@@ -39,6 +40,11 @@ _STATIC_SLACK_AT_SUPPORTS = (4, 0)
 def _kind(effect: str) -> str:
     """A moment or a deflection at other places is sampled as any other."""
     return next((kind for kind in ("moment", "deflection") if effect.endswith(kind)), effect)
+
+
+def can_jump(effects: tuple[str, ...]) -> HostArray:
+    """As a load steps onto a moving end. In a deflection or a moment, the static part makes up for the modes' own."""
+    return np.array([_kind(effect) not in ("deflection", "moment") for effect in effects])
 
 
 def resonance_widths(ratios: Array, damping: Array, wavelength: Array, train_length: Array) -> Array:
@@ -59,7 +65,7 @@ def step_length(
 ) -> Array:
     system = crossing.system
     if system.steps_on:
-        steps_per_wave *= jnp.where(steps_per_wave > COARSE.steps_per_wave, _CLOSER_FOR_JUMPS, 1)
+        steps_per_wave *= jnp.where(steps_per_wave == COARSE.steps_per_wave, 1, _CLOSER_FOR_JUMPS)
     else:
         each = [_LONGER_STEPS.get(_kind(effect), 1.0) for effect in system.effects]
         longer = min(each) if only is None else jnp.array(each)[only]
@@ -111,12 +117,14 @@ def slack_of(crossing: Crossing, sampling: Sampling, reach: Array, amplitudes: A
         missed *= 0.6
     # However many modes there are, their sum loses no more than its fastest wave does (Bernstein's inequality).
     most = jnp.sqrt(1 + detunings.max(axis=0) ** 2 / 4) / jnp.cos(turns.max(axis=0) / 2) / np.cos(along_deck / 2) - 1
-    if system.steps_on:  # a jump is no wave
-        missed, most = missed + turns / 2, most + turns.max(axis=0)
     slacks = jnp.array(
         [_STATIC_SLACK.get(_kind(effect), _STATIC_SLACK_AT_SUPPORTS) for effect in system.effects], float
     )
     static = slacks[effects] @ jnp.stack([step / system.length * max(system.half_waves / 3, 1), in_place])
     shares = jnp.stack([missed, in_time / 2, in_speed], axis=1)
     above, below, between = combined(reach, shares * amplitudes[:, None]).swapaxes(0, 1)
+    if system.steps_on:  # a jump is no wave
+        jumps = jnp.asarray(can_jump(system.effects))[effects, None]
+        above += jumps * combined(reach, turns / 2 * amplitudes)
+        most = most + jumps * turns.max(axis=0)
     return Slack(static[:, None], above, most, below, in_time.max(axis=0) / 2, between)

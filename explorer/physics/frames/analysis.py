@@ -34,6 +34,7 @@ class Question(NamedTuple):
     fineness: float = 1.0
     runs: Sequence[tuple[int, Sequence[float]]] = ()  # each a loaded track, and the weight of each line in what is read
     along_the_track: bool = False  # whether deflections are wanted
+    end_slopes: bool = False
     has_moments: bool = False  # the deck is one beam, under every track
     node: int | None = None  # read as a last line
     cuts: Cuts | None = None
@@ -86,14 +87,18 @@ def _on_a_mesh(question: Question, system: System) -> Solved:
     return Solved(question, system, statics, masses, found, [])
 
 
-def lines_at(question: Question, system: System, x: HostArray) -> list[Any]:
+def wheels_at(system: System, x: HostArray) -> list[track.Wheels]:
+    return [track.wheels(system, line, x) for line in range(len(lines_of(system.frame)))]
+
+
+def lines_at(question: Question, system: System, wheels: list[track.Wheels]) -> list[Any]:
     """Rows [point, freedom] for each line."""
-    rows = [track.wheels(system, line, x).rows for line in range(len(lines_of(question.frame)))]
+    rows, count = [each.rows for each in wheels], len(wheels[0].bar)
     if question.node is None:
         return rows
     movement = np.zeros((question.node + 1, 6))
     movement[-1, 2] = -1
-    return [*rows, sparse.csr_array(np.ones((len(x), 1))) @ sparse.csr_array(system.diagonal(movement)[None])]
+    return [*rows, sparse.csr_array(np.ones((count, 1))) @ sparse.csr_array(system.diagonal(movement)[None])]
 
 
 def of_tracks(frame: Frame, of_rails: Sequence[Any]) -> list[Any]:
@@ -154,5 +159,6 @@ def solved(question: Question, like: Solved | None = None) -> Solved:
         if like or highest <= 1.2 * frequency or frequency > _HIGHEST_MESH:
             break
         frequency *= 1.5 if highest < 1.8 * frequency else 2.25
-    lines = lines_at(question, found.system, np.linspace(*question.frame.extent, 97)) if found.modes else []
+    wheels = wheels_at(found.system, np.linspace(*question.frame.extent, 97)) if choice.is_dynamic else []
+    lines = wheels and lines_at(question, found.system, wheels)
     return found._replace(weighed=[_by_weight(found, each, lines) for each in found.modes])

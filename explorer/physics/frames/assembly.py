@@ -133,7 +133,7 @@ def _plates(frame: Frame, mesh: Mesh, free: HostArray, size: int) -> tuple[Any, 
     gathering = _gathering(_links(axes, -warp * axes[:, None, 2]), free[mesh.faces], size)
     areas = shells.areas(flat[..., :2])
     ballasted = _at_nodes(mesh, areas * frame.plates.ballasted[mesh.plate, None])
-    stiffness = _summed(shells.stiffness_of(flat[..., :2], panels), gathering)
+    stiffness = _summed(shells.stiffness_of(flat[..., :2], panels, in_plane=not frame.everywhere[0]), gathering)
     return stiffness, _at_nodes(mesh, areas * panels.mass[:, None]), ballasted / (ballasted.sum() or 1.0)
 
 

@@ -104,10 +104,11 @@ def _in_plane(flat: HostArray, panels: Panels) -> HostArray:
     return total[:, :12, :12] - total[:, :12, 12:] @ np.linalg.solve(total[:, 12:, 12:], total[:, 12:, :12])
 
 
-def stiffness_of(flat: HostArray, panels: Panels) -> HostArray:
+def stiffness_of(flat: HostArray, panels: Panels, *, in_plane: bool = True) -> HostArray:
     """[element, 24, 24], from the corners [element, 4, 2] in its plane."""
     bending = _bending(flat, panels)
     stiffness = np.zeros((len(flat), 24, 24), bending.dtype)
     stiffness[:, _BENDING[:, None], _BENDING] = bending
-    stiffness[:, _IN_PLANE[:, None], _IN_PLANE] = _in_plane(flat, panels)
+    if in_plane:
+        stiffness[:, _IN_PLANE[:, None], _IN_PLANE] = _in_plane(flat, panels)
     return stiffness

@@ -16,6 +16,7 @@ _LOOSE = 3e-15  # the least eigenvalue of a stiffness with a unit diagonal, unde
 # Relative gaps between eigenvalues. Equal ones are parted by the first, so that their mixing has a finite derivative,
 # which then gives the response its true one. Those within the second are a cluster.
 _LEAST_GAP, CLUSTER = 1e-6, 1e-3
+Counted = tuple[float, int]  # a frequency, and the modes below it
 
 
 def _factorised(matrix: Any, pivoting: float = 0.0) -> Any:
@@ -77,8 +78,10 @@ def count_below(stiffness: Any, mass: Any, frequency: float) -> int:
     return int(np.count_nonzero(_factorised(stiffness - (2 * np.pi * frequency) ** 2 * mass).U.diagonal() < 0))
 
 
-def _by_lanczos(statics: Statics, stiffness: Any, mass: Any, count: int, seed: int) -> Eigenpairs | None:
-    """None unless it has found every mode up to its highest: it can miss one of several equal ones."""
+def _by_lanczos(
+    statics: Statics, stiffness: Any, mass: Any, count: int, seed: int, known: Counted | None
+) -> Eigenpairs | None:
+    """None unless it has found every mode up to its highest, or as many as are `known`: equal ones can hide."""
     size = mass.shape[0]
     inverse, room = LinearOperator((size, size), statics.solve, dtype=float), min(size, (2 + seed) * count + 10)
     try:
@@ -86,8 +89,9 @@ def _by_lanczos(statics: Statics, stiffness: Any, mass: Any, count: int, seed: i
     except ArpackError:
         return None
     values, shapes = np.sort(values), shapes[:, np.argsort(values)]
-    under_the_top = values[-1] * (1 - CLUSTER)
-    if count_below(stiffness, mass, np.sqrt(under_the_top) / (2 * np.pi)) != np.count_nonzero(values < under_the_top):
+    frequencies = np.sqrt(values) / (2 * np.pi)
+    limit, below = known or (top := frequencies[-1] * (1 - CLUSTER), count_below(stiffness, mass, top))
+    if np.count_nonzero(frequencies < limit) != below:
         return None
     return Eigenpairs(values, statics.solve(mass @ shapes) * values)  # which sets the freedoms that have no inertia
 
@@ -101,13 +105,15 @@ def _by_lapack(stiffness: Any, mass: Any, count: int) -> Eigenpairs:
     return Eigenpairs(1 / softness[moving], shapes[:, moving] / np.sqrt(softness[moving]))
 
 
-def lowest_modes(statics: Statics, stiffness: Any, mass: Any, count: int) -> Eigenpairs:
+def lowest_modes(statics: Statics, stiffness: Any, mass: Any, count: int, known: Counted | None = None) -> Eigenpairs:
     """So many, or all that there are."""
     with_mass = np.count_nonzero(mass.diagonal() > 0)
     if mass.shape[0] <= _DENSE or 5 * count + 20 > with_mass:
         found: Eigenpairs | None = _by_lapack(stiffness, mass, count)
     else:
-        found = next(filter(None, (_by_lanczos(statics, stiffness, mass, count + 4 * n, n) for n in range(3))), None)
+        found = next(
+            filter(None, (_by_lanczos(statics, stiffness, mass, count + 4 * n, n, known) for n in range(3))), None
+        )
     if found is None:
         raise StudyError(
             "The frame's modes could not all be found. Look for members far stiffer or lighter than their neighbours, "

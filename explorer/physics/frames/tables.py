@@ -166,7 +166,7 @@ def _statics(tables: Tables, points: HostArray) -> Statics | None:
         is_first = np.arange(len(points))[:, None] <= np.arange(len(points))
         corner = np.where(is_first, np.outer(before, after), np.outer(after, before)) / (before + after)
         moments = both_ways(found.moments) + corner * (index[:, None] == index)
-    slopes = interpolated(points, tables.points, found.end_slopes)
+    slopes = None if found.end_slopes is None else interpolated(points, tables.points, found.end_slopes)
     return found._replace(deflections=both_ways(found.deflections), end_slopes=slopes, moments=moments)
 
 

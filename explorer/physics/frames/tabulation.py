@@ -16,11 +16,11 @@ from explorer.physics.frames.analysis import (
     lines_at,
     masses_of,
     of_tracks,
+    wheels_at,
     whole_masses,
 )
 from explorer.physics.frames.assembly import System, assembled
 from explorer.physics.frames.complex_step import STEP, interpolated
-from explorer.physics.frames.mesh import lines_of
 from explorer.physics.frames.model import Frame, Sections
 from explorer.physics.frames.tables import (
     AtCuts,
@@ -62,6 +62,7 @@ class _Rows(NamedTuple):
     """What reads a system."""
 
     cubic: list[Any]  # for each line, `in_thirds`
+    wheels: list[track.Wheels]  # on each line, at the points
     slopes: list[Any]
     deck: track.Gauges | None
     gauges: track.Gauges | None
@@ -87,7 +88,7 @@ def _vibration(
                 omega / (2 * np.pi),
                 np.diag(viscous) / (2 * np.where(omega.real > 0, omega, 1.0)),
                 cubics(np.array([line @ shapes for line in rows.cubic])),
-                np.array([line @ shapes for line in rows.slopes]),
+                np.array([line @ shapes for line in rows.slopes]) if rows.slopes else None,
                 rows.deck and rows.deck.in_modes(values, shapes)[:, 1],
                 rows.gauges.in_modes(values, shapes) if rows.gauges and solved.question.rings_at_cuts else None,
             )
@@ -98,25 +99,30 @@ def _vibration(
     )
 
 
-def _under_axles(solved: Solved, system: System, x: HostArray, readers: Sequence[Any]) -> list[HostArray]:
-    """[track, row, point] for each set of rows, a few points at a time."""
-    lines = [track.wheels(system, line, x).rows for line in range(len(system.frame.rails))]
-    rows, step = sparse.vstack(readers, "csr"), max(_NUMBERS_AT_ONCE // system.mass.shape[0], 1)
+def _under_axles(solved: Solved, system: System, wheels: list[track.Wheels], readers: Sequence[Any]) -> list[HostArray]:
+    """[track, row, point] for each list of rows, a few points at a time."""
+    lines, count = [each.rows for each in wheels], len(wheels[0].bar)
+    rows, step = (
+        sparse.vstack([part for each in readers for part in each], "csr"),
+        max(_NUMBERS_AT_ONCE // system.mass.shape[0], 1),
+    )
     parts = [
         [
             rows @ solved.statics.solve(loads[at : at + step].T.toarray(), system.stiffness)
-            for at in range(0, len(x), step)
+            for at in range(0, count, step)
         ]
         for loads in of_tracks(system.frame, lines)
     ]
     return np.split(
-        np.array([np.hstack(each) for each in parts]), np.cumsum([each.shape[0] for each in readers])[:-1], 1
+        np.array([np.hstack(each) for each in parts]),
+        np.cumsum([sum(part.shape[0] for part in each) for each in readers])[:-1],
+        1,
     )
 
 
-def _forces(system: System, gauges: track.Gauges, x: HostArray, from_movements: HostArray) -> HostArray:
+def _forces(system: System, gauges: track.Gauges, wheels: list[track.Wheels], from_movements: HostArray) -> HostArray:
     """[cut, force, track, point]."""
-    own = [gauges.under_wheels(system, track.wheels(system, line, x)) for line in range(len(system.frame.rails))]
+    own = [gauges.under_wheels(system, each) for each in wheels[: len(system.frame.rails)]]
     forces = from_movements + np.array(of_tracks(system.frame, own))
     return np.moveaxis(forces.reshape(len(forces), len(gauges.bar), 4, -1), 0, 2)
 
@@ -158,9 +164,10 @@ def tables_of(
     frame, gauges = question.frame, gauges_of(question, system)
     on_rails = gauges and np.isin(system.mesh.member[gauges.bar], system.mesh.member[np.concatenate(system.mesh.under)])
     nodes, x = track.cubic_nodes(system), track.line_points(system, gauges.x[on_rails] if gauges else np.zeros(0))
-    deck = track.gauges(system, *track.wheels(system, 0, x)[:2]) if question.has_moments else None
-    slopes = [track.end_slopes(system, line) for line in range(len(lines_of(frame)))]
-    rows = _Rows(lines_at(question, system, in_thirds(nodes)), slopes, deck, gauges)
+    wheels = wheels_at(system, x)
+    deck = track.gauges(system, wheels[0].bar, wheels[0].at) if question.has_moments else None
+    slopes = [track.end_slopes(system, line) for line in range(len(wheels) * question.end_slopes)]
+    rows = _Rows(lines_at(question, system, wheels_at(system, in_thirds(nodes))), wheels, slopes, deck, gauges)
     start, ends = x[0], frame.points[[[rail.nodes[0], rail.nodes[-1]] for rail in frame.rails], 0]
     across = np.array([frame.points[list(rail.nodes), 1].mean() + rail.lever for rail in frame.rails])
     read_at = 0.0 if question.node is None else frame.points[question.node, 0] - start
@@ -174,29 +181,23 @@ def tables_of(
 
 
 def _with_statics(solved: Solved, question: Question, system: System, rows: _Rows, tables: Tables) -> Tables:
-    x, none = tables.points + tables.start, sparse.csr_array((0, system.mass.shape[0]))
-    along = (
-        [sparse.vstack(lines_at(question, system, x)), sparse.vstack(rows.slopes)]
-        if question.along_the_track
-        else [none] * 2
-    )
-    readers = [*along, *(none if each is None else each.elastic for each in (rows.deck, rows.gauges))]
-    if not any(each.shape[0] for each in readers):
+    count, wheels = len(tables.points), rows.wheels
+    along = lines_at(question, system, wheels) if question.along_the_track else []
+    readers = [along, rows.slopes, *([] if each is None else [each.elastic] for each in (rows.deck, rows.gauges))]
+    if not any(readers):
         return tables
-    deflections, slopes, moments, forces = _under_axles(solved, system, x, readers)
+    deflections, slopes, moments, forces = _under_axles(solved, system, wheels, readers)
     if question.along_the_track:
-        deflections, slopes = (
-            deflections.reshape(len(slopes), -1, len(x), len(x)),
-            slopes.reshape(len(slopes), -1, 2, len(x)),
-        )
-        in_the_deck = rows.deck and _forces(system, rows.deck, x, moments)[:, 1, 0]
+        deflections = deflections.reshape(len(deflections), -1, count, count)
+        at_the_ends = slopes.reshape(len(slopes), -1, 2, count) if rows.slopes else None
+        in_the_deck = rows.deck and _forces(system, rows.deck, wheels, moments)[:, 1, 0]
         likenesses = _likenesses(question, tables, deflections)
-        tables = tables._replace(statics=Statics(deflections, slopes, in_the_deck, *likenesses))
+        tables = tables._replace(statics=Statics(deflections, at_the_ends, in_the_deck, *likenesses))
     if not (question.cuts and (gauges := rows.gauges)):
         return tables
     weight = gauges.elastic @ solved.statics.solve(system.weight, system.stiffness) - gauges.weight
     sections = Sections(*(column[question.cuts.member] for column in question.frame.members.sections))
-    lines = _forces(system, gauges, x, forces)
+    lines = _forces(system, gauges, wheels, forces)
     return tables._replace(
         at_cuts=AtCuts(question.cuts, sections, gauges.x - tables.start, lines, weight.reshape(-1, 4))
     )

@@ -47,17 +47,20 @@ def character_of(system: System, mass: Any, whole_mass: float, modes: Eigenpairs
     rigid[3, :, 1:4] = np.column_stack([np.average(z, 0, at_nodes) - z, y - np.average(y, 0, at_nodes), 1 + 0 * x])
     along = (x - np.real(frame.skew) * y - frame.supports[0].real) / np.diff(frame.supports.real).max()
     along = system.diagonal((_SLICES * (along - along.min()))[:, None].repeat(6, axis=1))
-    before, freedoms = np.floor(along).astype(int), np.arange(len(along))
-    hats = sparse.csr_array(
-        (np.r_[1 - along + before, along - before], (np.tile(freedoms, 2), np.r_[before, before + 1]))
+    before, count = np.floor(along).astype(int), int(along.max()) + 2
+    # The ways in which whole cross-sections move, straight between the slices.
+    weights = (
+        np.array([*map(system.diagonal, rigid)]).T[..., None]
+        * np.column_stack([1 - along + before, along - before])[:, None]
     )
-    effective, shares = [], []
-    for kind, movement in zip(KINDS, map(system.diagonal, rigid), strict=True):
-        ways = sparse.diags_array(movement) @ hats  # in which whole cross-sections move, straight between the slices
-        masses, momenta = (ways.T @ mass @ ways).toarray(), ways.T @ inertia
-        effective.append(momenta.sum(axis=0) ** 2 / (masses.sum() + 1e-30 if kind == "torsion" else whole_mass))
-        shares.append(np.sum(momenta * (np.linalg.pinv(masses, 1e-9, hermitian=True) @ momenta), axis=0))
-    return Character(np.array(effective), np.minimum(shares, 1))
+    columns = before[:, None, None] + count * np.arange(len(KINDS))[:, None] + np.arange(2)
+    starts = 2 * len(KINDS) * np.arange(len(along) + 1)
+    ways = sparse.csr_array((weights.ravel(), columns.ravel(), starts), (len(along), count * len(KINDS))).T
+    masses = np.einsum("kikj->kij", (ways @ mass @ ways.T).toarray().reshape(len(KINDS), count, len(KINDS), count))
+    momenta, wholes = (ways @ inertia).reshape(len(KINDS), count, -1), np.r_[[whole_mass] * 3, masses[3].sum() + 1e-30]
+    steadied = masses + (1e-9 * masses.max(axis=(1, 2), keepdims=True) + 1e-30) * np.eye(count)
+    shares = np.sum(momenta * np.linalg.solve(steadied, momenta), axis=1)
+    return Character(momenta.sum(axis=1) ** 2 / wholes[:, None], np.minimum(shares, 1))
 
 
 class Choice(NamedTuple):
@@ -115,13 +118,13 @@ def _sorted(modes: Eigenpairs, character: Character, choice: Choice) -> tuple[So
 
 
 def sorted_modes(system: System, statics: Statics, mass: Any, whole_mass: float, choice: Choice) -> Sorted:
-    count = (choice.number or 6) + 2
+    count, known = (choice.number or 6) + 2, None
     if choice.is_dynamic and (choice.cutoff or not choice.number):
-        count = count_below(system.stiffness, mass, JUST_BEYOND * (choice.cutoff or LEAST_CUTOFF)) + (
-            2 if choice.cutoff else 6
-        )
+        limit = JUST_BEYOND * (choice.cutoff or LEAST_CUTOFF)
+        below = count_below(system.stiffness, mass, limit)
+        count, known = (below + 2, (limit, below)) if choice.cutoff else (below + 6, None)
     while count <= MOST_MODES + 8:
-        modes = lowest_modes(statics, system.stiffness, mass, count)
+        modes = lowest_modes(statics, system.stiffness, mass, count, known)
         found, seeks = _sorted(modes, character_of(system, mass, whole_mass, modes), choice)
         if not seeks or len(modes.values) < count:
             return found
