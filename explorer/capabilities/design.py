@@ -126,8 +126,13 @@ class Members(Protocol):
         """The shortest determinant length of those."""
 
     @property
-    def bonded_area(self) -> tuple[Array, Array]:
-        """The length of all plates together, and whether any is wider than its member."""
+    def bonded_length(self) -> Array:
+        """Of all plates together."""
+
+    def add_plate_warnings(self, found: Findings) -> None: ...
+
+    def is_beside_the_detail(self, at: Array) -> Array:
+        """Whether a site is a plate's end that is checked as well as a named detail."""
 
 
 class Reduced(NamedTuple):

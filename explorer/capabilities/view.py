@@ -27,7 +27,8 @@ class DesignView(Protocol):
     study: Study
     varied: Mapping[str, float]  # where the design differs from the study's own
     row: Row
-    brief: bool  # only the main things are wanted: for the leader of a sweep, or with no report
+    brief: bool  # only the main things are wanted, as for the leader of a sweep
+    has_report: bool
 
     @property
     def values(self) -> dict[str, float]:

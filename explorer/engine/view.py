@@ -73,6 +73,7 @@ class View(DesignView):
     row: Row
     brief: bool = False
     room: Sizes | None = None  # that of the run, so that its programs serve again. Spare modes are idle
+    has_report: bool = False
     found: Findings | None = None  # if the run has evaluated it exactly; it is the first of their designs
     _done: dict[Callable[..., Any], Any] = field(default_factory=dict, init=False)
     _locks: dict[Callable[..., Any], Lock] = field(default_factory=dict, init=False)

@@ -35,7 +35,7 @@ def run(study: Study, sink: Sink) -> Outcome:
     columns = as_rows(found, as_columns(study, {}))
     sink.rows(columns)
     row = first_row(columns)
-    view = View(study, {}, row, brief=isinstance(sink.store, Memory) or not study[Output.report], found=found)
+    view = View(study, {}, row, has_report=study[Output.report] and not isinstance(sink.store, Memory), found=found)
     listings, notes = design_listings(found, row), list(found.notes)
     for capability in study.capabilities:
         more_listings, more_notes = capability.listings(view)

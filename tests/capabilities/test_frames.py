@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import rainflow
-from conftest import PLATE
+from conftest import PLATE, passage
 from frame_studies import GIRDER, STATIC, frame, history, one_beam, preset, tables_of
 
 import explorer
+from explorer.capabilities.design import Design
 from explorer.capabilities.frames import host
+from explorer.capabilities.inputs import Sizes
 from explorer.physics.traffic.trains import named
 from explorer.study.loading import load_study
 
@@ -244,3 +246,10 @@ def test_check_says_how_much_the_mesh_matters_and_draws_the_frame(tmp_path):
     assert "a mesh twice as fine moves frequency_hz" in page
     assert {"structure.png", "modes.png"} <= {path.name for path in (tmp_path / "figures").iterdir()}
     assert "eigen" in (tmp_path / "opensees_model.py").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("overrides", "modes"), [([], 3), (["bridge.spans_m=[20, 20]", "bridge.span_m=null"], 5)])
+def test_a_beam_keeps_exactly_the_modes_under_a_cutoff(overrides, modes):
+    """Their frequencies are 1, 4 and 9 times the first; a second span adds 1.56, 5.06 and 10.56."""
+    study = load_study(passage(analysis={"cutoff_hz": 40, "location": "midspan"}), overrides)
+    assert Design(study, study.values, Sizes(modes=6)).modes_kept == modes

@@ -12,7 +12,7 @@ from explorer.capabilities.bond.keys import Adhesive, Bond
 from explorer.capabilities.bridge import places
 from explorer.capabilities.design import Design
 from explorer.capabilities.frp.keys import Frp
-from explorer.capabilities.frp.plate import adhesive_shear_modulus, has_a_plate
+from explorer.capabilities.frp.plate import adhesive_shear_modulus, has_a_plate, is_paired
 from explorer.capabilities.traffic.watched import PLATE, PLATE_ENDS
 from explorer.codes import frp_guides
 from explorer.core.findings import Findings
@@ -68,7 +68,7 @@ def _worst_ends(design: Design, actions: Array, misfits: Array) -> tuple[EndStre
     adhesive = bond.Adhesive(design[Adhesive.modulus], adhesive_shear_modulus(design))
     released = 0.0 if design.get(Frp.anchored) else design.get(Frp.prestress, 0.0) / plate.modulus
     moment, shear, misfit = actions[:, :, 0, :, None], actions[:, :, 1, :, None], misfits[:, None, None] + released
-    cases = end_stresses(section, plate, adhesive, moment=moment, shear=shear, misfit=misfit)
+    cases = end_stresses(section, plate, adhesive, moment=moment, shear=shear, misfit=misfit, paired=is_paired(design))
     worst = np.arange(len(actions)), cases.principal.reshape(len(actions), -1).argmax(axis=1)
     stresses = EndStresses(*(has_a_plate(design) * stress.reshape(len(actions), -1)[worst] for stress in cases))
     return stresses, design.bonded_ends[worst[1] // cases.principal[0, 0].size]

@@ -100,10 +100,7 @@ class Structure(Capability):
     keys = (Bridge,)
     stage, subject = Stage.STRUCTURE, "Structure"
     columns = {
-        "frequency_hz": (
-            "First bending frequency, with any plate and without any damper; of a frame, the first with over 10 % of "
-            "the mass effective vertically"
-        ),
+        "frequency_hz": "First bending frequency, or a frame's first vertical one; with any plate, and no damper",
         "frequency_2_hz": "Second bending frequency",
         "frequency_3_hz": "Third bending frequency",
         "frequency_4_hz": "Fourth bending frequency",

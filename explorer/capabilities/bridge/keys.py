@@ -250,7 +250,7 @@ class Analysis(Block, at="analysis", traits=Trait.MOVES_A_HISTORY):
         traits=Trait.OF_A_FRAME | Trait.NO_DERIVATIVE,
     )
     convergence: Key[bool | None] = key(
-        "Whether `check` runs a frame again on a finer mesh and with more modes",
+        "Whether a check runs a frame again on a finer mesh and with more modes",
         otherwise="if it writes a report",
         traits=Trait.OF_A_FRAME,
     )

@@ -126,6 +126,6 @@ class CrackGrowth(FromCycles):
         if cycles is None or cycles.spectrum is None:
             return None
         if detail.has_own_sites(design) and design.members.is_ranked:
-            found.skip("a crack in any other member: they are ranked by Σ n·Δσ³, without thresholds or critical sizes")
+            found.skip("a crack at any other place: they are ranked by Σ n·Δσ³, without thresholds or critical sizes")
         heaviest = heaviest_stress(design, response and response.moments)
         return Propagation(add_crack(found, design, daily_cycles(design, cycles.spectrum, heaviest)))

@@ -11,7 +11,7 @@ from explorer.capabilities.bridge.places import in_each_span
 from explorer.capabilities.design import Design
 from explorer.capabilities.loads import extremes_on
 from explorer.core.devices import rows
-from explorer.core.numerics import greatest, minimum
+from explorer.core.numerics import greatest, maximum, minimum
 from explorer.physics.dynamics.influence import Line, sampled_line
 from explorer.physics.structures.beam import TWIST_BASE
 from explorer.physics.structures.general import ModalBasis
@@ -32,6 +32,7 @@ class Envelope(NamedTuple):
     lm71: Array  # on the worst one track, with neither α nor Φ
     lines: Line  # [track, way, place, point]; a way is a sign, or else the track under which a deflection is read
     copies: int = 1  # of the places, one after another: on a frame, for each track or rail that is read
+    by_rail: bool = False  # whether the ways of a deflection are a frame's rails
 
     def with_a_train(self, axles: Axles, peak: Array, position: Array, track: Array | None, *, signed: bool) -> Array:
         """A train's peak, with the load models on another track. Opposite tracks twist the deck opposite ways."""
@@ -40,10 +41,12 @@ class Envelope(NamedTuple):
         distances = jnp.abs(self.places - position).reshape(self.copies, -1)
         places = distances.argmin(axis=1) + distances.shape[1] * np.arange(self.copies)
         beside = self.beside[:, places, track].T
-        if not signed:
+        if not (signed or self.by_rail):
             return peak + greatest(beside)
-        lines = self.lines.effects[track, 0, places]
+        lines = self.lines.effects[track, 0, places] if signed else self.lines.effects[track, :, places[0]]
         static = jax.vmap(lambda line: extremes_on(self.lines._replace(effects=line), rows(axles, None))[0])(lines)
+        if not signed:  # every rail is taken to vibrate as much as the worst of the loaded ones
+            return maximum(peak - greatest(static[:, 0]), 0.0) + greatest(static[:, 0] + beside[0])
         # What the train's peak has over its static effect is a vibration, which swings both ways.
         return greatest(peak - (greatest(static) - static) + beside)
 
@@ -96,6 +99,6 @@ def envelopes(design: Design) -> dict[str, Envelope]:
         columns, way = rows(columns, slice(np.prod(shape), None)), (worst.argmax(axis=0), np.arange(len(at)))
         copies = len(at) // (2 if effect in AT_SUPPORTS else places.size) if own else 1
         found[effect] = Envelope(
-            at, worst[way], model[way], beside, greatest(lm71, 0), sampled_line(load_at, lines), copies
+            at, worst[way], model[way], beside, greatest(lm71, 0), sampled_line(load_at, lines), copies, bool(own)
         )
     return found

@@ -53,7 +53,10 @@ def is_in_a_section(design: Design) -> bool:
 
 
 def has_plate_ends(design: Design) -> bool:
-    return is_on_the_beam(design) and Frp.length in design and not design.has_members
+    """As sites beside the detail. Where a frame's members are ranked, they are ranked with the rest."""
+    if not (is_on_the_beam(design) and Frp.length in design):
+        return False
+    return not design.has_members or (design[Fatigue.method] == "static" and not design.members.is_ranked)
 
 
 def has_own_sites(design: Design) -> bool:
@@ -112,7 +115,10 @@ def stress_scales(design: Design, era: int) -> Array:
     """Stress at each site for a unit of what is counted: a moment, or else a stress."""
     patch = 1.0 if era else _stress_factor(design)
     if has_own_sites(design):  # whose lines know the plate
-        return jnp.ones(len(site_positions(design))) * design.load_share * patch
+        at_an_end = plate.has_a_plate(design) if has_plate_ends(design) else 0.0
+        return design.load_share * jnp.where(
+            design.members.is_beside_the_detail(site_positions(design)), at_an_end, patch
+        )
     if not (is_on_the_beam(design) and design.gives_stress):  # λ₁ is a ratio of stresses, so it needs no section
         return jnp.ones(1) * patch
     ends = has_plate_ends(design) and plate.has_a_plate(design)  # with no plate, there are none

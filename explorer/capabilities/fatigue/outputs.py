@@ -114,12 +114,10 @@ def _add_track_assumptions(found: Findings, design: Design) -> None:
     if design.study.track_count == 1 or SecondTrack.stress_ratio in design:
         return
     if detail.has_own_sites(design):
-        alone = "Only the track in fatigue.track carries the fatigue traffic."
-        found.note(
-            alone
-            if Fatigue.track in design
-            else "Each track carries the fatigue traffic, and some trains meet in step."
-        )
+        if Fatigue.track in design:
+            found.skip("fatigue from the traffic on the other tracks (remove fatigue.track, in the static method)")
+        else:
+            found.note("Each track carries the fatigue traffic, and some trains meet in step.")
         return
     if len(design.loads.detail_shares) == 1:
         found.note("fatigue.passages_per_day is taken to count the trains of every track.")

@@ -257,19 +257,22 @@ def takes_annex_d(design: Design, service: Service) -> bool:
 
 def factors_of(design: Design, services: list[Service], length: Array) -> Array:
     """[..., train, speed]: of the static method, for determinant lengths [...]."""
-    by_code = en1991_2.fatigue_factor(length[..., None, None], speeds(design, services))
-    stated = [
-        design.get(MixEntry.dynamic_factor.under(each.key), _ON_LORRIES.get(each.train.name, 1.0)) for each in services
-    ]
-    return jnp.where(
-        np.array([[takes_annex_d(design, each)] for each in services]), by_code, jnp.array(stated)[:, None]
-    )
+
+    def of(service: Service) -> Array:
+        if takes_annex_d(design, service):
+            return en1991_2.fatigue_factor(length[..., None], speeds(design, [service])[0])
+        stated = design.get(MixEntry.dynamic_factor.under(service.key), _ON_LORRIES.get(service.train.name, 1.0))
+        return stated * _spread(design, 0.0) * jnp.ones((*length.shape, 1))
+
+    return jnp.stack([of(service) for service in services], axis=-2)
 
 
 def static_factors(design: Design, services: list[Service], counted: Counted) -> Counted:
     """With those of the first site. Where another has its own, its cycles make up the difference."""
     if not has_own_sites(design):
-        return counted._replace(factors=factors_of(design, services, determinant_length(design)))
+        is_read = any(takes_annex_d(design, service) for service in services)
+        length = determinant_length(design) if is_read else 0.0
+        return counted._replace(factors=factors_of(design, services, jnp.asarray(length)))
     factors = factors_of(design, services, design.members.determinant_lengths(site_positions(design)))
     (high, low, count), ratios = counted.cycles, (factors / factors[0])[:, None, :, :, None]
     return counted._replace(cycles=Cycles(high * ratios, low * ratios, count), factors=factors[0])

@@ -19,7 +19,7 @@ from explorer.capabilities.fatigue.passages import (
     static_factors,
     ways_over,
 )
-from explorer.capabilities.fatigue.spectrum import damage_per_passage, past_damage, spectrum, yearly_passages
+from explorer.capabilities.fatigue.spectrum import Spectrum, damage_per_passage, past_damage, spectrum, yearly_passages
 from explorer.core.numerics import maximum, ratio_or
 from explorer.physics.dynamics.influence import swings
 from explorer.physics.fatigue.counting import Cycles
@@ -41,11 +41,23 @@ class Wear(NamedTuple):
         return years_to_use(left, self.yearly, detail.traffic_growth(design))
 
 
-def _wear(design: Design, counted: list[Counted]) -> Wear:
+def _opening(design: Design, cycles: Spectrum) -> Array:
+    """The part of each range that counts for a crack: that in tension, if its life depends on more than ranges."""
+    study = design.study
+    if not any(each.replaces_the_curve and each.needs_resting_stress(study) for each in study.of_kind(FromCycles)):
+        return cycles.stress_range
+    resting = detail.permanent_stresses(design, 0).reshape(-1, 1, 1, 1, 1, 1)
+    in_tension = maximum(cycles.high + resting, 0.0) - maximum(cycles.low + resting, 0.0)
+    return maximum(in_tension, 1e-3 * cycles.stress_range)
+
+
+def _wear(design: Design, counted: list[Counted], *, as_a_bound: bool = False) -> Wear:
     spectra = [spectrum(design, era, passages) for era, passages in enumerate(counted)]
     today, passages = spectra[0], yearly_passages(design)
     ranges = today.stress_range.reshape(len(today.high), -1).max(axis=1)
-    cubes = jnp.sum(today.per_passage * today.stress_range**3, axis=(1, 3, 4, 5)) @ passages
+    opening = _opening(design, today)
+    travel = today.stress_range if as_a_bound else opening  # smaller cycles could all lie in the part that counts
+    cubes = jnp.sum(today.per_passage * travel * opening**2, axis=(1, 3, 4, 5)) @ passages
     if not detail.has_category(design):
         return Wear(0 * ranges, 0 * ranges, ranges, cubes)
     categories = detail.categories(design)
@@ -82,7 +94,8 @@ def bounds_of(design: Design) -> tuple[Array, Wear]:
     """Every site, and the most that it can wear."""
     sites, counts = design.members.candidates
     every = design.members.with_details(jnp.asarray(sites))
-    bounds = _wear(every, [_as_few_large_cycles(every, era, jnp.asarray(sites)) for era in range(len(eras(every)))])
+    counted = [_as_few_large_cycles(every, era, jnp.asarray(sites)) for era in range(len(eras(every)))]
+    bounds = _wear(every, counted, as_a_bound=True)
     return jnp.asarray(sites), jax.tree.map(lambda bound: bound * counts, bounds)
 
 

@@ -91,5 +91,8 @@ def frame_of(given: Numbers) -> Frame:
             return _with_springs_and_masses(given, build(given))
     frame, tabled = bare_frame(given, given.study.data(FrameKeys)), _as_tabled(given.study)
     return _with_springs_and_masses(given, frame)._replace(
-        tracks=tabled.tracks, supports=tabled.supports, skew=tabled.skew
+        plates=frame.plates._replace(ballasted=tabled.plates.ballasted),
+        tracks=tabled.tracks,
+        supports=tabled.supports,
+        skew=tabled.skew,
     )

@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from explorer.capabilities.bond.keys import Bond
 from explorer.capabilities.bridge.keys import Bridge, DeckSection
 from explorer.capabilities.capability import Capability, Relation, Stage
 from explorer.capabilities.design import Design
+from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.frames import rules
-from explorer.capabilities.frames.keys import KINDS, ONE_BEAM, FrameKeys, Slab
+from explorer.capabilities.frames.keys import KINDS, ONE_BEAM, FrameKeys, Girders, MemberSection, Slab
+from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.keys import Key, Name
 from explorer.capabilities.study import Study
 from explorer.capabilities.view import Charting, DesignView
@@ -76,7 +79,12 @@ class Frames(Capability):
         _parts().add_frame(found, design)
 
     def counts(self, design: Design) -> Mapping[Key[Any], bool]:
-        return dict.fromkeys(DeckSection.keys.values(), True)
+        has_faces = Fatigue in design or Frp in design or Girders in design
+        counts = dict.fromkeys(
+            [MemberSection.category, MemberSection.determinant_length], Fatigue in design or Bond in design
+        )
+        counts |= dict.fromkeys([MemberSection.bottom, MemberSection.top, MemberSection.half_width], has_faces)
+        return counts | dict.fromkeys(DeckSection.keys.values(), True)
 
     def charts(self, view: DesignView) -> Iterable[Charting]:
         return _parts().charts(view)

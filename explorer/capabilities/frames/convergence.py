@@ -36,7 +36,7 @@ def is_wanted(view: DesignView) -> bool:
     """The statics of members are exact on any mesh."""
     study = view.study
     can_move = study.is_dynamic or len(layout_of(study).frame.plates.names) > 0
-    return study.get(Analysis.convergence, can_move and not view.brief)
+    return study.get(Analysis.convergence, can_move and view.has_report)
 
 
 def trials(view: DesignView) -> list[Trial]:

@@ -21,6 +21,7 @@ from explorer.capabilities.frames.building import Numbers, frame_of
 from explorer.capabilities.frames.keys import FrameKeys, Girders, HalfThrough, Portal, Slab, Supports, Truss
 from explorer.capabilities.frames.members import FrameMembers
 from explorer.capabilities.frames.places import has_one_beam
+from explorer.capabilities.frames.readings import Readings
 from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.inputs import Sizes
 from explorer.capabilities.keys import Key
@@ -31,14 +32,12 @@ from explorer.core.devices import in_parallel, rows
 from explorer.core.errors import StudyError, refuse, refuse_disorder
 from explorer.core.numerics import HostArray, clip, maximum, minimum
 from explorer.physics.dynamics.influence import Line
-from explorer.physics.frames.basis import FrameBasis, Reading
+from explorer.physics.frames.basis import FrameBasis
 from explorer.physics.frames.tables import Spectrum, Tables, Vibration
 from explorer.physics.frames.vibration import MOST_MODES
-from explorer.physics.structures.beam import GAUGE
 from explorer.physics.structures.general import Solved
-from explorer.physics.structures.modes import scales_of
 from explorer.physics.structures.rail_bed import Bed, bed_over_steps
-from explorer.physics.structures.section import Plate, Section, strengthened
+from explorer.physics.structures.section import Plate, Section
 
 T = TypeVar("T")
 _HARDLY_ANY = 1e-3  # mm
@@ -52,12 +51,6 @@ def _ends_move(study: Study) -> bool:
     for *pair, held in frame.lines:
         holds[pair] |= held
     return not all(holds[[rail.nodes[0], rail.nodes[-1]], 2].all() for rail in frame.rails)
-
-
-def _without_noise(level: Reading, deflection: Reading) -> Reading:
-    """A deck that is symmetric about its track does not twist. What rounding leaves would be searched for its peak."""
-    is_true = jnp.abs(level.static).max() > 1e-7 * jnp.abs(deflection.static).max()
-    return jax.tree.map(lambda table: table * is_true, level)
 
 
 @dataclass(frozen=True)
@@ -123,14 +116,8 @@ class FrameDesign(Design):
     @property
     def freedoms(self) -> int:
         """Those of a beam whose flexibility would be as large as the tables."""
-        lines = len(host.layout_of(self.study).frame.rails) * self.study.track_count
-        return (
-            int(
-                self.sizes.points
-                * np.sqrt(lines + 2 + 4 * self.study.track_count * self.sizes.cuts / max(self.sizes.points, 1))
-            )
-            + 1
-        )
+        lines, (points, cuts) = len(host.layout_of(self.study).frame.rails) + 2, (self.sizes.points, self.sizes.cuts)
+        return int(np.sqrt(self.study.track_count * points * (lines * points + 4 * cuts))) + 1
 
     @property
     def shared(self) -> dict[Any, Any]:
@@ -179,50 +166,15 @@ class FrameDesign(Design):
         return self.vibration.spectrum
 
     @property
-    def _modal_mass(self) -> Array:
-        """Any will do, as the shapes are scaled to it. This is that of a simple span."""
-        return self.spectrum.mass / 2
-
-    def _basis(self, track: ArrayLike, read: ArrayLike, *, every_effect: bool = False) -> FrameBasis:
-        """With one track loaded, and these weights of the lines read."""
-        tables, vibration, frame = self.tables, self.vibration, host.layout_of(self.study).frame
-        root, omega = jnp.sqrt(self._modal_mass), 2 * np.pi * vibration.frequencies
-        stiffness, statics = self._modal_mass * omega[0] ** 2, tables.statics
-        own = jnp.asarray(host.line_weights(self.study, frame)[1])[track]
-
-        def reading(weights: Any, modal: Array, static: Any) -> Reading:
-            count = len(modal)
-            under = None if static is None else stiffness * jnp.tensordot(weights[:count], static[track], 1)
-            return Reading(root * jnp.tensordot(weights[:count], modal, 1), under)
-
-        basis = FrameBasis(
-            *(tables.nodes, tables.points, omega / omega[0], root * jnp.tensordot(own, vibration.curves, 1)),
-            reading(jnp.asarray(read), vibration.curves, statics and statics.deflections),
-            half_waves=self.sizes.half_waves,
-            steps_on=_ends_move(self.study),
-        )
-        if statics is not None and statics.moments is not None:
-            basis = replace(basis, moment=Reading(vibration.moments / (root * omega**2), statics.moments))
-        if not every_effect or statics is None or statics.end_slopes is None:
-            return basis
-        on_the_track = jnp.where(jnp.sum(jnp.asarray(read) * (own > 0)) > 0.5, jnp.asarray(read), own)
-        basis = replace(basis, end_rotation=reading(on_the_track, vibration.end_slopes, statics.end_slopes))
-        if not self.study.outline.has_cross_slopes:
-            return basis
-        level = reading(GAUGE * self._cross_slope(own), vibration.curves, statics.deflections)
-        return replace(basis, cross_level=_without_noise(level, basis.deflection))
-
-    def _cross_slope(self, own: Array) -> Array:
-        """The weights of the lines that give it, from the outer two of a track's rails."""
-        across = jnp.pad(self.tables.across, (0, len(own) - len(self.tables.across)))
-        left, right = (jnp.where(own > 0, sign * across, -np.inf).argmax() for sign in (1, -1))
-        return (jax.nn.one_hot(left, len(own)) - jax.nn.one_hot(right, len(own))) / (across[left] - across[right])
+    def readings(self) -> Readings:
+        of_tracks = host.line_weights(self.study, host.layout_of(self.study).frame)[1]
+        return Readings(self.tables, self.vibration, of_tracks, self.sizes.half_waves, _ends_move(self.study))
 
     def solve(self) -> Solved:
         """Read in the middle of the tracks, where a damper hangs; or else where sprung vehicles' peaks are wanted."""
-        run, of_tracks = self.runs(self.study)[0], host.line_weights(self.study, host.layout_of(self.study).frame)[1]
-        read = np.array(run.read) if self.study.is_coupled else of_tracks.mean(axis=0)
-        return Solved(self._basis(run.track, read), self.spectrum.bending, self._modal_mass, np.ones(1))
+        run, readings = self.runs(self.study)[0], self.readings
+        read = np.array(run.read) if self.study.is_coupled else readings.of_tracks.mean(axis=0)
+        return Solved(readings.basis(run.track, read), self.spectrum.bending, readings.modal_mass, np.ones(1))
 
     @cached_property
     def solved(self) -> Solved:
@@ -241,66 +193,24 @@ class FrameDesign(Design):
 
     @property
     def loadings(self) -> tuple[Any, Array]:
-        runs = self.runs(self.study)
+        tracks, _, reads = zip(*self.runs(self.study), strict=True)
         assert self.tables.statics
-        return (
-            jnp.array([run.track for run in runs]),
-            jnp.array([run.read for run in runs]),
-        ), self.tables.statics.repeats > 0.5
+        return (jnp.array(tracks), jnp.array(reads)), self.tables.statics.repeats > 0.5
 
     def loaded(self, basis: Any, loading: Any) -> FrameBasis:
-        return self._basis(*loading, every_effect=True)
+        return self.readings.with_every_effect(*loading)
 
     def under_the_deck(self, basis: Any) -> Any:
         return self.solved.basis
 
     def on_every_track(self, at: Array) -> tuple[Array, dict[str, tuple[Array, Array]]]:
-        tables, signs = self.tables, np.array([1, -1])[:, None, None]
-        (alone, of_tracks), rails = host.line_weights(self.study, host.layout_of(self.study).frame), len(tables.across)
-        ends, found = tables.nodes[np.array([0, -1])], {}
-
-        def lines(effect: str, reads: HostArray, at: Array) -> Array:
-            """[loaded track, read, place, point]."""
-
-            def line(track: Array, read: Array) -> Array:
-                basis = self._read_on(track, read, effect)
-                scale = scales_of(basis.effects, self.solved.frequency, self._modal_mass)[basis.effects.index(effect)]
-                return self.load_share * scale * basis.influence(tables.points, at)[basis.effects.index(effect) - 1]
-
-            return jax.vmap(jax.vmap(line, (None, 0)), (0, None))(jnp.arange(len(of_tracks)), jnp.asarray(reads))
-
-        found["deflection"] = at, lines("deflection", alone[:rails], at)
-        if tables.statics and tables.statics.moments is not None:
-            found["moment"] = at, lines("moment", alone[:1], at) * signs
-        signed = {"twist": (of_tracks, at)} if self.study.outline.has_cross_slopes else {}
-        for effect, (reads, places) in (signed | {"end_rotation": (alone[:rails], ends)}).items():
-            each = lines(effect, reads, places).reshape(len(of_tracks), 1, -1, len(tables.points))
-            found[effect] = jnp.tile(places, len(reads)), each * signs
-        return tables.points, found
-
-    def _read_on(self, track: Array, read: Array, effect: str) -> FrameBasis:
-        """Twist and end rotation may be those of another track than the loaded one."""
-        basis, statics = self._basis(track, read), self.tables.statics
-        assert statics
-        stiffness = self._modal_mass * (2 * np.pi * self.spectrum.bending) ** 2
-        if effect == "twist":
-            level = GAUGE * stiffness * jnp.tensordot(self._cross_slope(read), statics.deflections[track], 1)
-            return replace(basis, cross_level=_without_noise(Reading(None, level), basis.deflection))
-        slopes = statics.end_slopes[track]
-        return replace(basis, end_rotation=Reading(None, stiffness * jnp.tensordot(read[: len(slopes)], slopes, 1)))
+        found = self.readings.on_every_track(at, at_the_offset=Analysis.offset in self).items()
+        return self.tables.points, {effect: (places, self.load_share * lines) for effect, (places, lines) in found}
 
     @cached_property
     def counted_basis(self) -> FrameBasis:
-        track, members = self.get(Fatigue.track, self.runs(self.study)[0].track + 1) - 1, self.members
-        site, omega = members.at(jnp.zeros(())), 2 * np.pi * self.vibration.frequencies
-        per_force = members.per_force(jnp.zeros(()))
-        modal = per_force @ self.vibration.forces[0] / (jnp.sqrt(self._modal_mass) * omega**2)
-        basis = self._basis(track, host.line_weights(self.study, host.layout_of(self.study).frame)[1][track])
-        stress = Reading(modal, per_force @ site.at.lines[:, track])
-        deflection = basis.deflection if self.study.is_coupled else basis.deflection._replace(static=None)
-        return replace(
-            basis, deflection=deflection, moment=None, stress=stress, stress_at=clip(site.at.x, 0.0, self.length)
-        )
+        track = self.get(Fatigue.track, self.runs(self.study)[0].track + 1) - 1
+        return self.readings.with_stress(track, self.members.per_force(jnp.zeros(())), deflects=self.study.is_coupled)
 
     @cached_property
     def members(self) -> FrameMembers:
@@ -388,11 +298,10 @@ class FrameDesign(Design):
         return lax.stop_gradient(self.spectrum.kept)
 
     def cross_slopes(self, count: int) -> Callable[[Array], Array] | None:
-        if not self.study.outline.has_cross_slopes:
+        readings, track = self.readings, self.runs(self.study)[0].track
+        if not readings.has_twist:
             return None
-        track = self.runs(self.study)[0].track
-        own = jnp.asarray(host.line_weights(self.study, host.layout_of(self.study).frame)[1][track])
-        basis = self._basis(track, self._cross_slope(own))
+        basis = readings.basis(track, readings.cross_slope(readings.of_tracks[track]))
         return replace(basis, loaded=basis.deflection.modal[..., :count]).shapes
 
     def bed(self, shapes: Callable[[Array], Array], characteristic: Array | float) -> Bed:
@@ -425,7 +334,6 @@ class FrameDesign(Design):
         return sites.face, sites.plate
 
     def plate_strain_per_moment(self, at: Array) -> Array:
-        """The moment here already stands for the strain in the plated steel."""
-        face, plate = self.bonded_section(at)
-        outer = 1 + (plate.adhesive + plate.thickness) / strengthened(face, plate).bottom
-        return outer * face.bottom / face.stiffness
+        """The moment here already stands for the plate's strain."""
+        face = self.members.at(at).face
+        return face.bottom / face.stiffness

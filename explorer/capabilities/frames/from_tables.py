@@ -111,11 +111,23 @@ def bare_frame(given: Given, files: FrameFiles) -> Frame:
     return frame._replace(lines=_lines(given, frame, Ways(frame))) if FrameKeys.line_supports in given else frame
 
 
+def _under_the_rails(frame: Frame) -> HostArray:
+    """The level plates that the rails run along, if they run along such plates all the way."""
+    corners, points = frame.plates.corners, frame.points.real
+    normals = np.cross(*(points[corners[:, 2:]] - points[corners[:, :2]]).swapaxes(0, 1))
+    is_level = np.abs(normals[:, 2]) > 0.9 * np.linalg.norm(normals, axis=1)
+    pieces = [pair for rail in frame.rails for pair in pairwise(rail.nodes)]
+    borders = np.array([is_level & (np.isin(corners, pair).sum(axis=1) == 2) for pair in pieces])
+    return borders.any(axis=0) & borders.any(axis=1).all()
+
+
 def with_tracks(given: Given, frame: Frame, spans: Sequence[Any]) -> Frame:
     """Stated `spans` are centred on the supports that the holds show."""
     ways, stated = Ways(frame), stated_tracks(given).items()
     tracks = [[_rail(frame, ways, f"{key}.{index}", rail) for index, rail in enumerate(rails)] for key, rails in stated]
     frame = frame._replace(tracks=tracks)
+    if frame.plates.names:
+        frame = frame._replace(plates=frame.plates._replace(ballasted=_under_the_rails(frame)))
     supports, skew = support_lines(frame)
     if spans:
         supports = np.cumsum([0, *spans]) + (supports[0] + supports[-1] - sum(spans)) / 2

@@ -33,7 +33,7 @@ class MemberSection(Block, at="bridge.frame.sections.NAME"):
     shear_modulus: Key[Number] = key("Shear modulus", "gpa", above=0)
     area: Key[Number | None] = key("Area", "m2", above=0, suspect_over=_IN_M2)
     inertia: Key[Number | None] = key(
-        "Second moment of area for bending in the vertical plane; of an upright member, along the deck",
+        "Second moment of area for vertical bending; of an upright member, along the deck",
         "m4",
         above=0,
         suspect_over=_IN_M4,
@@ -129,7 +129,7 @@ class FrameKeys(Block, at="bridge.frame", traits=Trait.BEYOND_A_SPAN):
     )
     tracks: Key[list[Track] | None] = key("Several tracks or lanes, in place of rails", length=(1, 6))
     rail_bearers: Key[bool | None] = key(
-        "Whether members or plates run under the rails; if not, a wheel is shared between two nodes", otherwise="`true`"
+        "Whether members or plates run under the rails; if not, two nodes share each wheel", otherwise="`true`"
     )
     line_supports: Key[list[LineSupport] | None] = key("Supports along a line")
     springs: Key[list[Spring] | None] = key("Springs to the ground")
@@ -193,7 +193,7 @@ class Slab(Block, at="bridge.slab", traits=Trait.BEYOND_A_SPAN):
 
 
 class Girders(Block, at="bridge.girders", traits=Trait.BEYOND_A_SPAN):
-    """Girders under the plate of `bridge.slab`, with cross-frames between them."""
+    """Girders under the plate of bridge.slab, with cross-frames between them."""
 
     manual = "[Kinds of bridge](kinds.md#girders-under-a-slab)"
     count: Key[Count] = key("Number of girders", at_least=2, at_most=20, traits=Trait.NO_DERIVATIVE)

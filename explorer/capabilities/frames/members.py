@@ -12,6 +12,7 @@ from jax import Array, lax
 from explorer.capabilities.bridge.keys import Analysis
 from explorer.capabilities.design import Design
 from explorer.capabilities.fatigue import ranking
+from explorer.capabilities.fatigue.detail import has_plate_ends
 from explorer.capabilities.fatigue.keys import Fatigue
 from explorer.capabilities.frames.host import layout_of
 from explorer.capabilities.frames.places import FACES, detail_member, has_a_detail, has_one_beam
@@ -24,19 +25,20 @@ from explorer.capabilities.frames.stresses import (
     with_ends,
 )
 from explorer.capabilities.frp.keys import Frp
-from explorer.capabilities.frp.plate import has_a_plate
+from explorer.capabilities.frp.plate import has_a_plate, warn_if_short
 from explorer.capabilities.loads import Loads
 from explorer.codes import en1991_2
 from explorer.core.findings import Choice, Findings
 from explorer.core.numerics import GRAVITY, HostArray, greatest, least
 from explorer.physics.dynamics.influence import Line, roughly_lm71
+from explorer.physics.frames.faults import SAME_PLACE
 from explorer.physics.structures.geometry import taken
 
 if TYPE_CHECKING:
     from explorer.capabilities.frames.design import FrameDesign
 
 _TRIED = 3  # of the plates' ends, and of places within them: in tension, and as many in compression
-_ALIKE = 1e-6
+_ALIKE, _HARDLY = 1e-6, 0.05
 
 
 def _index(sites: Array | HostArray) -> Array:
@@ -77,13 +79,22 @@ class FrameMembers:
     def candidates(self) -> tuple[HostArray, Array]:
         has_sides = np.any(layout_of(self.design.study).frame.members.sections.half_width)
         sites = self._every_site([0, 1, 2, 3] if has_sides else [0, 1])
-        return sites, self.at(sites).at.cuts.is_detail > 0.5
+        every = self.at(sites)
+        if self.is_ranked:
+            return sites, every.at.cuts.is_detail > 0.5
+        return sites, (every.at.cuts.is_plate_end > 0.5) & every.is_on_a_plated_face
 
     @cached_property
     def details(self) -> Array:
         if self.design.sites is not None:
             return self.design.sites
-        return ranking.first_to_fail(self.design.without_slopes()) if self.is_ranked else jnp.zeros(1)
+        if not (self.is_ranked or has_plate_ends(self.design)):
+            return jnp.zeros(1)
+        worst = ranking.first_to_fail(self.design.without_slopes())
+        return worst if self.is_ranked else jnp.append(0.0, worst)
+
+    def is_beside_the_detail(self, at: Array) -> Array:
+        return (self.at(at).at.cuts.is_plate_end > 0.5) & (not self.is_ranked)
 
     def with_details(self, sites: Array) -> Design:
         return replace(self.design, sites=sites)
@@ -96,11 +107,11 @@ class FrameMembers:
         return of_the_worst_track(self.stress_lines(at))
 
     def categories(self, at: Array, otherwise: Any) -> Array:
-        found = self.at(at).at
-        own = jnp.where(found.sections.category > 0, found.sections.category, otherwise)
+        sites = self.at(at)
+        own = jnp.where(sites.at.sections.category > 0, sites.at.sections.category, otherwise)
         if Fatigue.plate_end_category not in self.design:
             return own
-        at_an_end = (found.cuts.is_plate_end > 0.5) & has_a_plate(self.design)
+        at_an_end = (sites.at.cuts.is_plate_end > 0.5) & sites.is_on_a_plated_face & has_a_plate(self.design)
         return jnp.where(at_an_end, self.design[Fatigue.plate_end_category], own)
 
     def _lengths(self, at: Array | HostArray, line: Line) -> Array:
@@ -154,15 +165,28 @@ class FrameMembers:
 
     @cached_property
     def plated_length(self) -> Array:
-        every = self._plated_faces
-        lengths = self._lengths(every, self.bond_line(every))
-        return least(jnp.where(self.at(every).at.cuts.is_plated > 0.5, lengths, lengths.max()))
+        """The shortest determinant length, but for places that are hardly strained, as over a pinned support."""
+        sites, lines = self.at(self._plated_faces), self.bond_line(self._plated_faces)
+        strains = (
+            sites.at.cuts.is_plated * jnp.abs(lines.effects).max(axis=-1) * sites.face.bottom / sites.face.stiffness
+        )
+        lengths = self._lengths(self._plated_faces, lines)
+        return least(jnp.where(strains > _HARDLY * strains.max(), lengths, lengths.max()))
 
     @property
-    def bonded_area(self) -> tuple[Array, Array]:
-        sites = self.at(self._every_site([0]))
-        too_wide = (sites.at.cuts.is_plate_end > 0.5) & (sites.plate.width < self.design[Frp.width] * (1 - 1e-9))
-        return self.design.eras.plated_length, too_wide.any()
+    def bonded_length(self) -> Array:
+        return self.design.eras.plated_length
+
+    def add_plate_warnings(self, found: Findings) -> None:
+        design, sites = self.design, self.at(self._every_site([0]))
+        at_an_end, lengths = sites.at.cuts.is_plate_end > 0.5, sites.at.cuts.into_plate.sum(axis=-1)
+        too_wide = jnp.any(at_an_end & (sites.plate.width < design[Frp.width] * (1 - 1e-9)))
+        found.warn("frp.width_mm is wider than a member, so only the part that fits is counted", too_wide)
+        found.note("A member with no half_width_m or shape is taken to have room for the plate.")
+        warn_if_short(found, design, jnp.where(at_an_end, lengths * sites.decay_rate, np.inf).min())
+        if Frp.length in design:
+            overruns = jnp.any(at_an_end & (lengths < design[Frp.length] - SAME_PLACE))
+            found.warn("a plate of frp.length_m runs past its members, so only the part on them is counted", overruns)
 
     @cached_property
     def for_the_bond(self) -> Design:

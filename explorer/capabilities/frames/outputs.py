@@ -7,16 +7,18 @@ import numpy as np
 from explorer.capabilities.bridge.keys import Analysis, Bridge
 from explorer.capabilities.bridge.outputs import add_modes
 from explorer.capabilities.eurocode.keys import Eurocode
+from explorer.capabilities.fatigue.detail import has_plate_ends
 from explorer.capabilities.fatigue.keys import Fatigue
-from explorer.capabilities.frames.host import layout_of
+from explorer.capabilities.frames.host import layout_of, reads_the_centre
 from explorer.capabilities.frames.keys import FrameKeys, Girders, HalfThrough, Portal, Slab, Supports, Truss
 from explorer.capabilities.frames.places import detail_member, has_a_detail, has_one_beam, members_named
 from explorer.capabilities.frames.sections import LINK
 from explorer.capabilities.frames.stresses import CORNER_NAMES
+from explorer.capabilities.frp.keys import Frp
 from explorer.capabilities.traffic.keys import Traffic
 from explorer.core.findings import Choice, Findings
 from explorer.core.numerics import ratio_or
-from explorer.physics.frames.faults import listed
+from explorer.physics.frames.faults import SAME_PLACE, listed
 
 if TYPE_CHECKING:
     from explorer.capabilities.frames.design import FrameDesign
@@ -50,14 +52,19 @@ def _add_dynamics(found: Findings, design: "FrameDesign") -> None:
         spectrum.coupling > _MOST_COUPLING,
     )
     if Eurocode.lighter in design or Bridge.added_mass in design:
-        where = "over the slab" if Slab in study else "along the rails"
+        where = (
+            "over the plates under the tracks" if layout_of(study).frame.plates.ballasted.any() else "along the rails"
+        )
+        where = "over the slab" if Slab in study else where
         found.note(f"Added mass, and the bounds of the mass, are spread {where}.")
     if Traffic in study and study.reads_the_whole_deck:
         found.note("Peaks are read along the loaded track. analysis.node reads any other point.")
-    if Analysis.node in study and Eurocode in study:
-        found.note(
-            "Twist under the trains is read at the node's x alone. That under the load models is read all along."
-        )
+    if Traffic.track in study and study.track_count > 1 and Portal not in study:
+        found.skip(f"traffic on the other tracks or lanes (remove {Traffic.track})")
+    if Traffic in study and (Analysis.node in study or reads_the_centre(study)):
+        found.note("Any twist is read at that one x too, and any end rotation between the loaded track's rails.")
+    if Traffic in study and Eurocode in study and not study.reads_the_whole_deck:
+        found.skip("deflection, twist and end rotation under the trains, away from the one point that is read")
 
 
 def _add_code_rules(found: Findings, design: "FrameDesign") -> None:
@@ -90,9 +97,14 @@ def _add_detail(found: Findings, design: "FrameDesign") -> None:
     if not members.is_ranked:
         found.skip("fatigue of the other members (remove fatigue.member, or fatigue.position_m, to rank them)")
         if not frame.members.sections.bottom[members_named(frame, Fatigue.member, [detail_member(study) or ""])].all():
-            found.note(
-                "The detail's section has no bottom_m, so heights count from its centroid, where bending is nil."
-            )
+            found.warn("the detail's section has no bottom_m, so heights count from its centroid, where bending is nil")
+            found.skip("fatigue from bending at the soffit of the detail's member (no bottom_m)")
+        if Frp.length in design and not has_plate_ends(design):
+            found.skip("fatigue at the plate's ends (on a frame, only the static method has them)")
+        own = site.at.sections
+        is_above = (own.top > 0) & (design.get(Fatigue.above_soffit, 0.0) > own.bottom + own.top + SAME_PLACE)
+        is_beside = (own.half_width > 0) & (abs(design.get(Fatigue.across, 0.0)) > own.half_width + SAME_PLACE)
+        found.warn("fatigue.above_soffit_mm or across_mm puts the detail outside its section", is_above | is_beside)
         return
     found.add_cause("fatigue_corner", Choice(site.corner_name, CORNER_NAMES))
     ranked = members_named(frame, Fatigue.members, study.get(Fatigue.members))

@@ -182,7 +182,9 @@ def cuts_of(given: Given, frame: Frame, plates: Plates | None) -> Cuts | None:
         parts.append((*_along(frame, ranked), True, False, False))
     if plates and frame.plating:
         for chain, (start, end) in zip(*plates, strict=True):
-            parts += [(*cut, cut[0] in ranked, True, True) for cut in (chain.cut(start), chain.cut(end, -1))]
+            ends = chain.cut(start), chain.cut(end, -1)
+            parts += [(*cut, cut[0] in ranked or not len(ranked), True, False) for cut in ends]
+            parts += [(*cut, False, False, True) for cut in ends] * (Bond in given)
         parts += [(*_along(frame, frame.plating.members), False, False, True)] * (Bond in given)
     if not parts:
         return None

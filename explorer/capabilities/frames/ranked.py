@@ -45,7 +45,11 @@ def _of_each_member(design: Design) -> tuple[Array, Array, dict[str, Array]]:
     owners = jnp.round(members.at(members.candidates[0]).at.cuts.member).astype(int)
     sites, wear = ranking.worst_of_each(design, owners, len(layout_of(design.study).members))
     at = members.at(jnp.where(sites < 0, 0, sites))
-    columns = {"position_m": at.at.cuts.distance, "corner": at.corner_name, "stress_range_mpa": wear.stress_range / 1e6}
+    columns = {
+        "fatigue_position_m": at.at.cuts.distance,
+        "fatigue_corner": at.corner_name,
+        "stress_range_mpa": wear.stress_range / 1e6,
+    }
     if detail.has_category(design):
         growth, limit = detail.traffic_growth(design), detail.damage_limit(design)
         columns["life_years"] = years_to_use(limit, wear.yearly, growth)
@@ -58,8 +62,8 @@ def _of_each_member(design: Design) -> tuple[Array, Array, dict[str, Array]]:
 
 
 _ORDER = (
-    "position_m",
-    "corner",
+    "fatigue_position_m",
+    "fatigue_corner",
     "stress_range_mpa",
     "life_years",
     "past_damage",
@@ -72,7 +76,7 @@ def ranked(view: DesignView) -> Ranked:
     sites, urgencies, columns = view.computed(_of_each_member)
     order = np.argsort(-np.log(urgencies + 1e-300).round(6), kind="stable")
     order, names = order[sites[order] >= 0], layout_of(view.study).members
-    columns["corner"] = np.array(CORNER_NAMES)[columns["corner"]]
+    columns["fatigue_corner"] = np.array(CORNER_NAMES)[columns["fatigue_corner"]]
     return Ranked(
         [names[member] for member in order], {name: columns[name][order] for name in _ORDER if name in columns}
     )

@@ -9,7 +9,7 @@ from explorer.capabilities.frames.host import layout_of
 from explorer.capabilities.frames.keys import FrameKeys
 from explorer.capabilities.study import Study
 from explorer.core.errors import StudyError
-from explorer.physics.frames.faults import SAME_PLACE, hinged_on_plates, listed, unjoined
+from explorer.physics.frames.faults import SAME_PLACE, hinged_on_plates, listed, short_rails, unjoined
 
 _WIDEST_TRACK = 3.2  # m
 _SHORTEST_DECK = 1.0  # m
@@ -26,6 +26,8 @@ def review(study: Study) -> Iterator[str]:
         yield f"{doubtful}, but is not joined to it: divide the member or plate there if it should be"
     if hinged := listed(hinged_on_plates(frame)):
         yield f"member {hinged} meets a plate at one node, and is hinged there in its plane: run it on along an edge"
+    if short := listed(short_rails(frame)):
+        yield f"a rail stops at {short} although the deck goes on, and no wheel loads the rest: run it to the end"
     if np.ptp(frame.extent) < _SHORTEST_DECK:
         yield f"the rails are {np.ptp(frame.extent):.3g} m long: are the nodes in m, with x along the track?"
     for number, track in enumerate(frame.tracks, 1):

@@ -65,19 +65,28 @@ class Sites(NamedTuple):
         both = jnp.stack([bending - depth * coupled, depth * axial - coupled], axis=-1)
         return both / (axial * bending - coupled**2)[..., None]
 
-    def _plate_action(self) -> Array:
+    @property
+    def is_on_a_plated_face(self) -> Array:
+        faces = FACES[self.design.get(Frp.face, "bottom")]
+        return jnp.where(self.is_top, "top" in faces, "bottom" in faces)
+
+    @property
+    def decay_rate(self) -> Array:
         own = self.at.sections
         face = self.face._replace(bottom=own.top if self.design.get(Frp.face) == "top" else own.bottom)
-        return transferred(
-            decay_rate(self.design, face, self.plate), self.at.cuts.into_plate[..., 0], self.at.cuts.into_plate[..., 1]
-        )
+        return decay_rate(self.design, face, self.plate)
 
-    def per_force(self, depth: Array, across: Array | float = 0.0) -> Array:
-        """[..., 4]: the stress so far below the centroid and to its left, for each force."""
+    def per_force(self, depth: Array, across: Array | float = 0.0, action: Array | None = None) -> Array:
+        """[..., 4]: the stress so far below the centroid and to its left, for each force.
+
+        The plate's share of full composite `action` is by default what it has taken up from its ends.
+        """
         own = self.at.sections
         upright = jnp.stack([1 / own.area, depth / own.inertia], axis=-1)
         if self.design.plate is not None:
-            upright += self._plate_action()[..., None] * (self._with_the_plate(depth) - upright)
+            if action is None:
+                action = transferred(self.decay_rate, *jnp.moveaxis(self.at.cuts.into_plate, -1, 0))
+            upright += action[..., None] * (self._with_the_plate(depth) - upright)
         return jnp.concatenate([upright, jnp.stack([-across / own.lateral_inertia, 0 * depth], axis=-1)], axis=-1)
 
     @property
@@ -85,17 +94,22 @@ class Sites(NamedTuple):
         return jnp.where(self.is_top, -self.at.sections.top, self.at.sections.bottom)
 
     def at_a_detail(self, *, is_ranked: bool) -> Array:
-        if is_ranked:
-            return self.per_force(self._depth, jnp.where(self.corner < 2, 1, -1) * self.at.sections.half_width)
-        return self.per_force(
-            self._depth - self.design.get(Fatigue.above_soffit, 0.0), self.design.get(Fatigue.across, 0.0)
-        )
+        depth, across = self._depth, jnp.where(self.corner < 2, 1, -1) * self.at.sections.half_width
+        if not is_ranked:
+            is_named = self.at.cuts.is_plate_end < 0.5
+            depth -= is_named * self.design.get(Fatigue.above_soffit, 0.0)
+            across = jnp.where(is_named, self.design.get(Fatigue.across, 0.0), across)
+        return self.per_force(depth, across)
 
     @property
     def as_a_moment(self) -> Array:
-        """For each force, the moment that would strain this face of the bare section as much."""
-        face = self.face
-        return self.per_force(self._depth) * ratio_or(face.inertia, face.bottom, 0.0)[..., None]
+        """For each force, the moment that would strain this face of the bare section as much.
+
+        The strain is the bare steel's at a plate's end, and elsewhere that of the plate's outer face, with no slip.
+        """
+        face, plate, within = self.face, self.plate, 1 - self.at.cuts.is_plate_end
+        depth = self._depth + within * jnp.where(self.is_top, -1, 1) * (plate.adhesive + plate.thickness)
+        return self.per_force(depth, action=within) * ratio_or(face.inertia, face.bottom, 0.0)[..., None]
 
 
 def with_ends(points: Array, effects: Array) -> Line:

@@ -23,6 +23,10 @@ def has_a_plate(design: Inputs) -> Array:
     return (design.plate.area > 0) & (design.plate_length > 0)
 
 
+def is_paired(design: Inputs) -> bool:
+    return design.study.stated(Frp.face) == "both"
+
+
 def adhesive_shear_modulus(design: Inputs) -> Array:
     """Of the plate's adhesive. One that the study does not describe is taken as soft, which passes load on slowly."""
     if Adhesive.modulus not in design:
@@ -35,7 +39,7 @@ def adhesive_shear_modulus(design: Inputs) -> Array:
 def decay_rate(design: Inputs, section: Section, plate: Plate) -> Array:
     if Adhesive.modulus not in design:
         plate = plate._replace(adhesive=maximum(plate.adhesive, frp_guides.THINNEST_BOND_LINE))
-    return plate_decay_rate(section, plate, adhesive_shear_modulus(design))
+    return plate_decay_rate(section, plate, adhesive_shear_modulus(design), paired=is_paired(design))
 
 
 def _decay_rate(design: Inputs, at: Array) -> Array:
@@ -49,6 +53,11 @@ def plate_action(design: Inputs, at: Array) -> Array:
     return transferred(_decay_rate(design, at), at - start, end - at)
 
 
+def warn_if_short(found: Findings, design: Inputs, decay_lengths: Array) -> None:
+    too_short = has_a_plate(design) & (decay_lengths < _DECAY_LENGTHS)
+    found.warn("the plate is too short to take up its full load, or for the plate-end formulas", too_short)
+
+
 def _add_plate_warnings(found: Findings, design: Inputs) -> None:
     assert design.plate is not None
     present, (start, end) = has_a_plate(design), design.plate_ends
@@ -59,26 +68,22 @@ def _add_plate_warnings(found: Findings, design: Inputs) -> None:
         too_wide = present & jnp.any(design.plate.width > soffits * (1 + 1e-9))
         found.warn("frp.width_mm is wider than the bottom flanges, so only the part that fits is counted", too_wide)
     if Frp.length in design:
-        too_short = design.plate_length * _decay_rate(design, design.plate_centre) < _DECAY_LENGTHS
-        found.warn(
-            "the plate is too short to take up its full load, or for the plate-end formulas", present & too_short
-        )
+        warn_if_short(found, design, design.plate_length * _decay_rate(design, design.plate_centre))
     if design.is_continuous:
         over_a_pier = jnp.any((design.supports[1:-1] > start) & (design.supports[1:-1] < end))
         found.warn("the plate runs over a pier, where it is in compression and could buckle off", present & over_a_pier)
 
 
 def add_frp(found: Findings, design: Design) -> None:
-    length, too_wide = design.members.bonded_area if design.has_members else (design.plate_length, None)
+    length = design.members.bonded_length if design.has_members else design.plate_length
     mass = design.plate_mass_per_length * length
     found.add("frp_mass_kg", mass)
     if Frp.cost_per_kg in design or Frp.cost_per_m2 in design:
         bonded = design[Frp.width] * length * (design[Frp.thickness] > 0)
         found.add("frp_cost", mass * design.get(Frp.cost_per_kg, 0) + bonded * design.get(Frp.cost_per_m2, 0))
-    if too_wide is None:
-        _add_plate_warnings(found, design)
+    if design.has_members:
+        design.members.add_plate_warnings(found)
     else:
-        found.warn("frp.width_mm is wider than a member, so only the part that fits is counted", too_wide)
-        found.note("A member with no half_width_m or shape is taken to have room for the plate.")
+        _add_plate_warnings(found, design)
     if Bond not in design:
         found.skip("FRP bond", has_a_plate(design))

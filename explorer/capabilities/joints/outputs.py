@@ -47,7 +47,10 @@ def add_resistance(found: Findings, design: Design) -> None:
 
 def add_categories(found: Findings, design: Design, cycles: Spectrum) -> None:
     joint = design[Joint]
-    found.add("joint_category_mpa", design.get(Fatigue.category, detail.tabled_category(joint, joint.fastener)))
+    category = design.get(Fatigue.category, detail.tabled_category(joint, joint.fastener))
+    if detail.has_own_sites(design):
+        category = design.members.categories(detail.site_positions(design)[0], category)
+    found.add("joint_category_mpa", category)
     section = en1993_1_9.FASTENERS[joint.fastener][2]
     found.note(f"The joint's category is on its {section} section. Stresses in the results are gross.")
     if Fatigue.category not in design:

@@ -19,7 +19,7 @@ from explorer.capabilities.roads.runs import (
     traffic_speeds,
 )
 from explorer.capabilities.traffic.keys import SpeedRange
-from explorer.capabilities.traffic.response import COLUMNS, READ_AT_ONE_POINT, add_acceleration_check
+from explorer.capabilities.traffic.response import COLUMNS, add_acceleration_check, add_one_point_note
 from explorer.codes import en1991_2, road
 from explorer.core.devices import rows
 from explorer.core.findings import Choice, Findings
@@ -140,7 +140,7 @@ def _add_assumptions(found: Findings, design: Design) -> None:
     if Road not in design.study and is_road(design):
         found.note("There is no road block, so the road is smooth.")
     if not design.study.reads_the_whole_deck:
-        found.note(READ_AT_ONE_POINT)
+        add_one_point_note(found, design.study)
     found.note("One vehicle crosses at a time. Its effects are without permanent load or partial factors.")
 
 

@@ -10,6 +10,7 @@ from explorer.capabilities.actions import TrainMoments
 from explorer.capabilities.bridge.keys import Analysis, Bridge
 from explorer.capabilities.design import Design
 from explorer.capabilities.eurocode.keys import Eurocode
+from explorer.capabilities.study import Study
 from explorer.capabilities.traffic.cases import Cases, at_their_peaks, counted_values
 from explorer.capabilities.traffic.crossings import (
     case_names,
@@ -40,7 +41,7 @@ COLUMNS = {
     "shear": "shear_kn",
     "reaction": "reaction_kn",
 }
-READ_AT_ONE_POINT = "Peaks are read at analysis.location alone. Elsewhere on the deck they may be higher."
+_READ_AT_ONE_POINT = "Peaks are read at {} alone. Elsewhere on the deck they may be higher."
 _FASTEST_FOR_LIR = 0.8  # the speed parameter K
 
 
@@ -70,7 +71,8 @@ def _worst_cases(design: Design, cases: Cases, peaks: Peaks) -> dict[str, Peak]:
     worst = rows(every, (case, np.arange(len(effects))) if len(values) > 1 else 0)
     worst = worst._replace(case=case, track=track_of(design.study, case))
     if (at_a_support := np.isin(effects, AT_SUPPORTS)).any():
-        support = design.supports[(nearest_face(design.supports, worst.position) + 1) // 2]
+        supports = jnp.array([0.0, design.length]) if design.has_members else design.supports  # a frame reads its ends
+        support = supports[(nearest_face(supports, worst.position) + 1) // 2]
         worst = worst._replace(position=jnp.where(at_a_support, support, worst.position))
     return {effect: rows(worst, row) for row, effect in enumerate(effects)}
 
@@ -122,6 +124,10 @@ def _add_train_warnings(found: Findings, design: Design, cases: Cases) -> None:
         found.warn("HSLM-B is tabulated for simple spans under 7 m only", ~takes_hslm_b(design))
 
 
+def add_one_point_note(found: Findings, study: Study) -> None:
+    found.note(_READ_AT_ONE_POINT.format(Analysis.node if Analysis.node in study else Analysis.location))
+
+
 def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
     study = design.study
     if study.spectral_method:
@@ -129,7 +135,7 @@ def _add_assumptions(found: Findings, design: Design, cases: Cases) -> None:
         too_fast = cases.crossing.longest.max() / (2 * design.length) > _FASTEST_FOR_LIR
         found.warn("LIR does not hold near the critical speed, 2·L·f₁", too_fast & (study.spectral_method == "lir"))
     elif not study.reads_the_whole_deck:
-        found.note(READ_AT_ONE_POINT)
+        add_one_point_note(found, study)
     if not (study.spectral_method or (system := cases.crossing.system).is_closed_form):
         found.warn(
             f"close modes with hardly any damping may beat to a peak after the {MOST_RING_PERIODS} periods followed",

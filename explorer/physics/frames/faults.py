@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 SAME_PLACE = 1e-3  # m
 LONGEST = 3000.0  # m
 _LONGEST_MEMBER = 400.0  # m
+_ALONG_X, _STUB, _OF_THE_OTHER_RAIL = 0.15, 1.0, 0.85  # a slope, m, and a share of its length
 _OFF_THE_LINE = 0.01  # m
 _MOST_WARP = 0.1  # of a plate's shortest side
 _WORDS = ("move along x", "move along y", "move along z", "turn about x", "turn about y", "turn about z")
@@ -159,6 +160,18 @@ def hinged_on_plates(frame: Frame) -> Iterator[str]:
             yield frame.members.names[member]
 
 
+def short_rails(frame: Frame) -> Iterator[str]:
+    """The nodes at which a rail ends although the deck, or the other rail of its track, goes on."""
+    ways, x = Ways(frame), frame.points[:, 0].real
+    for track in frame.tracks:
+        longest = max(np.ptp(x[list(rail.nodes)]) for rail in track)
+        for rail in track:
+            is_short = np.ptp(x[list(rail.nodes)]) < _OF_THE_OTHER_RAIL * longest
+            ends = (rail.nodes[0], -1), (rail.nodes[-1], 1)
+            stops = [node for node, sense in ends if ways.run_on(node, sense) > _STUB]
+            yield from (frame.names[node] for node in stops or [node for node, _ in ends] * int(is_short))
+
+
 class Ways:
     """Along members and the edges of plates."""
 
@@ -182,6 +195,12 @@ class Ways:
                 return None
             way.append(int(onward[0]))
         return [*way[1:], end]
+
+    def run_on(self, node: int, sense: int) -> float:
+        """How far the longest of them goes on from this node along x, that way."""
+        ahead = self._points[sorted(self._next[node])] - self._points[node]
+        along = sense * ahead[:, 0]
+        return float(along[np.linalg.norm(ahead[:, 1:], axis=1) < _ALONG_X * along].max(initial=0))
 
     def through(self, nodes: Sequence[int]) -> list[int] | tuple[int, int]:
         """With the nodes between them; or else the first pair that nothing joins."""
@@ -210,5 +229,6 @@ def support_lines(frame: Frame) -> tuple[HostArray, float]:
     skews = [0.0, *np.unique(((x - x.min()) / np.where(np.abs(across) > 0.5, across, np.inf)).round(9))]
     likely = [skew for skew in skews if abs(skew) < 1.8 and len(lines(skew)) > 1] or [0.0]
     skew = min(likely, key=lambda skew: (len(lines(skew)), round(sum(map(np.ptp, lines(skew))), 3), abs(skew)))
-    found = np.unique(np.clip([line.mean() for line in lines(skew)], start, end))
+    crossings = np.array([line.mean() for line in lines(skew)])
+    found = np.unique(crossings[(crossings > start - apart) & (crossings < end + apart)].clip(start, end))
     return found if len(found) > 1 else np.array([start, end]), float(skew)

@@ -50,7 +50,9 @@ def _borders(system: System, line: int) -> HostArray:
     return np.append(starts, system.frame.points[nodes[-1], 0])
 
 
-def wheels(system: System, line: int, x: HostArray, direction: HostArray = _DOWN) -> Wheels:
+def wheels(system: System, line: int, x: HostArray, mass_along: HostArray | None = None) -> Wheels:
+    """Or else a mass there, in one direction. It turns nothing that may lack rotary mass, so it can be taken away."""
+    direction = _DOWN if mass_along is None else mass_along
     frame, mesh, rail = system.frame, system.mesh, lines_of(system.frame)[line]
     borders = _borders(system, line)
     share = _on_the_rail(frame, rail, x)
@@ -65,12 +67,12 @@ def wheels(system: System, line: int, x: HostArray, direction: HostArray = _DOWN
     point = start + (end - start) * ((x - start[:, 0]) / (end - start)[:, 0])[:, None] + rail.lever * np.eye(3)[1]
     along = (x - ends[:, 0, 0]) / (ends[:, 1, 0] - ends[:, 0, 0])
     along = np.where(along.real < -OFF_THE_TIE, 0.0, np.where(along.real > 1 + OFF_THE_TIE, 1.0, along))  # a rigid end
-    lever = point - ends[:, 0] - along[:, None] * (ends[:, 1] - ends[:, 0])
+    lever = (point - ends[:, 0] - along[:, None] * (ends[:, 1] - ends[:, 0])) * abs(direction[2])
     loads = share[:, None] * np.hstack([axes @ direction, (axes @ np.cross(lever, direction)[..., None])[..., 0]])
     at = along * system.bars.lengths[bar]
     own = np.hstack([(1 - along)[:, None] * loads, along[:, None] * loads])
-    if frame.bearers:  # in its own plane a plate's edge stays straight
-        bends = (mesh.member[bar] >= 0) | bool(direction[2])
+    if frame.bearers:
+        bends = (mesh.member[bar] >= 0) | (mass_along is None)
         own = np.where(bends[:, None], (loads[:, None] @ system.bars.shapes(bar, at))[:, 0], own)
     return Wheels(bar, at, loads, system.rows(bar, own))
 

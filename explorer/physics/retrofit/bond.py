@@ -10,7 +10,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from explorer.core.numerics import maximum, power
+from explorer.core.numerics import maximum, minimum, power
 from explorer.physics.structures.section import Plate, Section
 
 _THINNEST = 1e-9  # m; a plate of no thickness takes up its load at once
@@ -30,10 +30,14 @@ class EndStresses(NamedTuple):
         return self.peel / 2 + power(self.peel**2 / 4 + self.shear**2, 0.5)
 
 
-def plate_decay_rate(beam: Section, plate: Plate, shear_modulus: ArrayLike) -> Array:
-    """λ: the adhesive's shear dies away from a plate's end as exp(−λx)."""
+def plate_decay_rate(beam: Section, plate: Plate, shear_modulus: ArrayLike, *, paired: bool = False) -> Array:
+    """λ: the adhesive's shear dies away from a plate's end as exp(−λx).
+
+    `paired` with one on the opposite face, it has one rate in tension and one in bending. The slower is the worse.
+    """
     arm, both = beam.bottom + plate.thickness / 2, beam.stiffness + plate.modulus * plate.inertia
-    of_the_beam = plate.width * (arm * (arm + plate.adhesive) / both + 1 / (beam.modulus * beam.area))
+    bending, stretching = arm * (arm + plate.adhesive) / both, 1 / (beam.modulus * beam.area)
+    of_the_beam = plate.width * (2 * minimum(bending, stretching) if paired else bending + stretching)
     of_the_plate = 1 / (plate.modulus * maximum(plate.thickness, _THINNEST))
     return jnp.sqrt(shear_modulus / plate.adhesive * (of_the_beam + of_the_plate))
 
@@ -62,6 +66,7 @@ def end_stresses(
     shear: ArrayLike,
     misfit: ArrayLike = 0.0,
     line_load: ArrayLike = 0.0,
+    paired: bool = False,
 ) -> EndStresses:
     """Stresses from loads applied after bonding. With no plate they are zero, and so are their gradients.
 
@@ -76,7 +81,7 @@ def end_stresses(
     both, arm = beam.stiffness + plate_stiffness, beam.bottom + half
     slip, opening = adhesive.shear_modulus / plate.adhesive, adhesive.modulus / plate.adhesive
 
-    decay = plate_decay_rate(beam, plate, adhesive.shear_modulus)
+    decay = plate_decay_rate(beam, plate, adhesive.shear_modulus, paired=paired)
     per_shear = slip * arm / (decay**2 * both)
     local = (slip * (moment * beam.bottom / beam.stiffness + misfit) - per_shear * line_load) / decay
     shear_stress = local + per_shear * shear
