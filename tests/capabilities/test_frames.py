@@ -113,7 +113,7 @@ def test_a_crack_is_that_of_the_beam_and_is_put_in_the_worst_member(tmp_path):
     rows = both(tmp_path, {"fatigue": fatigue})
     agree(rows, ["crack_life_years"], 0.01)
     assert rows[0].fatigue_position_m == 9
-    assert "a crack in any other member" in rows[0].not_checked
+    assert "a crack at any other place" in rows[0].not_checked
 
 
 def _damage(ranges, category):

@@ -86,7 +86,7 @@ def with_everything(folder, **more):
     return {"frame": frame | more, "added_mass_kg_m": 1500}
 
 
-def of_plates(folder, warp, added=0):
+def of_plates(folder, warp, added=0, first_rail=("P01", "P21")):
     """A deck with a downstand wall along one edge, and an offset beam along the other."""
     points = {f"P{i}{j}": (5 * i, 2 * j - 3, warp * (i - 1) * (j - 1.5)) for i in range(3) for j in range(4)}
     points |= {f"W{i}": (5 * i, -3, -1.2) for i in range(3)}
@@ -107,7 +107,7 @@ def of_plates(folder, warp, added=0):
         {"nodes": ["P00", "P03"], "holds": "x y z"},
         {"nodes": ["P20", "P23"], "holds": "z"},
     ]
-    return {"frame": frame | {"rails": [["P01", "P21"], ["P02", "P22"]]}, "added_mass_kg_m": added}
+    return {"frame": frame | {"rails": [list(first_rail), ["P02", "P22"]]}, "added_mass_kg_m": added}
 
 
 def calls(text):
@@ -126,7 +126,8 @@ def test_the_script_has_every_part(tmp_path):
     assert calls(text) >= {"hold", "ground_springs", "springs", "link", "beam", "shear_beam", "frp", "mass"}
     listed = ast.literal_eval(text.split("BRIDGE_EXPLORER = ")[1].split("]")[0] + "]")
     assert listed == pytest.approx(found.modes[0].modes.frequencies[: found.modes[0].kept], abs=1e-6)
-    assert calls(script(solved(of_plates(tmp_path, 0.0, 3000), 15))) >= {"plate", "rail_mass", "hold", "link"}
+    on_the_wall = of_plates(tmp_path, 0.0, 3000, ("W0", "W2"))  # with no level plate there to spread the mass over
+    assert calls(script(solved(on_the_wall, 15))) >= {"plate", "rail_mass", "hold", "link"}
 
 
 def test_names_cannot_become_code():

@@ -118,7 +118,7 @@ def _under_the_rails(frame: Frame) -> HostArray:
     is_level = np.abs(normals[:, 2]) > 0.9 * np.linalg.norm(normals, axis=1)
     pieces = [pair for rail in frame.rails for pair in pairwise(rail.nodes)]
     borders = np.array([is_level & (np.isin(corners, pair).sum(axis=1) == 2) for pair in pieces])
-    return borders.any(axis=0) & borders.any(axis=1).all()
+    return np.asarray(borders.any(axis=0) & borders.any(axis=1).all())
 
 
 def with_tracks(given: Given, frame: Frame, spans: Sequence[Any]) -> Frame:

@@ -60,8 +60,10 @@ class Solved(NamedTuple):
 def masses_of(question: Question, system: System) -> list[Any]:
     if not np.any(question.added_masses):
         return [system.mass] * len(question.added_masses)
-    unit = track.ballast(system)
-    return [(system.mass + added * unit).tocsc() for added in question.added_masses]
+    removed = (np.real(question.added_masses) < 0).tolist()
+    units = {is_removed: track.ballast(system, is_removed=is_removed) for is_removed in set(removed)}
+    pairs = zip(question.added_masses, removed, strict=True)
+    return [(system.mass + added * units[is_removed]).tocsc() for added, is_removed in pairs]
 
 
 def whole_masses(question: Question, system: System) -> HostArray:

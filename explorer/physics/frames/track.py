@@ -50,9 +50,8 @@ def _borders(system: System, line: int) -> HostArray:
     return np.append(starts, system.frame.points[nodes[-1], 0])
 
 
-def wheels(system: System, line: int, x: HostArray, mass_along: HostArray | None = None) -> Wheels:
-    """Or else a mass there, in one direction. It turns nothing that may lack rotary mass, so it can be taken away."""
-    direction = _DOWN if mass_along is None else mass_along
+def wheels(system: System, line: int, x: HostArray, direction: HostArray = _DOWN, *, turns: bool = True) -> Wheels:
+    """Unless it `turns`, a level force acts on the bar's axis, and a plate's edge stays straight."""
     frame, mesh, rail = system.frame, system.mesh, lines_of(system.frame)[line]
     borders = _borders(system, line)
     share = _on_the_rail(frame, rail, x)
@@ -67,12 +66,12 @@ def wheels(system: System, line: int, x: HostArray, mass_along: HostArray | None
     point = start + (end - start) * ((x - start[:, 0]) / (end - start)[:, 0])[:, None] + rail.lever * np.eye(3)[1]
     along = (x - ends[:, 0, 0]) / (ends[:, 1, 0] - ends[:, 0, 0])
     along = np.where(along.real < -OFF_THE_TIE, 0.0, np.where(along.real > 1 + OFF_THE_TIE, 1.0, along))  # a rigid end
-    lever = (point - ends[:, 0] - along[:, None] * (ends[:, 1] - ends[:, 0])) * abs(direction[2])
+    lever = (point - ends[:, 0] - along[:, None] * (ends[:, 1] - ends[:, 0])) * (turns or abs(direction[2]))
     loads = share[:, None] * np.hstack([axes @ direction, (axes @ np.cross(lever, direction)[..., None])[..., 0]])
     at = along * system.bars.lengths[bar]
     own = np.hstack([(1 - along)[:, None] * loads, along[:, None] * loads])
-    if frame.bearers:
-        bends = (mesh.member[bar] >= 0) | (mass_along is None)
+    if frame.bearers:  # in its own plane a plate's edge stays straight
+        bends = (mesh.member[bar] >= 0) | (turns and bool(direction[2]))
         own = np.where(bends[:, None], (loads[:, None] @ system.bars.shapes(bar, at))[:, 0], own)
     return Wheels(bar, at, loads, system.rows(bar, own))
 
@@ -122,8 +121,11 @@ def line_points(system: System, kinks: HostArray) -> HostArray:
     return points
 
 
-def ballast(system: System) -> Any:
-    """The mass matrix of 1 kg on each metre of the deck: over its plates if they carry any, else along its rails."""
+def ballast(system: System, *, is_removed: bool) -> Any:
+    """The mass matrix of 1 kg on each metre of the deck: over its plates if they carry any, else along its rails.
+
+    What is removed takes no rotary mass that the model may not have.
+    """
     frame = system.frame
     if frame.plates.ballasted.any():
         return sparse.diags_array(system.ballasted * (frame.supports[-1] - frame.supports[0]))
@@ -134,7 +136,7 @@ def ballast(system: System) -> Any:
         halves = np.diff(borders)[:, None] / 2
         x, weights = (borders[:-1, None] + halves * (1 + _POINTS)).ravel(), (share * halves * _WEIGHTS).ravel()
         for direction in np.eye(3):
-            rows = wheels(system, line, x, direction).rows
+            rows = wheels(system, line, x, direction, turns=not is_removed).rows
             total = total + rows.T @ sparse.diags_array(weights) @ rows
     return total
 

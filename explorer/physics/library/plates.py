@@ -91,4 +91,6 @@ def bond_stresses(
     given = {"moment": moment, "shear": shear, "misfit": misfit, "line_load": line_load}
     actions = {name: checked(name, value, "a finite value", ndim=None) for name, value in given.items()}
     section, plate = _parts(section, plate)
-    return unless_nan(end_stresses(section, plate, adhesive, **actions), section, plate, adhesive, actions)
+    return unless_nan(
+        end_stresses(section, plate, adhesive, paired=False, **actions), section, plate, adhesive, actions
+    )
