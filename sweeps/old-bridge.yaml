@@ -19,6 +19,7 @@ fatigue:
 analysis: {track: careful}
 optimise:
   minimise: frp_mass_kg
+  starts: 3
   vary:
     frp:
       thickness_mm: {min: 0, max: 8}

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from explorer.core.charts import BLACK, BLUE, Chart, Scene
+from explorer.core.charts import BLUE, VERMILION, Chart, Scene
 from explorer.report.scenes.colours import STEPS, ColourBar, blended, graded, number
 
 _AT_REST, _UNASSESSED, _ENDLESS, _FRP, _STEEL = "#c9c9c9", "#a8a8a8", "#8cc8ee", "#3fc39b", "#33566e"
@@ -125,8 +125,8 @@ def drawing_of(scene: Scene, title: str = "") -> Drawing:
     strokes = [
         Stroke(points, outline, _STEEL, 0.8),
         *_lines([*map(_places, scene.plated)], _FRP, 3.5 + 2 * width, "FRP"),
-        *_lines([*map(_places, scene.tracks)], _UNASSESSED if is_mode else BLACK, 0.7, "Rail", dashed=True),
         *members,
+        *_lines([*map(_places, scene.tracks)], _UNASSESSED if is_mode else VERMILION, 1.0, "Rail", dashed=True),
     ]
     behind, strokes = ([stroke for stroke in layer if len(stroke.pairs)] for layer in (behind, strokes))
     markers = [marker for marker in markers if len(marker.points)]
