@@ -28,4 +28,5 @@ def view_of(drawings: list[Drawing]) -> View:
         return View(0, 0)
     if not any(len(drawing.faces) for drawing in drawings):
         return View(-32, 17)
-    return View(-30, 22 if length > 3 * width else 28)
+    # Seen along its skew, a deck would look like a wall. Few wide ones have as much as this.
+    return View(-30, 22) if length > 3 * width else View(-50, 28)
