@@ -121,7 +121,7 @@ def line_points(system: System, kinks: HostArray) -> HostArray:
     return points
 
 
-def ballast(system: System, *, is_removed: bool) -> Any:
+def ballast(system: System, *, is_removed: bool = False) -> Any:
     """The mass matrix of 1 kg on each metre of the deck: over its plates if they carry any, else along its rails.
 
     What is removed takes no rotary mass that the model may not have.

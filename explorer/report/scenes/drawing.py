@@ -122,11 +122,11 @@ def drawing_of(scene: Scene, title: str = "") -> Drawing:
         members, worst, colour_bar = _by_value(scene, members[0])
         markers += worst
     behind = [Stroke(at_rest, np.concatenate([bars, outline]), _AT_REST, min(width, 0.8), "At rest")] * is_mode
+    rails = [*_lines([*map(_places, scene.tracks)], _UNASSESSED if is_mode else VERMILION, 1.0, "Rail", dashed=True)]
     strokes = [
         Stroke(points, outline, _STEEL, 0.8),
         *_lines([*map(_places, scene.plated)], _FRP, 3.5 + 2 * width, "FRP"),
-        *members,
-        *_lines([*map(_places, scene.tracks)], _UNASSESSED if is_mode else VERMILION, 1.0, "Rail", dashed=True),
+        *(members + rails if scene.values is None else rails + members),  # a stringer would hide its rail
     ]
     behind, strokes = ([stroke for stroke in layer if len(stroke.pairs)] for layer in (behind, strokes))
     markers = [marker for marker in markers if len(marker.points)]
